@@ -1,0 +1,62 @@
+//! The command line: the only code that prints, shows progress or picks an exit status.
+
+mod block;
+mod diff;
+mod generate;
+mod import;
+mod plan;
+mod schema;
+mod sim;
+mod spec_args;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+#[derive(Parser)]
+#[command(version, about, after_help = "Example:\n  socdft generate specs/demo.yaml")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Generate(generate::Args),
+    Diff(diff::Args),
+    Plan(plan::Args),
+    Sim(sim::Args),
+    Import(import::Args),
+    Block(block::Args),
+    Schema(schema::Args),
+}
+
+/// How a command that did its work came out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outcome {
+    Success,
+    /// A difference or a mismatch.
+    Found,
+}
+
+/// Runs the `socdft` command. Not part of the library's interface.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Generate(args) => generate::run(args),
+        Command::Diff(args) => diff::run(args),
+        Command::Plan(args) => plan::run(args),
+        Command::Sim(args) => sim::run(args),
+        Command::Import(args) => import::run(args),
+        Command::Block(args) => block::run(args),
+        Command::Schema(args) => schema::run(args),
+    };
+    match outcome {
+        Ok(Outcome::Success) => ExitCode::SUCCESS,
+        Ok(Outcome::Found) => ExitCode::from(1),
+        Err(error) => {
+            terminal::report(&error.diagnostics);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! ITC'02 `.soc` files.

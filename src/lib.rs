@@ -1,0 +1,19 @@
+//! Plans the test of a system-on-chip and generates its design-for-test hardware as Verilog.
+
+mod cli;
+mod diagnostic;
+mod gf2;
+mod hw;
+mod import;
+mod model;
+mod output;
+mod plan;
+mod random;
+mod soc;
+mod source;
+mod spec;
+mod units;
+mod verilog;
+
+#[doc(hidden)]
+pub use cli::main;

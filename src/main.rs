@@ -1,0 +1,5 @@
+//! The `socdft` command.
+
+fn main() -> std::process::ExitCode {
+    socdft::main()
+}

@@ -1,0 +1,59 @@
+//! Three-valued logic.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Logic {
+    Zero,
+    One,
+    Unknown,
+}
+
+impl Logic {
+    pub fn known(self) -> Option<bool> {
+        (self != Self::Unknown).then_some(self == Self::One)
+    }
+
+    /// A multiplexer with this as its select.
+    pub fn choose(self, if_one: Self, if_zero: Self) -> Self {
+        match self {
+            Self::One => if_one,
+            Self::Zero => if_zero,
+            Self::Unknown => Self::Unknown,
+        }
+    }
+}
+
+impl From<bool> for Logic {
+    fn from(bit: bool) -> Self {
+        if bit { Self::One } else { Self::Zero }
+    }
+}
+
+impl Not for Logic {
+    type Output = Self;
+    fn not(self) -> Self {
+        self.choose(Self::Zero, Self::One)
+    }
+}
+
+impl BitXor for Logic {
+    type Output = Self;
+    fn bitxor(self, other: Self) -> Self {
+        self.choose(!other, other)
+    }
+}
+
+impl BitAnd for Logic {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self {
+        if other == Self::Zero { other } else { self.choose(other, Self::Zero) }
+    }
+}
+
+impl BitOr for Logic {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        !(!self & !other)
+    }
+}

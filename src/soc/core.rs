@@ -1,0 +1,226 @@
+//! A core: its ports and what each is for, its scan chains and its tests.
+
+use std::path::PathBuf;
+
+use index_vec::IndexVec;
+
+use super::{ChainId, PortId, TestId};
+use crate::gf2::Feedback;
+use crate::units::{Cycles, Power};
+use crate::verilog::{Direction, Ident, ParameterValue, Range, Timescale};
+
+/// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
+pub(crate) const WRAPPER_PORTS: [&str; 16] = [
+    "wrck",
+    "wrstn",
+    "wsi",
+    "wso",
+    "select_wir",
+    "capture_wr",
+    "shift_wr",
+    "update_wr",
+    "wpi",
+    "wpo",
+    "wp_selected",
+    "seq_hold",
+    "seq_select",
+    "seq_shift",
+    "seq_capture",
+    "seq_update",
+];
+
+#[derive(Clone, Debug)]
+pub(crate) struct Core {
+    pub name: String,
+    /// `None` for a core described by counts, which gets a stand-in. Its ports are then, where the
+    /// width is not zero: `clk` (with chains or self-tests), `rst_n` (with self-tests), `data_in`,
+    /// `data_out`, `bidir_i`, `bidir_o`, `bidir_oe`, `scan_en`, `scan_in` and `scan_out` (a bit per
+    /// chain), `self_test_start` and `self_test_pass` (a bit per self-test). None is unwrapped.
+    pub rtl: Option<Rtl>,
+    /// In the order of the module's header.
+    pub ports: IndexVec<PortId, Port>,
+    pub bidirs: Vec<Bidir>,
+    /// A core with chains has at least one [`Role::ScanEnable`] port.
+    pub chains: IndexVec<ChainId, ScanChain>,
+    pub tests: IndexVec<TestId, Test>,
+    /// The wires that each of its scan tests must take. No more than the TAM has.
+    pub width: Option<u32>,
+    /// Present exactly when a test is [`TestKind::Random`].
+    pub bist: Option<Bist>,
+}
+
+impl Core {
+    /// The boundary cells that the test time counts.
+    pub fn cell_counts(&self) -> CellCounts {
+        let bits = |direction| self.data_ports(direction).map(|(_, port, _)| port.width()).sum();
+        CellCounts {
+            inputs: bits(Direction::Input),
+            outputs: bits(Direction::Output),
+            bidirs: self.bidirs.iter().map(|bidir| self.ports[bidir.input].width()).sum(),
+        }
+    }
+
+    /// The one-way ports that get boundary cells.
+    pub fn data_ports(
+        &self,
+        direction: Direction,
+    ) -> impl Iterator<Item = (PortId, &Port, &CellOptions)> {
+        self.ports.iter_enumerated().filter_map(move |(id, port)| match &port.role {
+            Role::Data(options) if port.direction == direction => Some((id, port, options)),
+            _ => None,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CellCounts {
+    pub inputs: u32,
+    pub outputs: u32,
+    pub bidirs: u32,
+}
+
+/// The user's own source of a core.
+#[derive(Clone, Debug)]
+pub(crate) struct Rtl {
+    pub top: Ident,
+    pub parameters: Vec<(Ident, ParameterValue)>,
+    pub sources: RtlSources,
+}
+
+/// Verilog files and what a compiler needs to read them. Paths open from the current folder.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RtlSources {
+    /// In the order of compilation.
+    pub files: Vec<PathBuf>,
+    /// The spec's, then any file's own folder in which an include was found.
+    pub include_dirs: Vec<PathBuf>,
+    /// Name and text. The text is one line.
+    pub defines: Vec<(String, String)>,
+    /// The files that `files` include.
+    pub included: Vec<PathBuf>,
+    pub timescale: Option<Timescale>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Port {
+    pub name: Ident,
+    /// The name on the wrapper: `name`, unless that is one of [`WRAPPER_PORTS`].
+    pub outer_name: Ident,
+    pub direction: Direction,
+    /// `None` for a scalar.
+    pub range: Option<Range>,
+    pub signed: bool,
+    pub role: Role,
+}
+
+impl Port {
+    pub fn width(&self) -> u32 {
+        self.range.map_or(1, Range::width)
+    }
+
+    /// Whether the wrapper has this port too. The others are the wrapper's own business.
+    pub fn is_outer(&self) -> bool {
+        matches!(
+            self.role,
+            Role::Data(_) | Role::Bidir | Role::Unwrapped | Role::Clock | Role::Reset(_)
+        )
+    }
+}
+
+/// What a port is for. Clocks, resets, scan enables and test modes are inputs of one bit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// An input or output with a boundary cell per bit.
+    Data(CellOptions),
+    /// One of the three ports of a [`Bidir`].
+    Bidir,
+    /// Passes through the wrapper untouched. The only role that an `inout` can have.
+    Unwrapped,
+    Clock,
+    Reset(Level),
+    ScanEnable(Level),
+    /// Active while the wrapper has taken the core over.
+    TestMode(Level),
+    /// Holds ends of scan chains. Input bits that start no chain are tied low.
+    ScanData,
+    /// Holds `start` or `pass` bits of self-tests. Input bits that start none are tied low.
+    SelfTest,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct CellOptions {
+    /// A value per bit, the rightmost first.
+    pub safe: Option<Vec<bool>>,
+    pub update: bool,
+}
+
+/// The level at which a signal is active.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    High,
+    Low,
+}
+
+/// A bidirectional port, as the three one-way ports that meet at its pad.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bidir {
+    pub input: PortId,
+    /// As wide as `input`.
+    pub output: PortId,
+    /// An output of one bit, or as wide as `input`. No other bidir has it.
+    pub enable: PortId,
+    pub active: Level,
+}
+
+/// One bit of a port. Offsets count from the right end of a range, whichever way it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PortBit {
+    pub port: PortId,
+    pub offset: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ScanChain {
+    pub input: PortBit,
+    pub output: PortBit,
+    /// At least one.
+    pub length: u32,
+    pub clock: PortId,
+    pub edge: Edge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Edge {
+    Rising,
+    Falling,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Test {
+    pub name: String,
+    pub power: Power,
+    pub kind: TestKind,
+}
+
+/// Pattern and cycle counts are at least one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum TestKind {
+    /// Patterns from the tester, over the TAM. Without `uses_chains`, only the boundary is shifted.
+    Scan { patterns: u64, uses_chains: bool },
+    /// Patterns from the wrapper's LFSR, with responses into its MISR. Takes no wires.
+    Random { patterns: u64 },
+    /// The core's own BIST. It is clocked `cycles` times with `start` high, and `pass` is sampled at
+    /// the last of those edges. Takes no wires.
+    SelfTest { cycles: Cycles, start: Option<PortBit>, pass: Option<PortBit> },
+}
+
+/// An LFSR and a MISR in the wrapper.
+#[derive(Clone, Debug)]
+pub(crate) struct Bist {
+    /// The wrapper chains that they feed and observe: at least one, and no more than the MISR's width.
+    pub chains: u32,
+    pub lfsr: Feedback,
+    /// As wide as the LFSR, bit 0 first, and not all zero.
+    pub seed: Vec<bool>,
+    pub misr: Feedback,
+}

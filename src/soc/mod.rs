@@ -1,0 +1,135 @@
+//! A validated system-on-chip. Only `spec` builds one, so later stages can rely on what is stated here.
+
+mod cells;
+mod core;
+mod ids;
+mod wiring;
+
+use std::path::PathBuf;
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::cells::*;
+pub(crate) use self::core::*;
+pub(crate) use self::ids::*;
+pub(crate) use self::wiring::*;
+use crate::units::Power;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Soc {
+    /// Letters, digits and `_`, not starting with a digit. Core, instance and test names are alike.
+    pub name: String,
+    pub origin: Origin,
+    pub tam: Tam,
+    /// No single test draws more.
+    pub power_limit: Option<Power>,
+    /// At least one.
+    pub cores: IndexVec<CoreId, Core>,
+    /// At least one of each core, in the order of the cores. The serial port visits them in this order.
+    pub instances: IndexVec<InstanceId, Instance>,
+    /// Pairs that are never under test together: each once, the lower index first.
+    pub conflicts: Vec<(InstanceId, InstanceId)>,
+    pub wiring: Wiring,
+    pub cells: LibraryCells,
+}
+
+impl Soc {
+    pub fn core_of(&self, instance: InstanceId) -> &Core {
+        &self.cores[self.instances[instance].core]
+    }
+
+    /// The user's Verilog, of library cells and then of `cores`, as one compilation.
+    pub fn sources_of<'a>(&'a self, cores: impl IntoIterator<Item = &'a Core>) -> RtlSources {
+        let of_cores = cores.into_iter().filter_map(|core| Some(&core.rtl.as_ref()?.sources));
+        let all: Vec<&RtlSources> =
+            self.cells.values().map(|cell| &cell.sources).chain(of_cores).collect();
+        let paths = |list: fn(&RtlSources) -> &Vec<PathBuf>| {
+            all.iter().flat_map(|sources| list(sources)).unique().cloned().collect()
+        };
+        RtlSources {
+            files: paths(|sources| &sources.files),
+            include_dirs: paths(|sources| &sources.include_dirs),
+            included: paths(|sources| &sources.included),
+            defines: all.iter().flat_map(|sources| &sources.defines).unique().cloned().collect(),
+            timescale: all.iter().find_map(|sources| sources.timescale),
+        }
+    }
+}
+
+/// One copy of a core. A core that is used once lends its name to its instance.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    /// Differs, whatever the case, from every other instance's name and every other core's.
+    pub name: String,
+    pub core: CoreId,
+}
+
+/// Where the SoC was read from.
+#[derive(Clone, Debug)]
+pub(crate) struct Origin {
+    pub spec: PathBuf,
+    /// Already applied to the SoC.
+    pub overrides: Overrides,
+}
+
+/// What the command line changed in the spec.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Overrides {
+    pub tam_width: Option<u32>,
+    /// `Some(None)` lifts the spec's limit.
+    pub power_limit: Option<Option<Power>>,
+    pub architecture: Option<Architecture>,
+}
+
+impl Overrides {
+    /// The flags that ask for these overrides, each behind a space.
+    pub fn flags(&self) -> String {
+        let limit = |limit: Option<Power>| limit.map_or("none".into(), |power| power.to_string());
+        [
+            self.architecture.map(|tam| format!(" --tam {}", tam.name())),
+            self.tam_width.map(|width| format!(" --tam-width {width}")),
+            self.power_limit.map(|power| format!(" --power-limit {}", limit(power))),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+}
+
+/// The test access mechanism.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tam {
+    /// Wires in, and as many out. At least one.
+    pub width: u32,
+    pub architecture: Architecture,
+    /// Retiming stages behind the input pins, and as many before the output pins.
+    pub pipeline: u32,
+}
+
+/// How the TAM's wires reach the cores.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Architecture {
+    /// Any test takes any wires: they fork and merge.
+    #[default]
+    Flexible,
+    /// The wires form fixed buses, each multiplexed among its cores.
+    Bus,
+    /// The wires form fixed rails, each daisy-chained through its cores.
+    Rail,
+}
+
+impl Architecture {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Flexible => "flexible",
+            Self::Bus => "bus",
+            Self::Rail => "rail",
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The functional wiring of the chip: its pins, and what drives each bit.
+
+use index_vec::IndexVec;
+
+use super::{InstanceId, PinId, PortId};
+use crate::verilog::{Direction, Ident, Range};
+
+/// The test pins of the chip. No functional pin has one of these names.
+pub(crate) const TEST_PINS: [&str; 12] = [
+    "wrck",
+    "wrstn",
+    "wsi",
+    "wso",
+    "select_wir",
+    "capture_wr",
+    "shift_wr",
+    "update_wr",
+    "test_run",
+    "test_done",
+    "tam_in",
+    "tam_out",
+];
+
+/// Every bit of an input port of a wrapper, and of an output pin, is the end of exactly one link.
+/// Every bit of an output port, and of an input pin, starts at least one. An `inout` port is the
+/// end of one link, from the whole of an `inout` pin.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Wiring {
+    /// The pins that `connections` name, then `<instance>_<port>` for what they leave open.
+    pub pins: IndexVec<PinId, Pin>,
+    pub links: Vec<Link>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pin {
+    pub name: Ident,
+    pub direction: Direction,
+    pub range: Option<Range>,
+}
+
+impl Pin {
+    pub fn width(&self) -> u32 {
+        self.range.map_or(1, Range::width)
+    }
+}
+
+/// `width` neighbouring bits, wired in order. No link runs from a pin to a pin.
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub from: Driver,
+    pub to: Tap,
+    pub width: u32,
+    /// Written in `connections`, rather than made for a port that was left open.
+    pub declared: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Driver {
+    Tap(Tap),
+    /// The rightmost bit first.
+    Constant(Vec<bool>),
+}
+
+/// Where a link meets a pin or port: at the bit that is `offset` from its right end, and leftwards.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tap {
+    pub terminal: Terminal,
+    pub offset: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Terminal {
+    Pin(PinId),
+    Port(InstanceId, PortId),
+}
