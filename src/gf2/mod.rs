@@ -1,34 +1,15 @@
 //! Polynomials over GF(2), and the shift registers that they describe.
+//!
+//! A register's polynomial is its characteristic polynomial in both forms: with `x^4 + x + 1`, any
+//! one bit obeys `a[t+4] = a[t+1] ^ a[t]`. A step moves every bit up, away from bit 0.
 
-/// A polynomial of degree 2 to 256 with a constant term.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Polynomial(Vec<u32>);
+mod polynomial;
+mod register;
+mod residue;
+mod table;
 
-impl Polynomial {
-    pub const DEGREES: std::ops::RangeInclusive<u32> = 2..=256;
-
-    /// The default polynomial of a degree, or `None` outside [`Self::DEGREES`].
-    pub fn primitive(_degree: u32) -> Option<Self> {
-        None
-    }
-
-    pub fn degree(&self) -> u32 {
-        self.0[0]
-    }
-
-    pub fn is_primitive(&self) -> bool {
-        false
-    }
-}
-
-impl std::str::FromStr for Polynomial {
-    type Err = String;
-
-    /// Reads `x^4 + x + 1`. The error says what is wrong and what to write.
-    fn from_str(text: &str) -> Result<Self, String> {
-        Err(text.into())
-    }
-}
+pub(crate) use polynomial::Polynomial;
+pub(crate) use register::{Sum, SymbolicRegister};
 
 /// Where a shift register's XOR gates sit.
 #[derive(
@@ -57,4 +38,10 @@ pub(crate) enum Form {
 pub(crate) struct Feedback {
     pub polynomial: Polynomial,
     pub form: Form,
+}
+
+impl Feedback {
+    pub fn width(&self) -> u32 {
+        self.polynomial.degree()
+    }
 }
