@@ -1,11 +1,90 @@
-//! `socdft plan`.
+//! `socdft plan`: a fresh plan, as a table or as JSON.
 
-use super::Outcome;
-use crate::diagnostic::{Diagnostic, Result};
+use itertools::Itertools;
 
+use super::spec_args::SpecArgs;
+use super::{Outcome, terminal};
+use crate::diagnostic::Result;
+use crate::plan::{self, Document, TestEntry};
+
+/// Plan the test afresh and print its schedule; writes nothing
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  socdft plan specs/demo.yaml --tam bus --tam-width 8")]
+pub(super) struct Args {
+    /// Print the plan in the format of plan.json
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    spec: SpecArgs,
+}
 
-pub(super) fn run(_args: Args) -> Result<Outcome> {
-    Err(Diagnostic::error("unavailable", "this command is not built yet").into())
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let soc = args.spec.load()?;
+    let plan = Document::of(&soc, &plan::fresh(&soc)?);
+    terminal::print(if args.json { plan.to_json() } else { report(&plan) })?;
+    Ok(Outcome::Success)
+}
+
+fn report(plan: &Document) -> String {
+    let kind = plan.architecture.name();
+    let mut lines = vec![format!("{}: {kind} TAM of width {}", plan.name, plan.tam_width)];
+    lines.extend(
+        plan.buses
+            .iter()
+            .map(|bus| format!("  {kind} on {}: {}", ranges(&bus.wires), bus.instances.join(", "))),
+    );
+    if !plan.tests.is_empty() {
+        lines.push(format!("\n{}", table(&plan.tests)));
+    }
+    let (cycles, bound) = (plan.test_cycles.0, plan.lower_bound.0);
+    let gap = if cycles == bound {
+        "optimal: it meets the lower bound".into()
+    } else {
+        // Rounded up, so that only a plan that meets the bound shows no gap.
+        let gap = (u128::from(cycles - bound) * 10_000).div_ceil(bound.into());
+        format!("{}.{:02}% above the lower bound of {bound}", gap / 100, gap % 100)
+    };
+    lines.push(format!("\ntest cycles   {cycles} ({gap})"));
+    lines.push(format!("total cycles  {}\n", plan.total_cycles));
+    lines.join("\n")
+}
+
+/// The tests in the order of their starts.
+fn table(tests: &[TestEntry]) -> String {
+    let head = ["core", "test", "start", "end", "patterns", "scan in", "scan out", "wires"];
+    let row = |test: &TestEntry| {
+        let shifted = |count: u64| if test.patterns == 0 { "-".into() } else { count.to_string() };
+        [
+            test.core.clone(),
+            test.test.clone(),
+            test.start.to_string(),
+            test.end.to_string(),
+            shifted(test.patterns),
+            shifted(test.scan_in),
+            shifted(test.scan_out),
+            if test.wires.is_empty() { "-".into() } else { ranges(&test.wires) },
+        ]
+    };
+    let in_order = tests.iter().sorted_by_key(|test| (test.start, test.wires.first()));
+    let rows = [head.map(String::from)].into_iter().chain(in_order.map(row)).collect_vec();
+    let widths: [usize; 8] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
+    let cell = |(column, text): (usize, &String)| {
+        let padding = " ".repeat(widths[column] - text.len());
+        match column {
+            0 | 1 => format!("{text}{padding}"),
+            7 => text.clone(),
+            _ => format!("{padding}{text}"),
+        }
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).join("  ")).join("\n")
+}
+
+/// As in `0-3,7`.
+fn ranges(wires: &[u32]) -> String {
+    let runs = wires.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    });
+    runs.collect_vec().join(",")
 }

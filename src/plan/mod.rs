@@ -1,15 +1,62 @@
 //! Plans the test: wrapper chains, wires and times.
+//!
+//! `problem` states the SoC in the model of `schedule`, whose search finds widths and times;
+//! `assemble` adds chains and wires. `follow` and `repair` start from a lock file instead. Every
+//! plan leaves through `check`.
 
+mod assemble;
+mod check;
+mod cliques;
+mod document;
+mod follow;
+mod json;
+pub(crate) mod partition;
+mod problem;
 mod protocol;
+mod schedule;
 mod types;
+mod wrapper;
 
+pub(crate) use document::*;
 pub(crate) use protocol::Protocol;
 pub(crate) use types::*;
 
+use self::assemble::Layouts;
+use self::problem::Problem;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::soc::Soc;
+use crate::units::Cycles;
 
-/// A new plan, which the checker has passed.
+/// The latest time in a plan: the largest count that every reader of JSON keeps exact.
+pub(crate) const MAX_CYCLES: Cycles = Cycles(1 << 53);
+
+/// A new plan.
 pub(crate) fn fresh(soc: &Soc) -> Result<Plan> {
-    Err(Diagnostic::error("io", soc.name.clone()).into())
+    let problem = Problem::new(soc)?;
+    let schedule = schedule::search(&problem.model);
+    let mut layouts = Layouts::default();
+    let chains = |segment, wires| layouts.get(&problem, segment, wires);
+    checked(soc, assemble::from_schedule(&problem, &schedule, chains))
+}
+
+/// Exactly the plan of a lock file, or an error that says what no longer fits.
+pub(crate) fn follow(soc: &Soc, lock: &Document) -> Result<Plan> {
+    follow::follow(&Problem::new(soc)?, lock).map_err(|misfit| {
+        Diagnostic::error("stale_plan", format!("the plan does not fit the spec: {misfit}"))
+            .help("run `socdft generate` to bring the plan and the RTL up to date")
+            .into()
+    })
+}
+
+/// A plan that keeps every decision of a lock file that is still valid.
+pub(crate) fn repair(soc: &Soc, lock: &Document) -> Result<Plan> {
+    follow(soc, lock).or_else(|_| fresh(soc))
+}
+
+fn checked(soc: &Soc, plan: Plan) -> Result<Plan> {
+    check::check(soc, &plan).map(|()| plan).map_err(|broken| {
+        Diagnostic::error("internal", format!("the planner made an invalid plan: {broken}"))
+            .help("this is a bug in socdft; please report it with the spec")
+            .into()
+    })
 }

@@ -1,0 +1,281 @@
+//! `plan.json`: a plan by names, with enough about its SoC to tell later what has changed.
+//!
+//! Only the decisions are required, so that another tool can write one.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, WrapperChain, json};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::soc::{Architecture, ChainId, Instance, InstanceId, Overrides, Soc, Test, TestKind};
+use crate::source::Source;
+use crate::units::{Cycles, Power};
+
+const VERSION: u64 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a plan")]
+pub(crate) struct Document {
+    pub version: u64,
+    #[serde(default)]
+    pub name: String,
+    #[serde(default)]
+    pub architecture: Architecture,
+    pub tam_width: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    overrides: OverridesEntry,
+    #[serde(deserialize_with = "bounded")]
+    pub test_cycles: Cycles,
+    #[serde(deserialize_with = "bounded")]
+    pub total_cycles: Cycles,
+    #[serde(deserialize_with = "bounded")]
+    pub lower_bound: Cycles,
+    #[serde(default)]
+    pub instances: Vec<InstanceEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub buses: Vec<BusEntry>,
+    /// In the order of the spec, so that a change of times moves no entry.
+    pub tests: Vec<TestEntry>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "an instance")]
+pub(crate) struct InstanceEntry {
+    pub name: String,
+    pub core: String,
+    pub inputs: u32,
+    pub outputs: u32,
+    pub bidirs: u32,
+    /// Their lengths.
+    pub scan_chains: Vec<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a bus")]
+pub(crate) struct BusEntry {
+    pub wires: Vec<u32>,
+    pub instances: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a test")]
+pub(crate) struct TestEntry {
+    /// The instance's name.
+    pub core: String,
+    pub test: String,
+    #[serde(deserialize_with = "bounded")]
+    pub start: Cycles,
+    #[serde(deserialize_with = "bounded")]
+    pub end: Cycles,
+    /// Zero for a self-test, as are the two lengths.
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
+    pub patterns: u64,
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
+    pub scan_in: u64,
+    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
+    pub scan_out: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub latency: LatencyEntry,
+    #[serde(default)]
+    pub wires: Vec<u32>,
+    #[serde(default)]
+    pub chains: Vec<ChainEntry>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a latency")]
+pub(crate) struct LatencyEntry {
+    #[serde(deserialize_with = "bounded")]
+    pub input: Cycles,
+    #[serde(deserialize_with = "bounded")]
+    pub output: Cycles,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a wrapper chain")]
+pub(crate) struct ChainEntry {
+    pub inputs: u32,
+    pub bidirs: u32,
+    pub scan: Vec<u32>,
+    pub outputs: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "the overrides")]
+struct OverridesEntry {
+    #[serde(skip_serializing_if = "is_default")]
+    tam: Option<Architecture>,
+    #[serde(skip_serializing_if = "is_default")]
+    tam_width: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    power_limit: Option<PowerLimit>,
+}
+
+/// Written as on the command line, since a JSON number would not be exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+struct PowerLimit(Option<Power>);
+
+impl TryFrom<String> for PowerLimit {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        (text != "none").then(|| text.parse()).transpose().map(Self)
+    }
+}
+
+impl From<PowerLimit> for String {
+    fn from(limit: PowerLimit) -> Self {
+        limit.0.map_or("none".into(), |power| power.to_string())
+    }
+}
+
+impl Document {
+    pub fn of(soc: &Soc, plan: &Plan) -> Self {
+        let Overrides { tam_width, power_limit, architecture: tam } = soc.origin.overrides;
+        let buses = plan.buses.iter().map(|bus| BusEntry {
+            wires: bus.wires.clone(),
+            instances: bus.instances.iter().map(|&id| soc.instances[id].name.clone()).collect(),
+        });
+        let tests = plan.tests.iter_enumerated().flat_map(|(instance, planned)| {
+            let tests = soc.core_of(instance).tests.iter().zip(planned);
+            tests.map(move |(test, planned)| TestEntry::of(soc, instance, test, planned))
+        });
+        Self {
+            version: VERSION,
+            name: soc.name.clone(),
+            architecture: soc.tam.architecture,
+            tam_width: soc.tam.width,
+            overrides: OverridesEntry { tam, tam_width, power_limit: power_limit.map(PowerLimit) },
+            test_cycles: plan.test_cycles,
+            total_cycles: plan.total_cycles,
+            lower_bound: plan.lower_bound,
+            instances: soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect(),
+            buses: buses.collect(),
+            tests: tests.collect(),
+        }
+    }
+
+    /// No time or length in the result is above [`MAX_CYCLES`]. Nothing else has been checked.
+    pub fn read(path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "a plan")]
+        struct Versioned {
+            version: u64,
+        }
+
+        let source = Source::read(path)?;
+        let Versioned { version } = parse(&source)?;
+        if version == VERSION {
+            return parse(&source);
+        }
+        let file = path.display();
+        let message = format!("`{file}` has version {version}, but this socdft reads {VERSION}");
+        let help = if version > VERSION { "upgrade socdft" } else { CURE };
+        let key = source.text.find("\"version\"").map_or(0..0, |at| at..at + "\"version\"".len());
+        Err(Diagnostic::error("plan_version", message).at(source.at(key)).help(help).into())
+    }
+
+    pub fn to_json(&self) -> String {
+        json::layout(&serde_json::to_value(self).expect("a plan has only plain data"))
+    }
+
+    /// Those that the plan was made with.
+    pub fn overrides(&self) -> Overrides {
+        let OverridesEntry { tam, tam_width, power_limit } = self.overrides;
+        Overrides { tam_width, power_limit: power_limit.map(|limit| limit.0), architecture: tam }
+    }
+}
+
+impl InstanceEntry {
+    pub(super) fn of(soc: &Soc, instance: &Instance) -> Self {
+        let core = &soc.cores[instance.core];
+        let cells = core.cell_counts();
+        Self {
+            name: instance.name.clone(),
+            core: core.name.clone(),
+            inputs: cells.inputs,
+            outputs: cells.outputs,
+            bidirs: cells.bidirs,
+            scan_chains: core.chains.iter().map(|chain| chain.length).collect(),
+        }
+    }
+
+    /// All that its wrapper chains depend on.
+    pub(super) fn shape(&self) -> (u32, u32, u32, &[u32]) {
+        (self.inputs, self.outputs, self.bidirs, &self.scan_chains)
+    }
+}
+
+impl TestEntry {
+    fn of(soc: &Soc, instance: InstanceId, test: &Test, planned: &PlannedTest) -> Self {
+        let lengths = ScanLengths::of(soc.core_of(instance), &planned.chains);
+        let chains = planned.chains.iter().map(|chain| ChainEntry {
+            inputs: chain.inputs,
+            bidirs: chain.bidirs,
+            scan: chain.scan.iter().map(|chain| chain.raw()).collect(),
+            outputs: chain.outputs,
+        });
+        Self {
+            core: soc.instances[instance].name.clone(),
+            test: test.name.clone(),
+            start: planned.start,
+            end: planned.end,
+            patterns: patterns(test),
+            scan_in: lengths.scan_in,
+            scan_out: lengths.scan_out,
+            latency: LatencyEntry { input: planned.latency.input, output: planned.latency.output },
+            wires: planned.wires.clone(),
+            chains: chains.collect(),
+        }
+    }
+
+    pub(super) fn wrapper_chains(&self) -> Vec<WrapperChain> {
+        let chains = self.chains.iter().map(|chain| WrapperChain {
+            inputs: chain.inputs,
+            bidirs: chain.bidirs,
+            scan: chain.scan.iter().copied().map(ChainId::from_raw_unchecked).collect(),
+            outputs: chain.outputs,
+        });
+        chains.collect()
+    }
+}
+
+pub(super) fn patterns(test: &Test) -> u64 {
+    match test.kind {
+        TestKind::Scan { patterns, .. } | TestKind::Random { patterns } => patterns,
+        TestKind::SelfTest { .. } => 0,
+    }
+}
+
+const CURE: &str = "mend the file or restore it, or plan afresh with `socdft generate --replan`";
+
+fn parse<T: DeserializeOwned>(source: &Arc<Source>) -> Result<T> {
+    serde_json::from_str(&source.text).map_err(|error| {
+        let text = &source.text;
+        let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let after = (lines.map(str::len).sum::<usize>() + error.column()).min(text.len());
+        let at = (0..after).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let width = text[at..].chars().next().map_or(0, char::len_utf8);
+        let reason = error.to_string();
+        let reason = reason.rsplit_once(" at line ").map_or(&*reason, |(reason, _)| reason);
+        let message = format!("`{}` is not a valid plan: {reason}", source.path.display());
+        Diagnostic::error("bad_plan", message).at(source.at(at..at + width)).help(CURE).into()
+    })
+}
+
+/// Reads a count that is small enough to add to others.
+fn bounded<'de, D: serde::Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<T, D::Error> {
+    use serde::de::{Error, IntoDeserializer};
+    match u64::deserialize(from)? {
+        count if count <= MAX_CYCLES.0 => T::deserialize(count.into_deserializer()),
+        count => Err(Error::custom(format!("{count} is more than the limit of {MAX_CYCLES}"))),
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

@@ -1,0 +1,48 @@
+//! A time before which no schedule can end.
+
+use index_vec::index_vec;
+
+use super::Model;
+
+/// The most of the longest segment, the work on each resource, and the work on the wires.
+pub(crate) fn lower_bound(model: &Model) -> u64 {
+    let longest = model.segments.iter().map(|segment| segment.fastest().duration).max();
+    wire_bound(model, resource_bound(model).max(longest.unwrap_or(0)))
+}
+
+fn resource_bound(model: &Model) -> u64 {
+    let mut users = index_vec![Vec::new(); model.resources.len()];
+    for segment in &model.segments {
+        for demand in &segment.demands {
+            users[demand.resource].push((demand.amount, segment.fastest().duration));
+        }
+    }
+    let bounds = users.iter_mut().zip(&model.resources).map(|(users, resource)| {
+        let capacity = resource.capacity();
+        let work = users.iter().map(|&(amount, time)| u128::from(amount) * u128::from(time));
+        let shared = work.sum::<u128>().div_ceil(capacity.into()) as u64;
+        // Among the greediest users, no two fit side by side.
+        users.sort_unstable_by(|a, b| b.cmp(a));
+        let clashes = users.windows(2).take_while(|pair| pair[0].0 + pair[1].0 > capacity).count();
+        shared.max(users.iter().take(clashes + 1).map(|&(_, time)| time).sum())
+    });
+    bounds.max().unwrap_or(0)
+}
+
+/// The first time from `low` on that has room for every segment in a mode that is no longer.
+fn wire_bound(model: &Model, mut low: u64) -> u64 {
+    let needed = |limit: u64| {
+        let areas = model.segments.iter().map(|it| it.modes[it.leanest_within(limit)].area());
+        areas.sum::<u128>().div_ceil(model.wires.into()) as u64
+    };
+    let mut high = needed(low);
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if needed(middle) <= middle {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    low
+}

@@ -1,0 +1,112 @@
+//! How much of a resource is free at each time, and where the next segment fits.
+
+use index_vec::IndexVec;
+
+use super::{Demand, Model, ResourceId};
+
+/// A timeline with more steps gives up its oldest gap, so that huge problems take linear time.
+const MAX_STEPS: usize = 2048;
+
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    /// The step starts where the one before it ends. The last never ends.
+    end: u64,
+    free: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Timeline(Vec<Step>);
+
+impl Timeline {
+    pub fn new(capacity: u64) -> Self {
+        Self(vec![Step { end: u64::MAX, free: capacity }])
+    }
+
+    pub fn clear(&mut self) {
+        self.0[0] = self.0[self.0.len() - 1];
+        self.0.truncate(1);
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.0.len() as u64
+    }
+
+    /// The first time from `start` on at which `amount` is free for `duration`.
+    #[inline]
+    pub fn earliest(&self, mut start: u64, duration: u64, amount: u64) -> u64 {
+        for step in &self.0 {
+            if step.free < amount {
+                start = start.max(step.end);
+            } else if step.end >= start + duration {
+                break;
+            }
+        }
+        start
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, start: u64, end: u64, amount: u64) {
+        let steps = &mut self.0;
+        let mut first = steps.len() - 1;
+        while first > 0 && steps[first - 1].end > start {
+            first -= 1;
+        }
+        if start > if first == 0 { 0 } else { steps[first - 1].end } {
+            steps.insert(first, Step { end: start, free: steps[first].free });
+            first += 1;
+        }
+        let mut last = first;
+        while steps[last].end < end {
+            steps[last].free -= amount;
+            last += 1;
+        }
+        if steps[last].end > end {
+            steps.insert(last, Step { end, free: steps[last].free });
+        }
+        steps[last].free -= amount;
+        if first > 0 && steps[first - 1].free == steps[first].free {
+            steps.remove(first - 1);
+        }
+        if steps.len() > MAX_STEPS {
+            steps[1].free = steps[1].free.min(steps[0].free);
+            steps.remove(0);
+        }
+    }
+}
+
+/// The timelines of a model's resources.
+#[derive(Clone, Debug)]
+pub(crate) struct Bookings(IndexVec<ResourceId, Timeline>);
+
+impl Bookings {
+    pub fn new(model: &Model) -> Self {
+        Self(model.resources.iter().map(|resource| Timeline::new(resource.capacity())).collect())
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.0.iter_mut().for_each(Timeline::clear);
+    }
+
+    pub(super) fn steps(&self, demands: &[Demand]) -> u64 {
+        demands.iter().map(|demand| self.0[demand.resource].steps() + 8).sum()
+    }
+
+    /// The first time from `start` on at which all `demands` are met for `duration`.
+    pub fn earliest(&self, mut start: u64, duration: u64, demands: &[Demand]) -> u64 {
+        loop {
+            let later = demands.iter().fold(start, |start, demand| {
+                self.0[demand.resource].earliest(start, duration, demand.amount)
+            });
+            if later == start {
+                return start;
+            }
+            start = later;
+        }
+    }
+
+    pub fn reserve(&mut self, start: u64, end: u64, demands: &[Demand]) {
+        for demand in demands {
+            self.0[demand.resource].reserve(start, end, demand.amount);
+        }
+    }
+}
