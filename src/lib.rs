@@ -2,6 +2,7 @@
 
 mod cli;
 mod diagnostic;
+mod facade;
 mod gf2;
 mod hw;
 mod import;
@@ -17,3 +18,5 @@ mod verilog;
 
 #[doc(hidden)]
 pub use cli::main;
+pub use diagnostic::Error;
+pub use facade::{Output, Plan, Spec};

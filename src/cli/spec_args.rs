@@ -1,9 +1,11 @@
 //! The arguments of every command that takes a spec.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::terminal;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::output::{self, Folder};
+use crate::plan::{self, Document, Plan};
 use crate::soc::{Architecture, Overrides, Soc};
 use crate::spec;
 use crate::units::Power;
@@ -33,13 +35,76 @@ fn power_limit(text: &str) -> Result<PowerLimit, String> {
 impl SpecArgs {
     /// Loads the spec and shows its warnings.
     pub fn load(&self) -> Result<Soc> {
-        let overrides = Overrides {
-            tam_width: self.tam_width,
-            power_limit: self.power_limit.map(|limit| limit.0),
-            architecture: self.tam,
-        };
+        self.load_with(self.overrides())
+    }
+
+    fn load_with(&self, overrides: Overrides) -> Result<Soc> {
         let (soc, remarks) = spec::load(&self.spec, overrides)?;
         terminal::report(&remarks);
         Ok(soc)
     }
+
+    fn overrides(&self) -> Overrides {
+        Overrides {
+            tam_width: self.tam_width,
+            power_limit: self.power_limit.map(|limit| limit.0),
+            architecture: self.tam,
+        }
+    }
+}
+
+/// For commands that describe RTL that was generated before, and so must follow its plan.
+#[derive(clap::Args)]
+pub(super) struct LockedSpecArgs {
+    /// Follow this lock file [default: generated/<name>/plan.json, if it is there]
+    #[arg(long, value_name = "FILE")]
+    plan: Option<PathBuf>,
+    #[command(flatten)]
+    spec: SpecArgs,
+}
+
+impl LockedSpecArgs {
+    /// Loads the spec and its plan, and shows what there is to say about them.
+    pub fn load(&self) -> Result<(Soc, Plan)> {
+        if let Some(file) = &self.plan {
+            let lock = Document::read(file)?;
+            let soc = self.spec.load_with(lock.overrides())?;
+            check_agreement(self.spec.overrides(), &soc, file)?;
+            return follow(soc, &lock, file);
+        }
+        let soc = self.spec.load()?;
+        let folder = Folder::new(&Folder::default_path(&soc));
+        if let Some(file) = folder.ok().and_then(|folder| folder.plan_file()) {
+            let lock = Document::read(&file)?;
+            match output::other_overrides(&soc, &lock, &file) {
+                Some(note) => terminal::status(note),
+                None => return follow(soc, &lock, &file),
+            }
+        }
+        let plan = plan::fresh(&soc)?;
+        Ok((soc, plan))
+    }
+}
+
+fn follow(soc: Soc, lock: &Document, file: &Path) -> Result<(Soc, Plan)> {
+    terminal::status(format!("following {}", file.display()));
+    let plan = plan::follow(&soc, lock)?;
+    Ok((soc, plan))
+}
+
+/// Refuses overrides that ask for another SoC than the one that the lock file is for.
+fn check_agreement(given: Overrides, soc: &Soc, file: &Path) -> Result<()> {
+    let locked = Overrides {
+        tam_width: given.tam_width.and(Some(soc.tam.width)),
+        power_limit: given.power_limit.and(Some(soc.power_limit)),
+        architecture: given.architecture.and(Some(soc.tam.architecture)),
+    };
+    if locked == given {
+        return Ok(());
+    }
+    let (file, locked, given) = (file.display(), locked.flags(), given.flags());
+    let message = format!("`{file}` is a plan for `{}`, not for `{}`", locked.trim(), given.trim());
+    Err(Diagnostic::error("other_overrides", message)
+        .help("leave out the overrides to follow it, or leave out --plan to plan afresh")
+        .into())
 }

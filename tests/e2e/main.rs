@@ -3,5 +3,6 @@
 mod blocks;
 mod generate;
 mod harness;
+mod library;
 mod plan;
 mod spec;

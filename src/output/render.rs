@@ -1,0 +1,48 @@
+//! Lays a design out as files.
+
+use std::path::PathBuf;
+
+use itertools::{Itertools, chain};
+
+use super::file_lists::FileLists;
+use super::{Folder, MANIFEST, PLAN, Tree, manifest};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::{Module, Rtl, Scope};
+use crate::plan::{Document, Plan};
+use crate::soc::Soc;
+
+/// The files of a design that is to live in `folder`, and warnings.
+pub(crate) fn render(
+    soc: &Soc,
+    plan: &Plan,
+    scope: Scope,
+    folder: &Folder,
+) -> Result<(Tree, Vec<Diagnostic>)> {
+    let (kind, sources) = match scope {
+        Scope::Chip => ("a whole chip".to_owned(), soc.sources_of(&soc.cores)),
+        Scope::Core(core) => {
+            let core = &soc.cores[core];
+            (format!("the wrapper of core {}", core.name), soc.sources_of([core]))
+        }
+    };
+    let rtl = Rtl::new(soc, plan, scope);
+    let mut tree = Tree::new(kind, inputs(soc));
+    let mut lists = FileLists::of(&sources, folder)?;
+    let mut add = |subfolder: &str, module: &Module| {
+        let path = format!("{subfolder}/{}.v", module.name);
+        tree.add(&path, module.file_text(&rtl.banner));
+        path
+    };
+    lists.rtl.extend(rtl.hardware.iter().map(|module| add("rtl", module)));
+    lists.cores.extend(rtl.stand_ins.iter().map(|module| add("stand_ins", module)));
+    tree.add_editable(PLAN, Document::of(soc, plan).to_json());
+    tree.add(MANIFEST, manifest::to_json(soc, &rtl, &lists));
+    let warnings = lists.add_to(&mut tree);
+    Ok((tree, warnings))
+}
+
+/// Every file that the SoC was read from: the spec, the Verilog and what that includes.
+pub(crate) fn inputs(soc: &Soc) -> Vec<PathBuf> {
+    let sources = soc.sources_of(&soc.cores);
+    chain!([soc.origin.spec.clone()], sources.files, sources.included).unique().collect()
+}
