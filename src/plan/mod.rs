@@ -13,6 +13,7 @@ mod json;
 pub(crate) mod partition;
 mod problem;
 mod protocol;
+mod repair;
 mod schedule;
 mod types;
 mod wrapper;
@@ -32,11 +33,7 @@ pub(crate) const MAX_CYCLES: Cycles = Cycles(1 << 53);
 
 /// A new plan.
 pub(crate) fn fresh(soc: &Soc) -> Result<Plan> {
-    let problem = Problem::new(soc)?;
-    let schedule = schedule::search(&problem.model);
-    let mut layouts = Layouts::default();
-    let chains = |segment, wires| layouts.get(&problem, segment, wires);
-    checked(soc, assemble::from_schedule(&problem, &schedule, chains))
+    checked(soc, search(&Problem::new(soc)?))
 }
 
 /// Exactly the plan of a lock file, or an error that says what no longer fits.
@@ -50,7 +47,15 @@ pub(crate) fn follow(soc: &Soc, lock: &Document) -> Result<Plan> {
 
 /// A plan that keeps every decision of a lock file that is still valid.
 pub(crate) fn repair(soc: &Soc, lock: &Document) -> Result<Plan> {
-    follow(soc, lock).or_else(|_| fresh(soc))
+    let problem = Problem::new(soc)?;
+    let kept = follow::follow(&problem, lock).ok().or_else(|| repair::repair(&problem, lock));
+    checked(soc, kept.unwrap_or_else(|| search(&problem)))
+}
+
+fn search(problem: &Problem) -> Plan {
+    let mut layouts = Layouts::default();
+    let chains = |segment, wires| layouts.get(problem, segment, wires);
+    assemble::from_schedule(problem, &schedule::search(&problem.model), chains)
 }
 
 fn checked(soc: &Soc, plan: Plan) -> Result<Plan> {

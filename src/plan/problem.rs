@@ -13,6 +13,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::soc::{Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::Cycles;
 
+#[derive(Clone)]
 pub(super) struct Problem<'a> {
     pub soc: &'a Soc,
     pub model: Model,

@@ -1,0 +1,75 @@
+//! Finds what a lock file says about each instance and test: by name, or else by likeness, so that
+//! a new name alone moves nothing.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+
+use crate::plan::document::{Document, InstanceEntry, TestEntry, patterns};
+use crate::plan::problem::Problem;
+use crate::plan::schedule::SegmentId;
+use crate::soc::{InstanceId, Test, TestKind};
+
+pub(super) struct Matching<'a> {
+    /// The instance that each name in the lock now stands for.
+    pub instances: HashMap<&'a str, InstanceId>,
+    /// Whether an instance's cells and scan chains are, for all that the lock tells, as they were.
+    pub unchanged: IndexVec<InstanceId, bool>,
+    pub tests: IndexVec<SegmentId, Option<&'a TestEntry>>,
+}
+
+impl<'a> Matching<'a> {
+    pub fn new(problem: &Problem<'a>, lock: &'a Document) -> Self {
+        let soc = problem.soc;
+        let records: HashMap<_, _> = lock.instances.iter().map(|it| (&*it.name, it)).collect();
+        let mut entries = lock.tests.iter().into_group_map_by(|entry| &*entry.core);
+        let names: HashSet<_> = soc.instances.iter().map(|it| &*it.name).collect();
+        let mut gone: HashMap<_, VecDeque<_>> = HashMap::new();
+        for record in lock.instances.iter().filter(|record| !names.contains(&*record.name)) {
+            gone.entry(record.shape()).or_default().push_back(&*record.name);
+        }
+        let now = soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect_vec();
+
+        let (unchanged, tests) = (IndexVec::new(), IndexVec::new());
+        let mut matching = Self { instances: HashMap::new(), unchanged, tests };
+        for ((id, instance), now) in soc.instances.iter_enumerated().zip(&now) {
+            let own = &*instance.name;
+            let known = records.contains_key(own) || entries.contains_key(own);
+            let renamed = || gone.get_mut(&now.shape())?.pop_front();
+            let name = (!known).then(renamed).flatten().unwrap_or(own);
+            matching.instances.insert(name, id);
+            matching.unchanged.push(records.get(name).is_none_or(|was| was.shape() == now.shape()));
+            let entries = entries.remove(name).unwrap_or_default();
+            matching.tests.extend(match_tests(&soc.core_of(id).tests.raw, entries));
+        }
+        matching
+    }
+
+    /// The old width of a scan test, if it is still allowed and no more than `room`.
+    pub fn width(&self, problem: &Problem, segment: SegmentId, room: u32) -> Option<u32> {
+        let width = u32::try_from(self.tests[segment]?.wires.len()).ok()?;
+        let pinned = problem.soc.core_of(problem.tests[segment].0).width;
+        ((1..=room).contains(&width) && pinned.is_none_or(|it| it == width)).then_some(width)
+    }
+
+    /// The old width if it fits a bus of `room` wires, or else the fastest that does.
+    pub fn width_on_bus(&self, problem: &Problem, id: SegmentId, room: u32) -> Option<u32> {
+        let segment = &problem.model.segments[id];
+        let fastest = || Some(segment.modes[segment.fastest_within(room)?].width);
+        self.width(problem, id, room).or_else(fastest)
+    }
+}
+
+fn match_tests<'a>(tests: &[Test], mut entries: Vec<&'a TestEntry>) -> Vec<Option<&'a TestEntry>> {
+    let mut take = |wanted: &dyn Fn(&TestEntry) -> bool| {
+        entries.iter().position(|entry| wanted(entry)).map(|place| entries.remove(place))
+    };
+    let by_name = tests.iter().map(|test| take(&|entry| entry.test == test.name)).collect_vec();
+    let alike = |test: &Test, entry: &TestEntry| {
+        let wired = matches!(test.kind, TestKind::Scan { .. });
+        entry.patterns == patterns(test) && entry.wires.is_empty() != wired
+    };
+    let or_renamed = |(test, entry): (_, Option<_>)| entry.or_else(|| take(&|it| alike(test, it)));
+    tests.iter().zip(by_name).map(or_renamed).collect()
+}

@@ -1,0 +1,118 @@
+//! Gives tests new times: the old ones in their old order on their old wires, then the new ones.
+
+use std::cmp::Reverse;
+
+use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
+
+use super::buses::bus_of;
+use super::matching::Matching;
+use crate::plan::assemble::{self, pick_wires};
+use crate::plan::problem::Problem;
+use crate::plan::schedule::{Bookings, Mode, Resource, ResourceId, SegmentId};
+use crate::plan::{Bus, Latency, Plan, PlannedTest, WrapperChain};
+use crate::soc::{CoreId, InstanceId};
+use crate::units::Cycles;
+
+/// A test on a bus has one mode. Any other may have several, and then gets the one that suits.
+pub(super) fn place(
+    problem: &Problem,
+    matching: &Matching,
+    buses: Vec<Bus>,
+    mut chains: impl FnMut(SegmentId, u32) -> Vec<WrapperChain>,
+) -> Plan {
+    let (soc, model) = (problem.soc, &problem.model);
+    let mut board = Board {
+        problem,
+        latencies: assemble::latencies(soc, &buses),
+        bookings: Bookings::new(model),
+        wire_ends: vec![0; soc.tam.width as usize],
+        resource_ends: index_vec![0; model.resources.len()],
+        widths: index_vec![Vec::new(); soc.cores.len()],
+        last_end: problem.lower_bound.0,
+    };
+    let bus_of = bus_of(problem, &buses);
+    let turn = |&segment: &SegmentId| match matching.tests[segment] {
+        Some(entry) => Ok(entry.start),
+        None => Err(Reverse(model.segments[segment].modes[0].area())),
+    };
+    let placed = model.segments.indices().sorted_by_key(turn).map(|segment| {
+        let entry = matching.tests[segment];
+        let bus = bus_of[problem.tests[segment].0].map(|bus| &buses[bus].wires);
+        let old_wires = bus.or(entry.map(|entry| &entry.wires)).map_or(&[][..], Vec::as_slice);
+        let release = entry.map_or(0, |_| board.release(segment));
+        let mut test = board.place(segment, old_wires, release);
+        test.chains = chains(segment, test.wires.len() as u32);
+        (segment, test)
+    });
+    let tests = placed.sorted_by_key(|&(segment, _)| segment).map(|(_, test)| test).collect();
+    assemble::plan(problem, tests, buses)
+}
+
+/// What the tests placed so far have taken.
+struct Board<'a> {
+    problem: &'a Problem<'a>,
+    latencies: IndexVec<InstanceId, Latency>,
+    bookings: Bookings,
+    wire_ends: Vec<u64>,
+    resource_ends: IndexVec<ResourceId, u64>,
+    /// Those that each core has chains for.
+    widths: IndexVec<CoreId, Vec<u32>>,
+    /// A test that ends by then costs no time.
+    last_end: u64,
+}
+
+impl Board<'_> {
+    /// The end of the last test that can never run beside this one, and so stays ahead of it.
+    fn release(&self, segment: SegmentId) -> u64 {
+        let model = &self.problem.model;
+        let resources = model.segments[segment].demands.iter().map(|demand| demand.resource);
+        let exclusive = resources.filter(|&id| matches!(model.resources[id], Resource::Exclusive));
+        exclusive.map(|id| self.resource_ends[id]).max().unwrap_or(0)
+    }
+
+    /// Leaves the chains empty.
+    fn place(&mut self, id: SegmentId, old_wires: &[u32], release: u64) -> PlannedTest {
+        let (soc, segment) = (self.problem.soc, &self.problem.model.segments[id]);
+        let instance = self.problem.tests[id].0;
+        let core = soc.instances[instance].core;
+        let wired = segment.modes[0].width > 0;
+        let latency = if wired { self.latencies[instance] } else { Latency::default() };
+        // A mode counts the pipeline's stages, but not a rail's bypasses.
+        let bypasses =
+            (latency.input + latency.output).0.saturating_sub(2 * soc.tam.pipeline as u64);
+
+        let old = old_wires.iter().copied().filter(|&wire| wire < soc.tam.width).unique();
+        let old = old.collect_vec();
+        let by_end = (0..soc.tam.width).sorted_by_key(|&wire| self.wire_ends[wire as usize]);
+        let preferred = old.iter().copied().chain(by_end).unique().collect_vec();
+        let span = |mode: &Mode| {
+            let wires = preferred[..mode.width as usize].iter();
+            let ready = wires.map(|&wire| self.wire_ends[wire as usize]).fold(release, u64::max);
+            let start = self.bookings.earliest(ready, mode.duration + bypasses, &segment.demands);
+            (start, start + mode.duration + bypasses)
+        };
+        let merit = |mode: &&Mode| {
+            (span(mode).1.max(self.last_end), !self.widths[core].contains(&mode.width), mode.area())
+        };
+        let mode = segment.modes.iter().min_by_key(merit).expect("a segment has a mode");
+        let (start, end) = span(mode);
+
+        let wires = if wired && old.is_empty() {
+            let free = (0..soc.tam.width).filter(|&wire| self.wire_ends[wire as usize] <= start);
+            pick_wires(&free.collect_vec(), mode.width as usize, &[])
+        } else {
+            preferred[..mode.width as usize].to_vec()
+        };
+        wires.iter().for_each(|&wire| self.wire_ends[wire as usize] = end);
+        self.bookings.reserve(start, end, &segment.demands);
+        for demand in &segment.demands {
+            self.resource_ends[demand.resource] = end.max(self.resource_ends[demand.resource]);
+        }
+        if !self.widths[core].contains(&mode.width) {
+            self.widths[core].push(mode.width);
+        }
+        self.last_end = self.last_end.max(end);
+        PlannedTest { start: Cycles(start), end: Cycles(end), wires, chains: Vec::new(), latency }
+    }
+}
