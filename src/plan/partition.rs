@@ -168,3 +168,41 @@ impl<'a> Packing<'a> {
         false
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    fn brute_force(lengths: &[u64], loads: &mut [u64]) -> u64 {
+        let Some((first, rest)) = lengths.split_first() else {
+            return *loads.iter().max().unwrap();
+        };
+        let tries = (0..loads.len()).map(|bin| {
+            loads[bin] += first;
+            let longest = brute_force(rest, loads);
+            loads[bin] -= first;
+            longest
+        });
+        tries.min().unwrap()
+    }
+
+    #[test]
+    fn exact_equals_brute_force_and_any_effort_brackets_it() {
+        let mut random = Random::new(1);
+        for _ in 0..600 {
+            let (count, bins) = (random.below(9), 1 + random.below(4));
+            let range = [3, 12, 500][random.below(3)];
+            let lengths = (0..count).map(|_| 1 + random.below(range) as u64).collect_vec();
+            let best = brute_force(&lengths, &mut vec![0; bins]);
+            let exact = exact(&lengths, bins, 0);
+            assert_eq!((exact.longest, exact.lower_bound), (best, best), "{lengths:?} in {bins}");
+            for found in [exact, bounded(&lengths, bins, 0, 0), bounded(&lengths, bins, 0, 40)] {
+                assert!(found.lower_bound <= best && found.bins.len() <= bins);
+                assert!(found.bins.concat().into_iter().sorted().eq(0..count));
+                let loads = found.bins.iter().map(|bin| load(&lengths, bin));
+                assert_eq!(loads.max().unwrap_or(0), found.longest);
+            }
+        }
+    }
+}

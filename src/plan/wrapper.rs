@@ -119,3 +119,71 @@ fn water_fill(levels: &[u64], cells: u32) -> Vec<u32> {
     };
     levels.iter().map(share).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+    use crate::random::Random;
+
+    fn lengths(shifted: &Shifted, chains: &[WrapperChain]) -> ScanLengths {
+        let longest = |cells: fn(&WrapperChain) -> u32| {
+            let lengths = chains.iter().map(|chain| {
+                let scan: u64 = chain.scan.iter().map(|id| shifted.scan[id.index()]).sum();
+                scan + u64::from(chain.bidirs + cells(chain))
+            });
+            lengths.max().unwrap()
+        };
+        ScanLengths { scan_in: longest(|it| it.inputs), scan_out: longest(|it| it.outputs) }
+    }
+
+    /// The least of each length over every way to put every scan chain and cell somewhere.
+    fn brute_force(shifted: &Shifted, width: usize) -> ScanLengths {
+        let CellCounts { inputs, outputs, bidirs } = shifted.cells;
+        let cells = [((1, 0), inputs), ((0, 1), outputs), ((1, 1), bidirs)];
+        let cells = cells.into_iter().flat_map(|(cell, count)| vec![cell; count as usize]);
+        let mut ways = HashSet::from([vec![(0, 0); width]]);
+        for (scan_in, scan_out) in shifted.scan.iter().map(|&it| (it, it)).chain(cells) {
+            let next = ways.iter().cartesian_product(0..width).map(|(way, chain)| {
+                let mut way = way.clone();
+                way[chain] = (way[chain].0 + scan_in, way[chain].1 + scan_out);
+                way.sort_unstable();
+                way
+            });
+            ways = next.collect();
+        }
+        let least = |side: fn(&(u64, u64)) -> u64| {
+            ways.iter().map(|way| way.iter().map(side).max().unwrap()).min().unwrap()
+        };
+        ScanLengths { scan_in: least(|it| it.0), scan_out: least(|it| it.1) }
+    }
+
+    #[test]
+    fn chains_are_as_short_as_brute_force_makes_them() {
+        let mut random = Random::new(2);
+        for _ in 0..300 {
+            let [inputs, outputs, bidirs] = [7, 7, 4].map(|bound| random.below(bound) as u32);
+            let scan = (0..random.below(6)).map(|_| 1 + random.below(7) as u64).collect();
+            let shifted = Shifted { cells: CellCounts { inputs, outputs, bidirs }, scan };
+            let width = 1 + random.below(3) as u32;
+            let (chains, best) = (shifted.chains(width), brute_force(&shifted, width as usize));
+            assert_eq!(lengths(&shifted, &chains), best, "{shifted:?} at {width}");
+            assert_eq!(shifted.balance(width).lengths, best, "{shifted:?} at {width}");
+            let dealt = |cells: fn(&WrapperChain) -> u32| chains.iter().map(cells).sum::<u32>();
+            let dealt = [dealt(|it| it.inputs), dealt(|it| it.outputs), dealt(|it| it.bidirs)];
+            assert_eq!(dealt, [inputs, outputs, bidirs]);
+        }
+    }
+
+    #[test]
+    fn chains_of_a_huge_core_have_the_promised_lengths() {
+        let mut random = Random::new(3);
+        let cells = CellCounts { inputs: 2_000_000_000, outputs: 7, bidirs: 1_000_003 };
+        let scan = (0..200).map(|_| 1 + random.below(1_000_000) as u64).collect();
+        let shifted = Shifted { cells, scan };
+        for width in [1, 7, 64, 199, 200, 300] {
+            assert_eq!(lengths(&shifted, &shifted.chains(width)), shifted.balance(width).lengths);
+        }
+    }
+}

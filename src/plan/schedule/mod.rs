@@ -8,6 +8,8 @@ mod decoder;
 mod moves;
 mod search;
 mod starts;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 use index_vec::{IndexVec, define_index_type};
