@@ -7,7 +7,7 @@
 // The serial sequence is what leaves the top bit, step after step. `data` shows its next bits, the
 // earliest in bit 0, and depends on the state alone. A state of all zeros stays all zeros.
 //
-// `rst_n` low sets the state to ResetSeed at once. On a rising edge of `clk`, by priority:
+// `rst_n` low sets the state to Preset at once. On a rising edge of `clk`, by priority:
 //   load    the state takes `seed`
 //   shift   the state moves down by one with no feedback, from `scan_in` to `scan_out` (bit 0)
 //   enable  the state takes a step for each bit of `data`, {{ bits }} in all
@@ -16,7 +16,7 @@ module {{ name }} (
 {{ ports }}
 );
 
-  localparam {{ range }} ResetSeed = {{ seed }};
+  localparam {{ range }} Preset = {{ seed }};
 
   reg  {{ range }} state_d, state_q;
   wire {{ range }} stepped;
@@ -38,7 +38,7 @@ module {{ name }} (
 
   always @(posedge clk or negedge rst_n) begin
     if (!rst_n) begin
-      state_q <= ResetSeed;
+      state_q <= Preset;
     end else begin
       state_q <= state_d;
     end

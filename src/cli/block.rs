@@ -82,8 +82,19 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Block::Misr(args) => args.build()?,
     };
     let banner = Banner { command: format!("socdft block {arguments}"), timescale: None };
-    terminal::print(module.file_text(&banner))?;
+    let text = module.file_text(&banner);
+    // Verilator warns of a signal that has the name of the top module.
+    if code_words(&text).filter(|word| *word == module.name).count() > 1 {
+        let fault = format!("`{}` is the name of a signal of this block", module.name);
+        return Err(Diagnostic::error("bad_name", fault).help("choose another --name").into());
+    }
+    terminal::print(text)?;
     Ok(Outcome::Success)
+}
+
+fn code_words(verilog: &str) -> impl Iterator<Item = &str> {
+    let code = verilog.lines().filter(|line| !line.trim_start().starts_with("//"));
+    code.flat_map(|line| line.split(|c: char| !c.is_ascii_alphanumeric() && !"_'".contains(c)))
 }
 
 impl LfsrArgs {
@@ -179,7 +190,7 @@ fn short_period(feedback: &Feedback, bits: u32) -> Option<Diagnostic> {
     let fault =
         format!("at {bits} bits a clock, the data repeat after (2^{width} - 1) / {factor} clocks");
     let cure = format!(
-        "for the full period, give --bits with no factor of 2^{width} - 1, such as a power of two"
+        "for the full period, give --bits a power of two, or any number coprime to 2^{width} - 1"
     );
     feedback
         .polynomial
