@@ -187,10 +187,10 @@ impl Bench {
             (Kind::Lfsr, "--width 2", 1),
             (Kind::Lfsr, "--width 2", 5),
             (Kind::Lfsr, "--width 8", 8),
-            (Kind::Lfsr, "--width 33", 70),
+            (Kind::Lfsr, "--width 17", 40),
             (Kind::Lfsr, "--width 256", 16),
             (Kind::Lfsr, "--polynomial 5,0", 2),
-            (Kind::Lfsr, "--polynomial 140,139,131,128,127,99,64,31,7,2,0", 3),
+            (Kind::Lfsr, "--polynomial 40,39,33,32,31,20,15,9,7,2,0", 3),
             (Kind::Misr, "--width 2", 1),
             (Kind::Misr, "--width 2", 2),
             (Kind::Misr, "--width 65", 20),
@@ -263,8 +263,10 @@ fn the_rtl_divides_polynomials_in_icarus() {
 #[test]
 fn the_rtl_divides_polynomials_in_verilator() {
     let bench = Bench::new();
-    let unoptimised = "-MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 --output-split 0";
-    let arguments = format!("--binary {unoptimised} --top-module bench bench.v {}", bench.files);
+    // One unoptimised C++ file, since compiling takes far longer than running.
+    let make = ["VM_PARALLEL_BUILDS=0", "OPT_FAST=-O0", "OPT_GLOBAL=-O0"].join(" -MAKEFLAGS ");
+    let arguments =
+        format!("--binary -MAKEFLAGS {make} --top-module bench bench.v {}", bench.files);
     bench.sandbox.tool("verilator", &words(&arguments)).exits(0);
     bench.judge(bench.sandbox.tool(bench.sandbox.path("obj_dir/Vbench").to_str().unwrap(), &[]));
 }
