@@ -1,11 +1,15 @@
 //! `socdft schema`.
 
-use super::Outcome;
-use crate::diagnostic::{Diagnostic, Result};
+use super::{Outcome, terminal};
+use crate::diagnostic::Result;
+use crate::spec;
 
+/// Print the JSON Schema of a spec, for an editor to check and complete with
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  socdft schema > socdft.schema.json")]
 pub(super) struct Args {}
 
-pub(super) fn run(_args: Args) -> Result<Outcome> {
-    Err(Diagnostic::error("unavailable", "this command is not built yet").into())
+pub(super) fn run(_: Args) -> Result<Outcome> {
+    terminal::print(format_args!("{:#}\n", spec::schema()))?;
+    Ok(Outcome::Success)
 }

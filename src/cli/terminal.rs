@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Listing, Result};
 
 /// Writes a result. A reader that has left, such as `head`, is no error.
 pub(super) fn print(text: impl Display) -> Result<()> {
@@ -24,5 +24,8 @@ pub(super) fn status(text: impl Display) {
 }
 
 pub(super) fn report(diagnostics: &[Diagnostic]) {
-    diagnostics.iter().for_each(status);
+    let listing = format!("{:#}", Listing(diagnostics));
+    if !listing.is_empty() {
+        status(listing.trim_end());
+    }
 }

@@ -1,0 +1,92 @@
+//! Gives a well-formed spec its meaning, and refuses what has none.
+//!
+//! A function returns `None` only after an error has been reported. Callers go on with whatever
+//! does not depend on the part that failed.
+
+mod bist;
+mod cells;
+mod conflicts;
+mod connections;
+mod constant;
+mod core;
+mod counts;
+mod instances;
+pub(super) mod names;
+mod pins;
+mod ports;
+mod roles;
+mod select;
+mod sources;
+mod test;
+
+use index_vec::IndexVec;
+
+use self::instances::Instances;
+use self::sources::Sources;
+use super::format::{Decimal, Spec};
+use super::report::Report;
+use super::yaml::At;
+use crate::diagnostic::Diagnostic;
+use crate::soc::{CoreId, Origin, Soc, Tam};
+use crate::units::Power;
+
+/// What the checks of one core need to know of the whole chip. `None` where it is at fault.
+struct Chip<'a> {
+    tam: Option<Tam>,
+    power_limit: Option<Power>,
+    instances: &'a Instances<'a>,
+    sources: &'a Sources,
+}
+
+pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<Soc> {
+    spec.name.iter().for_each(|name| names::check("SoC", name, report));
+    let tam = spec.tam.as_ref().map(|tam| Tam {
+        width: tam.width,
+        architecture: tam.architecture,
+        pipeline: tam.pipeline,
+    });
+    let power_limit = spec.power_limit.as_ref().and_then(|limit| power(limit, report));
+    let written = spec.cores.as_deref()?;
+    let instances = Instances::new(written, report)?;
+    let sources = Sources::read(spec, report);
+    let chip = Chip { tam, power_limit, instances: &instances, sources: &sources };
+    let cores: IndexVec<CoreId, _> = (written.iter().enumerate())
+        .map(|(index, core)| core::check(CoreId::new(index), core, &chip, report))
+        .collect();
+    let conflicts = conflicts::pairs(&spec.conflicts, &instances, report);
+    let cells = cells::check(&spec.cells, &sources, report);
+    let wiring = connections::wire(&spec.connections, &instances, &cores, report);
+
+    let untested: Vec<_> = written.iter().filter(|core| core.tests.is_empty()).collect();
+    if let [first, others @ ..] = &untested[..] {
+        let message = match others.len() {
+            0 => format!("core `{}` has no tests, so it is only wrapped", first.name),
+            more => format!("`{}` and {more} more have no tests and are only wrapped", first.name),
+        };
+        report.add(first.name.span, Diagnostic::note("no_tests", message));
+    }
+    spec.version?;
+    Some(Soc {
+        name: spec.name.as_ref()?.value.clone(),
+        origin,
+        tam: tam?,
+        power_limit,
+        cores: all(cores)?,
+        instances: instances.list,
+        conflicts: conflicts?,
+        wiring: wiring?,
+        cells: cells?,
+    })
+}
+
+/// All the results if none failed. Unlike `collect`, it does not stop at the first failure.
+fn all<T, C: FromIterator<T>>(results: impl IntoIterator<Item = Option<T>>) -> Option<C> {
+    Vec::from_iter(results).into_iter().collect()
+}
+
+fn power(written: &At<Decimal>, report: &mut Report) -> Option<Power> {
+    let text = &written.0;
+    text.replace('_', "").parse().map(Some).unwrap_or_else(|help: String| {
+        report.refuse(written.span, "invalid_power", format!("`{text}` is not a power"), help)
+    })
+}

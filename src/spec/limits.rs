@@ -1,0 +1,38 @@
+//! The limits on a spec. All lie far above any real chip; docs/spec.md lists them.
+
+/// Of a spec's text, before and after its aliases are expanded.
+pub(super) const SPEC_BYTES: usize = 64 << 20;
+/// Keys, scalars, lists and maps, with aliases expanded.
+pub(super) const VALUES: usize = 5_000_000;
+pub(super) const NESTING: usize = 32;
+/// Two names and a suffix make a file name, which has at most 255 bytes.
+pub(super) const NAME_LENGTH: usize = 100;
+
+pub(super) const CORES: u32 = 100_000;
+pub(super) const TAM_WIDTH: u32 = 4096;
+pub(super) const PIPELINE: u32 = 64;
+pub(super) const PORT_WIDTH: u32 = 1_000_000;
+pub(super) const CHAINS_OF_CORE: u32 = PORT_WIDTH;
+pub(super) const CHAIN_LENGTH: u32 = 100_000_000;
+pub(super) const PATTERNS: u64 = 1_000_000_000_000;
+
+/// A limit on a sum over all instances.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Total {
+    pub what: &'static str,
+    pub most: u64,
+}
+
+pub(super) const INSTANCES: Total = Total { what: "instances", most: 100_000 };
+pub(super) const PORTS: Total = Total { what: "ports", most: 5_000_000 };
+pub(super) const PORT_BITS: Total = Total { what: "port bits", most: 100_000_000 };
+pub(super) const OUTPUT_PIN_BITS: Total = Total { what: "bits of output pins", most: 100_000_000 };
+pub(super) const SCAN_CELLS: Total = Total { what: "scan cells", most: 2_000_000_000 };
+pub(super) const TESTS: Total = Total { what: "tests", most: 1_000_000 };
+pub(super) const CONFLICTS: Total = Total { what: "pairs in conflict", most: 10_000_000 };
+pub(super) const CYCLES: Total =
+    Total { what: "cycles of test on one wire", most: 1_000_000_000_000_000 };
+
+// Later stages multiply times by widths, and add a core's cells in 32 bits, with no check.
+const _: () = assert!(CYCLES.most * TAM_WIDTH as u64 <= i64::MAX as u64);
+const _: () = assert!(SCAN_CELLS.most + PORT_BITS.most <= i32::MAX as u64);
