@@ -1,9 +1,23 @@
 //! The hardware: one file per block, with its parameters and the view that its template prints.
 
+mod design;
+mod instruction;
 pub(crate) mod lfsr;
+mod library;
 pub(crate) mod misr;
 mod module;
 mod rtl;
+mod schedule;
+mod sequencer;
+mod side_band;
+pub(crate) mod stand_in;
+mod structure;
+mod tam;
+mod test_access;
+mod top;
+pub(crate) mod wrapper;
 
+pub(crate) use design::{Design, Slot};
+pub(crate) use instruction::Instruction;
 pub(crate) use module::{Banner, Module};
 pub(crate) use rtl::{Rtl, Scope};

@@ -1,8 +1,19 @@
 //! All the Verilog of a design.
 
-use super::{Banner, Module};
-use crate::plan::Plan;
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::design::Design;
+use super::instruction::Instruction;
+use super::structure::module_name;
+use super::wrapper::WrapperRtl;
+use super::{Banner, Module, sequencer, tam, test_access, top};
+use crate::plan::{Plan, WIR_WIDTH};
 use crate::soc::{CoreId, InstanceId, Soc};
+use crate::verilog::Ident;
 
 /// How much of a design to generate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +33,8 @@ pub(crate) struct Rtl {
     /// In place of the cores that are described by counts.
     pub stand_ins: Vec<Module>,
     pub wrappers: Vec<WrapperSummary>,
+    /// The name of each wrapper's instance in the top, if there is one.
+    pub instance_names: IndexVec<InstanceId, Ident>,
 }
 
 /// What a user must know to drive the wrapper of one instance.
@@ -38,14 +51,72 @@ pub(crate) struct WrapperSummary {
 }
 
 impl Rtl {
-    pub fn new(soc: &Soc, _plan: &Plan, _scope: Scope) -> Self {
-        let banner = Banner { command: soc.name.clone(), timescale: None };
-        Self {
-            banner,
-            top: None,
-            hardware: Vec::new(),
-            stand_ins: Vec::new(),
-            wrappers: Vec::new(),
+    pub fn new(soc: &Soc, plan: &Plan, scope: Scope) -> Self {
+        let design = Design::new(soc, plan);
+        let in_scope = |core| scope == Scope::Chip || scope == Scope::Core(core);
+
+        let wrappers = design.wrappers.raw.par_iter().filter(|wrapper| in_scope(wrapper.core));
+        let mut parts: Vec<_> =
+            wrappers.map(|wrapper| WrapperRtl::new(soc, wrapper).built).collect();
+        let mut instance_names = IndexVec::new();
+        if scope == Scope::Chip {
+            let top;
+            (top, instance_names) = top::build(&design);
+            parts.extend([
+                sequencer::build(&design),
+                tam::build(&design),
+                test_access::build(&design),
+                top,
+            ]);
         }
+        let blocks: BTreeSet<_> = parts.iter().flat_map(|part| &part.blocks).copied().collect();
+        let made =
+            parts.into_iter().flat_map(|part| part.submodules.into_iter().chain([part.module]));
+        let hardware = blocks.into_iter().map(|block| block.module(soc)).chain(made);
+
+        let stand_ins = design.stand_ins.iter_enumerated().filter(|(core, _)| in_scope(*core));
+        let instances = soc.instances.indices().filter(|&id| in_scope(soc.instances[id].core));
+        Self {
+            banner: banner(soc, scope),
+            top: (scope == Scope::Chip).then(|| module_name(soc, top::NAME)),
+            // The wrappers of one core share its LFSR and MISR.
+            hardware: hardware.unique_by(|module| module.name.clone()).collect(),
+            stand_ins: stand_ins
+                .filter_map(|(core, one)| Some(one.as_ref()?.module(soc, &soc.cores[core])))
+                .collect(),
+            wrappers: instances.map(|instance| summary(&design, instance)).collect(),
+            instance_names,
+        }
+    }
+}
+
+fn banner(soc: &Soc, scope: Scope) -> Banner {
+    // The file's name alone, so that the bytes do not depend on the folder that the command ran in.
+    let spec = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
+    let is_plain = spec.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c));
+    let spec =
+        if is_plain { spec.into_owned() } else { format!("'{}'", spec.replace('\'', r"'\''")) };
+    let core = match scope {
+        Scope::Chip => String::new(),
+        Scope::Core(core) => format!(" --core {}", soc.cores[core].name),
+    };
+    Banner {
+        command: format!("socdft generate {spec}{}{core}", soc.origin.overrides.flags()),
+        timescale: soc.sources_of(&soc.cores).timescale,
+    }
+}
+
+fn summary(design: &Design, instance: InstanceId) -> WrapperSummary {
+    let wrapper = design.wrapper(instance);
+    let instructions = Instruction::of(design.soc.core_of(instance));
+    WrapperSummary {
+        instance,
+        module: module_name(design.soc, &wrapper.suffix),
+        wir_width: WIR_WIDTH,
+        instructions: instructions
+            .map(|instruction| (instruction.name(), instruction.opcode()))
+            .collect(),
+        wbr_length: wrapper.boundary.length().max(1),
+        parallel_width: wrapper.width,
     }
 }

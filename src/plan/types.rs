@@ -2,6 +2,8 @@
 
 use index_vec::IndexVec;
 
+pub(crate) use super::protocol::{Phase, Register, SerialPath, WIR_WIDTH};
+pub(crate) use super::wrapper::Shifted;
 use crate::soc::{ChainId, Core, InstanceId, TestId};
 use crate::units::Cycles;
 
@@ -89,7 +91,34 @@ impl ScanLengths {
         self.scan_in.max(self.scan_out)
     }
 
+    /// `elapsed` counts from the test's first shift.
+    pub fn step_at(self, elapsed: Cycles) -> ScanStep {
+        let Some(later) = elapsed.0.checked_sub(self.scan_in + 1) else {
+            return ScanStep {
+                captures_before: 0,
+                shifts_before: elapsed.0,
+                is_capture: elapsed.0 == self.scan_in,
+            };
+        };
+        let (periods, shifts_before) =
+            (later / (self.overlapped() + 1), later % (self.overlapped() + 1));
+        ScanStep {
+            captures_before: periods + 1,
+            shifts_before,
+            is_capture: shifts_before == self.overlapped(),
+        }
+    }
+
     pub fn cycles(self, patterns: u64) -> Cycles {
         Cycles((1 + self.overlapped()) * patterns + self.scan_in.min(self.scan_out))
     }
+}
+
+/// Where a cycle falls in a scan test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ScanStep {
+    pub captures_before: u64,
+    /// The shifts since the last capture, or since the start.
+    pub shifts_before: u64,
+    pub is_capture: bool,
 }

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::{ChainId, PortId, TestId};
 use crate::gf2::Feedback;
 use crate::units::{Cycles, Power};
-use crate::verilog::{Direction, Ident, ParameterValue, Range, Timescale};
+use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
 pub(crate) const WRAPPER_PORTS: [&str; 16] = [
@@ -58,6 +58,16 @@ impl Core {
             outputs: bits(Direction::Output),
             bidirs: self.bidirs.iter().map(|bidir| self.ports[bidir.input].width()).sum(),
         }
+    }
+
+    /// All boundary cells: the counted ones, and one to enable each bidirectional port.
+    pub fn wbr_length(&self) -> u32 {
+        let counts = self.cell_counts();
+        counts.inputs + counts.bidirs + counts.outputs + self.bidirs.len() as u32
+    }
+
+    pub fn has_update_stage(&self) -> bool {
+        self.ports.iter().any(|port| matches!(&port.role, Role::Data(options) if options.update))
     }
 
     /// The one-way ports that get boundary cells.
@@ -118,6 +128,15 @@ impl Port {
         self.range.map_or(1, Range::width)
     }
 
+    /// The port, as the core's own module names it.
+    pub fn net(&self) -> Net {
+        Net { name: self.name.clone(), range: self.range }
+    }
+
+    pub fn has_cells(&self) -> bool {
+        matches!(self.role, Role::Data(_) | Role::Bidir)
+    }
+
     /// Whether the wrapper has this port too. The others are the wrapper's own business.
     pub fn is_outer(&self) -> bool {
         matches!(
@@ -173,7 +192,7 @@ pub(crate) struct Bidir {
 }
 
 /// One bit of a port. Offsets count from the right end of a range, whichever way it runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PortBit {
     pub port: PortId,
     pub offset: u32,
@@ -214,6 +233,16 @@ pub(crate) enum TestKind {
     SelfTest { cycles: Cycles, start: Option<PortBit>, pass: Option<PortBit> },
 }
 
+impl TestKind {
+    /// The patterns of a test that shifts; `None` for a self-test.
+    pub fn patterns(self) -> Option<u64> {
+        match self {
+            Self::Scan { patterns, .. } | Self::Random { patterns } => Some(patterns),
+            Self::SelfTest { .. } => None,
+        }
+    }
+}
+
 /// An LFSR and a MISR in the wrapper.
 #[derive(Clone, Debug)]
 pub(crate) struct Bist {
@@ -223,4 +252,11 @@ pub(crate) struct Bist {
     /// As wide as the LFSR, bit 0 first, and not all zero.
     pub seed: Vec<bool>,
     pub misr: Feedback,
+}
+
+impl Bist {
+    /// The bit that skips captures, the LFSR and the MISR.
+    pub fn register_length(&self) -> u32 {
+        1 + self.lfsr.polynomial.degree() + self.misr.polynomial.degree()
+    }
 }

@@ -41,6 +41,13 @@ impl Soc {
         &self.cores[self.instances[instance].core]
     }
 
+    pub fn width_of(&self, terminal: Terminal) -> u32 {
+        match terminal {
+            Terminal::Pin(pin) => self.wiring.pins[pin].width(),
+            Terminal::Port(instance, port) => self.core_of(instance).ports[port].width(),
+        }
+    }
+
     /// The user's Verilog, of library cells and then of `cores`, as one compilation.
     pub fn sources_of<'a>(&'a self, cores: impl IntoIterator<Item = &'a Core>) -> RtlSources {
         let of_cores = cores.into_iter().filter_map(|core| Some(&core.rtl.as_ref()?.sources));

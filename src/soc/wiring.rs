@@ -1,9 +1,11 @@
 //! The functional wiring of the chip: its pins, and what drives each bit.
 
+use std::collections::HashMap;
+
 use index_vec::IndexVec;
 
 use super::{InstanceId, PinId, PortId};
-use crate::verilog::{Direction, Ident, Range};
+use crate::verilog::{Direction, Ident, Net, Range};
 
 /// The test pins of the chip. No functional pin has one of these names.
 pub(crate) const TEST_PINS: [&str; 12] = [
@@ -31,6 +33,18 @@ pub(crate) struct Wiring {
     pub links: Vec<Link>,
 }
 
+impl Wiring {
+    /// The links into each input port and output pin, from its right end on.
+    pub fn links_by_sink(&self) -> HashMap<Terminal, Vec<&Link>> {
+        let mut by_sink: HashMap<_, Vec<_>> = HashMap::new();
+        for link in &self.links {
+            by_sink.entry(link.to.terminal).or_default().push(link);
+        }
+        by_sink.values_mut().for_each(|links| links.sort_by_key(|link| link.to.offset));
+        by_sink
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Pin {
     pub name: Ident,
@@ -39,6 +53,10 @@ pub(crate) struct Pin {
 }
 
 impl Pin {
+    pub fn net(&self) -> Net {
+        Net { name: self.name.clone(), range: self.range }
+    }
+
     pub fn width(&self) -> u32 {
         self.range.map_or(1, Range::width)
     }

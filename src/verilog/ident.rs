@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::keywords;
+use super::{Range, keywords};
 
 /// A name as the user means it: with no backslash and no closing space.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,6 +23,11 @@ impl Ident {
 
     pub fn as_str(&self) -> &str {
         &self.0
+    }
+
+    /// One bit of the net of this name, as a message shows it.
+    pub fn bit_name(&self, range: Option<Range>, offset: u32) -> String {
+        range.map_or(self.0.clone(), |range| format!("{}[{}]", self.0, range.index_at(offset)))
     }
 
     /// Whether `name` has the form of a simple identifier. It may still be a keyword.

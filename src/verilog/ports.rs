@@ -12,6 +12,15 @@ pub(crate) enum Direction {
 }
 
 impl Direction {
+    /// The direction of the port at the other end of a wire.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Input => Self::Output,
+            Self::Output => Self::Input,
+            Self::Inout => Self::Inout,
+        }
+    }
+
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Input => "input",

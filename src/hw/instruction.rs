@@ -1,0 +1,86 @@
+//! The wrapper's instructions and their opcodes.
+
+use crate::plan::WIR_WIDTH;
+use crate::soc::Core;
+use crate::verilog::Literal;
+
+/// The opcodes are part of the released interface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Instruction {
+    WsBypass = 0,
+    WsExtest = 1,
+    WsIntestRing = 2,
+    WsIntestScan = 3,
+    WsSafe = 4,
+    WpExtest = 5,
+    WpIntest = 6,
+    WsPreload = 7,
+    WsClamp = 8,
+    WsBist = 9,
+}
+
+impl Instruction {
+    pub const ALL: [Self; 10] = [
+        Self::WsBypass,
+        Self::WsExtest,
+        Self::WsIntestRing,
+        Self::WsIntestScan,
+        Self::WsSafe,
+        Self::WpExtest,
+        Self::WpIntest,
+        Self::WsPreload,
+        Self::WsClamp,
+        Self::WsBist,
+    ];
+
+    /// Those that the wrapper of `core` has. Any other opcode loads WS_BYPASS.
+    pub fn of(core: &Core) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(move |instruction| match instruction {
+            Self::WsPreload | Self::WsClamp => core.has_update_stage(),
+            Self::WsBist => core.bist.is_some(),
+            _ => true,
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::WsBypass => "WS_BYPASS",
+            Self::WsExtest => "WS_EXTEST",
+            Self::WsIntestRing => "WS_INTEST_RING",
+            Self::WsIntestScan => "WS_INTEST_SCAN",
+            Self::WsSafe => "WS_SAFE",
+            Self::WpExtest => "WP_EXTEST",
+            Self::WpIntest => "WP_INTEST",
+            Self::WsPreload => "WS_PRELOAD",
+            Self::WsClamp => "WS_CLAMP",
+            Self::WsBist => "WS_BIST",
+        }
+    }
+
+    pub fn opcode(self) -> u8 {
+        self as u8
+    }
+
+    pub fn literal(self) -> Literal {
+        Literal::decimal(WIR_WIDTH, self.opcode().into())
+    }
+
+    /// Whether the core stays in functional mode.
+    pub fn is_functional(self) -> bool {
+        matches!(self, Self::WsBypass | Self::WsPreload | Self::WsBist)
+    }
+
+    /// A bit per opcode, set for those in `instructions`.
+    pub fn mask(instructions: impl IntoIterator<Item = Self>) -> Literal {
+        let mut bits = [false; 1 << WIR_WIDTH];
+        for instruction in instructions {
+            bits[usize::from(instruction.opcode())] = true;
+        }
+        Literal::bits(&bits)
+    }
+
+    /// The instructions that the wrapper's control decodes: all but the default.
+    pub fn decoded() -> &'static [Self] {
+        &Self::ALL[1..]
+    }
+}

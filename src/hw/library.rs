@@ -1,0 +1,71 @@
+//! The blocks whose text is the same in every design, but for the SoC's name. Instances size them
+//! through Verilog parameters, so a change to one core leaves their files alone.
+
+use askama::Template;
+
+use super::instruction::Instruction;
+use super::module::Module;
+use super::structure::module_name;
+use crate::soc::{CellKind, Soc};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Block {
+    Cell(CellKind),
+    Retime,
+    Wir,
+    WrapperControl,
+    BoundaryCells,
+    UpdateCells,
+    BidirCells,
+    SelfTestMonitor,
+    BistControl,
+    ScanTimer,
+}
+
+/// Prints the template at `$path`, which sees the module's `name`.
+macro_rules! render {
+    ($path:literal, $name:expr) => {{
+        #[derive(Template)]
+        #[template(path = $path)]
+        struct View<'a> {
+            name: &'a str,
+        }
+        Module::render($name, &View { name: $name })
+    }};
+}
+
+impl Block {
+    /// The end of its module's name, and the name of its template.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cell(kind) => kind.name(),
+            Self::Retime => "retime",
+            Self::Wir => "wir",
+            Self::WrapperControl => "wrapper_control",
+            Self::BoundaryCells => "boundary_cells",
+            Self::UpdateCells => "update_cells",
+            Self::BidirCells => "bidir_cells",
+            Self::SelfTestMonitor => "self_test_monitor",
+            Self::BistControl => "bist_control",
+            Self::ScanTimer => "scan_timer",
+        }
+    }
+
+    pub fn module(self, soc: &Soc) -> Module {
+        let name = &module_name(soc, self.name());
+        match self {
+            Self::Cell(CellKind::ClockGate) => render!("clock_gate.v", name),
+            Self::Cell(CellKind::ClockMux) => render!("clock_mux.v", name),
+            Self::Cell(CellKind::LockupLatch) => render!("lockup_latch.v", name),
+            Self::Retime => render!("retime.v", name),
+            Self::Wir => render!("wir.v", name),
+            Self::WrapperControl => render!("wrapper_control.v", name),
+            Self::BoundaryCells => render!("boundary_cells.v", name),
+            Self::UpdateCells => render!("update_cells.v", name),
+            Self::BidirCells => render!("bidir_cells.v", name),
+            Self::SelfTestMonitor => render!("self_test_monitor.v", name),
+            Self::BistControl => render!("bist_control.v", name),
+            Self::ScanTimer => render!("scan_timer.v", name),
+        }
+    }
+}

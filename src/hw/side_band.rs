@@ -1,0 +1,89 @@
+//! The test ports of a wrapper: the standard serial port, and the sequencer's side-band inputs.
+
+use crate::soc::Core;
+use crate::verilog::{Direction, Net};
+
+/// The serial port's inputs that all wrappers share.
+#[derive(Clone)]
+pub(super) struct SerialControl {
+    pub wrck: Net,
+    pub wrstn: Net,
+    /// `select_wir`, `capture_wr`, `shift_wr` and `update_wr`.
+    pub operations: [Net; 4],
+}
+
+impl SerialControl {
+    pub fn new() -> Self {
+        Self {
+            wrck: Net::scalar("wrck"),
+            wrstn: Net::scalar("wrstn"),
+            operations: ["select_wir", "capture_wr", "shift_wr", "update_wr"].map(Net::scalar),
+        }
+    }
+
+    pub fn clock_and_reset(&self) -> [&Net; 2] {
+        [&self.wrck, &self.wrstn]
+    }
+
+    pub fn nets(&self) -> impl Iterator<Item = &Net> {
+        self.clock_and_reset().into_iter().chain(&self.operations)
+    }
+}
+
+/// What the sequencer tells one wrapper, beside `seq_hold`. A wrapper has only those it can use.
+pub(super) struct SideBand {
+    /// A bit per test.
+    pub select: Option<Net>,
+    pub shift: Option<Net>,
+    pub capture: Option<Net>,
+    pub update: Option<Net>,
+}
+
+impl SideBand {
+    /// Its nets, with `prefix` before each name.
+    pub fn of(core: &Core, prefix: &str) -> Self {
+        let tests = core.tests.len() as u32;
+        let shifts = core.tests.iter().any(|test| test.kind.patterns().is_some());
+        let updates = core.data_ports(Direction::Input).any(|(_, _, options)| options.update);
+        let scalar =
+            |present: bool, name: &str| present.then(|| Net::scalar(&format!("{prefix}{name}")));
+        Self {
+            select: (tests > 0).then(|| Net::vector(&format!("{prefix}seq_select"), tests)),
+            shift: scalar(shifts, "seq_shift"),
+            capture: scalar(shifts, "seq_capture"),
+            update: scalar(shifts && updates, "seq_update"),
+        }
+    }
+
+    pub fn nets(&self) -> impl Iterator<Item = &Net> {
+        [&self.select, &self.shift, &self.capture, &self.update].into_iter().flatten()
+    }
+}
+
+/// The parallel port of one wrapper.
+pub(super) struct ParallelPort {
+    pub wpi: Net,
+    pub wpo: Net,
+    /// High while the wrapper's instruction is WP_INTEST or WP_EXTEST.
+    pub selected: Net,
+}
+
+impl ParallelPort {
+    /// Its nets, with `prefix` before each name.
+    pub fn of(width: u32, prefix: &str) -> Self {
+        Self {
+            wpi: Net::vector(&format!("{prefix}wpi"), width),
+            wpo: Net::vector(&format!("{prefix}wpo"), width),
+            selected: Net::scalar(&format!("{prefix}wp_selected")),
+        }
+    }
+
+    /// Each net, and its direction at the wrapper.
+    pub fn nets(&self) -> [(Direction, &Net); 3] {
+        [
+            (Direction::Input, &self.wpi),
+            (Direction::Output, &self.wpo),
+            (Direction::Output, &self.selected),
+        ]
+    }
+}

@@ -1,0 +1,187 @@
+//! The test access mechanism: what carries test data between the chip's pins and the wrappers.
+
+use index_vec::IndexVec;
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::design::Design;
+use super::sequencer;
+use super::side_band::{ParallelPort, SerialControl};
+use super::structure::{Built, Structure};
+use crate::plan::Bus;
+use crate::soc::{Architecture, InstanceId};
+use crate::verilog::{Expr, Net};
+
+pub(super) const NAME: &str = "tam";
+
+/// The parallel port of an instance, as the TAM and its parents name it.
+pub(super) fn parallel_port(design: &Design, instance: InstanceId) -> ParallelPort {
+    ParallelPort::of(
+        design.wrapper(instance).width,
+        &format!("{}_", design.soc.instances[instance].name),
+    )
+}
+
+/// The chip's `tam_in` and `tam_out`.
+pub(super) fn pins(design: &Design) -> [Net; 2] {
+    ["tam_in", "tam_out"].map(|name| Net::vector(name, design.soc.tam.width))
+}
+
+struct Builder<'a> {
+    design: &'a Design<'a>,
+    module: Structure<'a>,
+    wrck: Net,
+    ports: IndexVec<InstanceId, ParallelPort>,
+    /// The stimuli, behind any retiming stages.
+    wires: Net,
+    /// For each wire, the terms whose OR is its response.
+    responses: Vec<Vec<Expr>>,
+}
+
+pub(super) fn build(design: &Design) -> Built {
+    let soc = design.soc;
+    let mut module = Structure::new(soc, NAME);
+    module.describe(match soc.tam.architecture {
+        Architecture::Flexible => {
+            "Flexible test access mechanism. Each wire fans out to the wrappers that use it, and returns the \
+             response of the one whose test is selected."
+        }
+        Architecture::Bus => {
+            "Test buses. Each bus fans out to its wrappers, and returns the response of the one whose test is \
+             selected."
+        }
+        Architecture::Rail => {
+            "TestRails. Each rail runs through its wrappers in turn; one that is not under test passes the data \
+             on through its parallel bypass, a cycle later."
+        }
+    });
+    let wrck = module.input(SerialControl::new().wrck);
+    let [tam_in, tam_out] = pins(design);
+    let (tam_in, tam_out) = (module.input(tam_in), module.output(tam_out));
+    let mut may_idle = vec![wrck.clone(), tam_in.clone()];
+    let ports: IndexVec<InstanceId, _> =
+        soc.instances.indices().map(|id| parallel_port(design, id)).collect();
+    for (id, port) in ports.iter_enumerated() {
+        module.port_heading(format!("To and from {}.", soc.instances[id].name));
+        module.output(port.wpi.clone());
+        let inputs = [port.wpo.clone(), port.selected.clone()]
+            .into_iter()
+            .chain(sequencer::side_band(soc, id).select);
+        may_idle.extend(inputs.map(|net| module.input(net)));
+    }
+
+    let responses = vec![Vec::new(); soc.tam.width as usize];
+    let mut builder = Builder { design, module, wrck, ports, wires: tam_in.clone(), responses };
+    builder.module.section("Retiming stages behind the input pins.");
+    builder.wires = builder.retime("stimuli", tam_in);
+    may_idle.push(builder.wires.clone());
+    let is_rail = soc.tam.architecture == Architecture::Rail;
+    for (number, rail) in design.plan.buses.iter().enumerate().filter(|_| is_rail) {
+        builder.rail(number, rail);
+    }
+    for id in
+        soc.instances.indices().filter(|&id| !is_rail || design.wrapper(id).first_test.is_none())
+    {
+        builder.fan_out(id);
+    }
+    builder.merge(&tam_out);
+    may_idle.iter().unique_by(|net| &net.name).for_each(|net| builder.module.optional(net));
+    builder.module.finish()
+}
+
+impl Builder<'_> {
+    /// `net`, delayed by the TAM's pipeline.
+    fn retime(&mut self, name: &str, net: Net) -> Net {
+        (1..=self.design.soc.tam.pipeline).fold(net, |before, stage| {
+            let after = self.module.wire_like(&format!("{name}_{stage}"), &before);
+            self.delay(&format!("u_{name}_{stage}"), before.all(), after.all(), before.width());
+            after
+        })
+    }
+
+    fn delay(&mut self, name: &str, d: Expr, q: Expr, width: u32) {
+        self.module.retime(name, &self.wrck, Expr::constant(true), d, q, width);
+    }
+
+    fn rail(&mut self, number: usize, rail: &Bus) {
+        let width = rail.wires.len() as u32;
+        let names = rail.instances.iter().map(|&id| &self.design.soc.instances[id].name).join(", ");
+        self.module.section(format!("Rail {number}: {names}."));
+        let mut data = self.module.bus(&format!("rail_{number}"), width);
+        self.module.assign(&data, gather(&self.wires, &rail.wires));
+        for &id in &rail.instances {
+            let (wpi, wpo) = (self.ports[id].wpi.clone(), self.ports[id].wpo.clone());
+            self.module.assign(&wpi, data.part(0, wpi.width()));
+            data = match width - wpi.width() {
+                0 => wpo,
+                // The wires that pass a narrower wrapper are delayed like those that go through it.
+                beside => {
+                    let name =
+                        format!("rail_{number}_after_{}", self.design.soc.instances[id].name);
+                    let next = self.module.bus(&name, width);
+                    self.module.assign(next.part(0, wpo.width()), &wpo);
+                    let (d, q) = (data.part(wpo.width(), beside), next.part(wpo.width(), beside));
+                    self.delay(&format!("u_{name}"), d, q, beside);
+                    next
+                }
+            };
+        }
+        for (bit, &wire) in (0..).zip(&rail.wires) {
+            self.responses[wire as usize].push(data.bit(bit));
+        }
+    }
+
+    /// Connects a wrapper to the wires of each of its tests. Under a parallel instruction it has
+    /// those of the test that shares its layout.
+    fn fan_out(&mut self, id: InstanceId) {
+        let (soc, port) = (self.design.soc, &self.ports[id]);
+        let name = &soc.instances[id].name;
+        self.module.section(format!("The wires of {name}."));
+        let tests = &self.design.plan.tests[id];
+        let (Some(first), Some(select)) =
+            (self.design.wrapper(id).first_test, sequencer::side_band(soc, id).select)
+        else {
+            self.module.assign(&port.wpi, Expr::zeros(port.wpi.width()));
+            return;
+        };
+        let mut routes = IndexMap::from([(&tests[first].wires, vec![port.selected.all()])]);
+        for (test, planned) in tests.iter_enumerated().filter(|(_, test)| !test.wires.is_empty()) {
+            routes.entry(&planned.wires).or_default().push(select.bit(test.raw()));
+        }
+        let mut stimuli = Vec::new();
+        for (number, (wires, selects)) in routes.into_iter().enumerate() {
+            let taken = self.module.named(&format!("{name}_route_{number}"), Expr::any(selects));
+            for (bit, &wire) in (0..).zip(wires) {
+                self.responses[wire as usize].push(taken.all().and(port.wpo.bit(bit)));
+            }
+            let spare = port.wpi.width() - wires.len() as u32;
+            let padding = (spare > 0).then(|| Expr::zeros(spare));
+            stimuli.push((
+                taken.all(),
+                Expr::concat([gather(&self.wires, wires)].into_iter().chain(padding)),
+            ));
+        }
+        let (_, default) = stimuli.remove(0);
+        self.module.assign(&port.wpi, Expr::select(stimuli, default));
+    }
+
+    fn merge(&mut self, tam_out: &Net) {
+        self.module.section("Responses.");
+        let is_retimed = self.design.soc.tam.pipeline > 0;
+        let merged =
+            if is_retimed { self.module.wire_like("responses", tam_out) } else { tam_out.clone() };
+        for (wire, terms) in (0..).zip(std::mem::take(&mut self.responses)) {
+            self.module.assign(merged.bit(wire), Expr::any(terms));
+        }
+        if is_retimed {
+            self.module.section("Retiming stages before the output pins.");
+            let retimed = self.retime("responses", merged);
+            self.module.assign(tam_out, &retimed);
+        }
+    }
+}
+
+/// The given bits of `net`, the first at the right.
+fn gather(net: &Net, bits: &[u32]) -> Expr {
+    Expr::concat(bits.chunk_by(|a, b| a + 1 == *b).map(|run| net.part(run[0], run.len() as u32)))
+}

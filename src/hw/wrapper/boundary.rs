@@ -1,0 +1,72 @@
+//! Numbers the cells of the wrapper boundary register (WBR).
+//!
+//! Cell 0 is nearest `wsi`. Inputs come first, then bidirectional bits, outputs and enables. Ports
+//! keep the order of the core's header, and each starts with its rightmost bit.
+
+use std::ops::Range;
+
+use crate::soc::{Bidir, CellOptions, Core, PortId};
+use crate::verilog::Direction;
+
+pub(crate) struct Boundary {
+    pub inputs: Range<u32>,
+    pub bidirs: Range<u32>,
+    pub outputs: Range<u32>,
+    pub enables: Range<u32>,
+    /// Each port's cells, in the order of their numbers.
+    pub groups: Vec<(Range<u32>, CellGroup)>,
+}
+
+pub(crate) enum CellGroup {
+    Input(PortId, CellOptions),
+    Output(PortId, CellOptions),
+    Bidir { ports: Bidir, enable_cell: u32 },
+}
+
+impl Boundary {
+    pub fn of(core: &Core) -> Self {
+        let counts = core.cell_counts();
+        let inputs = 0..counts.inputs;
+        let bidirs = inputs.end..inputs.end + counts.bidirs;
+        let outputs = bidirs.end..bidirs.end + counts.outputs;
+        let enables = outputs.end..core.wbr_length();
+
+        let one_way = |direction, group: fn(PortId, CellOptions) -> CellGroup| {
+            core.data_ports(direction)
+                .map(move |(id, port, options)| (port.width(), group(id, options.clone())))
+        };
+        let two_way = core.bidirs.iter().zip(enables.clone()).map(|(&ports, enable_cell)| {
+            (core.ports[ports.input].width(), CellGroup::Bidir { ports, enable_cell })
+        });
+        let groups = one_way(Direction::Input, CellGroup::Input)
+            .chain(two_way)
+            .chain(one_way(Direction::Output, CellGroup::Output))
+            .scan(0, |next, (width, group)| {
+                *next += width;
+                Some((*next - width..*next, group))
+            })
+            .collect();
+        Self { inputs, bidirs, outputs, enables, groups }
+    }
+
+    pub fn length(&self) -> u32 {
+        self.enables.end
+    }
+
+    /// What a cell serves, such as `data[3]`.
+    pub fn cell_name(&self, core: &Core, cell: u32) -> String {
+        let named = self.groups.iter().find_map(|(cells, group)| match group {
+            CellGroup::Bidir { ports, enable_cell } if *enable_cell == cell => {
+                Some(core.ports[ports.enable].name.as_str().to_owned())
+            }
+            _ if !cells.contains(&cell) => None,
+            CellGroup::Input(port, _)
+            | CellGroup::Output(port, _)
+            | CellGroup::Bidir { ports: Bidir { input: port, .. }, .. } => {
+                let port = &core.ports[*port];
+                Some(port.name.bit_name(port.range, cell - cells.start))
+            }
+        });
+        named.unwrap_or_else(|| format!("cell {cell}"))
+    }
+}

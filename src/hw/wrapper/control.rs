@@ -1,0 +1,242 @@
+//! The control of a wrapper: its WIR, its decoder, and what judges and runs its self-tests.
+
+use super::rtl::Frame;
+use super::{Layout, bist_blocks};
+use crate::hw::instruction::Instruction;
+use crate::hw::library::Block;
+use crate::hw::structure::{Structure, module_name};
+use crate::plan::WIR_WIDTH;
+use crate::soc::{Bist, TestId, TestKind};
+use crate::verilog::{Expr, Ident, Net};
+
+/// The outputs of `wrapper_control` that the rest of the wrapper may use, as its template orders them.
+const SIGNALS: [&str; 18] = [
+    "wby_so",
+    "serial_scan",
+    "parallel_extest",
+    "parallel_intest",
+    "cell_clock_enable",
+    "shift",
+    "drive_inputs",
+    "drive_outputs",
+    "drive_pads",
+    "guard_inputs",
+    "guard_outputs",
+    "update_inputs",
+    "update_outputs",
+    "take_over",
+    "core_clock_enable",
+    "scan_enable",
+    "bypass_shift",
+    "bist_shift",
+];
+
+pub(super) struct Control {
+    signals: Vec<Net>,
+    /// For each layout, high while its paths are formed.
+    pub layouts: Vec<Net>,
+    /// The LFSR's outputs and the MISR's inputs.
+    pub bist: Option<(Net, Net)>,
+    /// Where a core has no boundary cells the bypass bit takes the WBR's place, and this is its input.
+    pub ring_input: Option<Net>,
+}
+
+/// The nets between the decoder and the LFSR and MISR.
+struct BistNets {
+    chains_only: Net,
+    scan_out: Net,
+}
+
+impl Control {
+    /// One of [`SIGNALS`].
+    pub fn signal(&self, name: &str) -> &Net {
+        let index = SIGNALS.iter().position(|signal| *signal == name);
+        &self.signals[index.expect("the decoder has this output")]
+    }
+
+    pub fn build(module: &mut Structure, frame: &Frame) -> Self {
+        module.section("Control signals.");
+        let signals = SIGNALS.iter().map(|name| module.wire(name)).collect::<Vec<_>>();
+        signals.iter().for_each(|net| module.optional(net));
+        let ring_input = frame.wbr.is_none().then(|| module.wire("wby_si"));
+        let mut control = Self { signals, layouts: Vec::new(), bist: None, ring_input };
+
+        module.section("Which layout of wrapper chains is formed.");
+        for index in 0..frame.wrapper.layouts.len() {
+            let by_tester = (index == 0).then(|| control.signal("parallel_intest").all());
+            let by_sequencer = selects(frame, |test| frame.wrapper.layout_of[test] == Some(index));
+            let formed = Expr::any(by_tester.into_iter().chain(by_sequencer));
+            control.layouts.push(module.named(&format!("layout_{index}"), formed));
+            module.optional(&control.layouts[index]);
+        }
+        let parallel =
+            ["parallel_extest", "parallel_intest"].map(|name| control.signal(name).all());
+        module.assign(&frame.parallel.selected, Expr::any(parallel));
+
+        let passed = monitor_self_tests(module, frame);
+        let bist = frame.core.bist.as_ref().map(|bist| control.build_bist(module, frame, bist));
+        control.build_decoder(module, frame, passed, bist);
+        control
+    }
+
+    fn build_decoder(
+        &self,
+        module: &mut Structure,
+        frame: &Frame,
+        passed: Expr,
+        bist: Option<BistNets>,
+    ) {
+        module.section("Instruction register and decoder.");
+        let instruction = module.bus("instruction", WIR_WIDTH);
+        let test_mode = module.wire("test_mode");
+        let wir_so = module.wire("wir_so");
+        let implemented = || Instruction::of(frame.core);
+        let wir = module
+            .block(Block::Wir, "u_wir")
+            .literal("IMPLEMENTED", Instruction::mask(implemented()))
+            .literal(
+                "TAKES_OVER",
+                Instruction::mask(implemented().filter(|one| !one.is_functional())),
+            )
+            .inputs(frame.serial.nets().chain([&frame.wsi]))
+            .input("self_test_passed", passed)
+            .output("scan_out", &wir_so)
+            .output("instruction", &instruction)
+            .output("test_mode", &test_mode);
+        module.add(wir);
+
+        let or_low = |net: Option<&Net>| net.map_or(Expr::constant(false), Net::all);
+        let (wby_si, wbr_so) = match &frame.wbr {
+            Some((_, cto)) => (frame.wsi.all(), cto.bit(cto.width() - 1)),
+            None => {
+                (self.ring_input.as_ref().unwrap_or(&frame.wsi).all(), self.signal("wby_so").all())
+            }
+        };
+        let with_chains = self.formed(frame, Layout::has_chains);
+        let chains_in_path =
+            Expr::any([self.signal("serial_scan").all()].into_iter().chain(with_chains));
+        let is_self_test = |test: TestId| frame.core.tests[test].kind.patterns().is_none();
+        // The first wire is free in a capture cycle, so the tester uses it to ask for a chain test.
+        let tester_skips = frame.parallel.wpi.bit(0);
+        let skip = match &bist {
+            Some(bist) => {
+                let random = Expr::any(self.formed(frame, |layout| layout.is_random));
+                Expr::select([(random, bist.chains_only.all())], tester_skips)
+            }
+            None => tester_skips,
+        };
+        let capture = frame.side_band.capture.as_ref().map(|capture| capture.all().and(!skip));
+
+        let mut decoder = module
+            .block(Block::WrapperControl, "u_control")
+            .inputs(frame.serial.nets())
+            .output("wso", &frame.wso)
+            .input("instruction", &instruction)
+            .input("test_mode", &test_mode)
+            .input("wir_so", &wir_so)
+            .input("wbr_so", wbr_so)
+            .input("wby_si", wby_si)
+            .input("bist_so", or_low(bist.as_ref().map(|bist| &bist.scan_out)))
+            .input("seq_hold", &frame.hold)
+            .input("seq_test", Expr::any(selects(frame, |_| true)))
+            .input("seq_self_test", Expr::any(selects(frame, is_self_test)))
+            .input("seq_shift", or_low(frame.side_band.shift.as_ref()))
+            .input("seq_capture", Expr::any(capture))
+            .input("seq_update", or_low(frame.side_band.update.as_ref()))
+            .input("chains_in_path", chains_in_path);
+        for (name, net) in SIGNALS.iter().zip(&self.signals) {
+            decoder = decoder.output(name, net);
+        }
+        module.add(decoder);
+    }
+
+    fn build_bist(&mut self, module: &mut Structure, frame: &Frame, bist: &Bist) -> BistNets {
+        module.section(
+            "Random test. WS_BIST shifts from wsi through chains_only, the LFSR and the MISR.",
+        );
+        let [chains_only, lfsr_enable, misr_enable, lfsr_so, scan_out] =
+            ["chains_only", "lfsr_enable", "misr_enable", "lfsr_so", "misr_so"]
+                .map(|name| module.wire(name));
+        let stimuli = module.bus("lfsr_data", bist.chains);
+        let responses = module.bus("misr_data", bist.chains);
+        let control = module
+            .block(Block::BistControl, "u_bist_control")
+            .inputs(frame.serial.clock_and_reset().into_iter().chain([&frame.wsi]))
+            .input("register_shift", self.signal("bist_shift"))
+            .input("running", Expr::any(self.formed(frame, |layout| layout.is_random)))
+            .input("shift", Expr::any(frame.side_band.shift.iter().map(Net::all)))
+            .input("capture", Expr::any(frame.side_band.capture.iter().map(Net::all)))
+            .output("chains_only", &chains_only)
+            .output("lfsr_enable", &lfsr_enable)
+            .output("misr_enable", &misr_enable);
+        module.add(control);
+
+        let (lfsr, misr) = bist_blocks(bist);
+        let name = |block: &str| module_name(frame.soc, &format!("{}_{block}", frame.core.name));
+        let mut register = |block: &str, width: u32, state: &str, scan: [&Net; 2], enable: &Net| {
+            let contents = module.bus(&format!("{block}_{state}"), width);
+            module.optional(&contents);
+            module
+                .instance(Ident::own(name(block)), &format!("u_{block}"))
+                .input("clk", &frame.serial.wrck)
+                .input("rst_n", &frame.serial.wrstn)
+                .input("load", Expr::constant(false))
+                .input("seed", Expr::zeros(width))
+                .input("shift", self.signal("bist_shift"))
+                .input("scan_in", scan[0])
+                .output("scan_out", scan[1])
+                .input("enable", enable)
+                .output(state, &contents)
+        };
+        let (source_width, sink_width) =
+            (bist.lfsr.polynomial.degree(), bist.misr.polynomial.degree());
+        let source =
+            register("lfsr", source_width, "state", [&chains_only, &lfsr_so], &lfsr_enable);
+        let sink = register("misr", sink_width, "signature", [&lfsr_so, &scan_out], &misr_enable);
+        module.add(source.output("data", &stimuli));
+        module.add(sink.input("data", &responses));
+        module.needs(lfsr.module(&name("lfsr")));
+        module.needs(misr.module(&name("misr")));
+        self.bist = Some((stimuli, responses));
+        BistNets { chains_only, scan_out }
+    }
+
+    /// The selects of the layouts that `wanted` picks.
+    fn formed(&self, frame: &Frame, wanted: impl Fn(&Layout) -> bool) -> Vec<Expr> {
+        let layouts = frame.wrapper.layouts.iter().zip(&self.layouts);
+        layouts.filter(|(layout, _)| wanted(layout)).map(|(_, formed)| formed.all()).collect()
+    }
+}
+
+/// The side-band selects of the tests that `wanted` picks.
+pub(super) fn selects(frame: &Frame, wanted: impl Fn(TestId) -> bool) -> Vec<Expr> {
+    let tests = frame.core.tests.indices().filter(|&test| wanted(test));
+    tests.filter_map(|test| Some(frame.side_band.select.as_ref()?.bit(test.raw()))).collect()
+}
+
+/// The status bit that the WIR captures.
+fn monitor_self_tests(module: &mut Structure, frame: &Frame) -> Expr {
+    let verdicts: Vec<Expr> = (frame.core.tests.iter())
+        .filter_map(|test| match test.kind {
+            TestKind::SelfTest { pass, .. } => {
+                Some(pass.map_or(Expr::constant(true), |bit| frame.inner_bit(bit)))
+            }
+            _ => None,
+        })
+        .collect();
+    if verdicts.is_empty() {
+        return Expr::constant(false);
+    }
+    module.section("The verdicts of the core's self-tests.");
+    let passed = module.wire("self_test_passed");
+    let running = selects(frame, |test| frame.core.tests[test].kind.patterns().is_none());
+    let monitor = module
+        .block(Block::SelfTestMonitor, "u_self_test_monitor")
+        .number("TESTS", verdicts.len() as u32)
+        .inputs(frame.serial.clock_and_reset())
+        .input("running", Expr::concat(running))
+        .input("pass", Expr::concat(verdicts))
+        .output("passed", &passed);
+    module.add(monitor);
+    passed.all()
+}

@@ -1,0 +1,149 @@
+//! Puts a wrapper's module together. Its parts are in the files beside this one.
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+
+use super::control::Control;
+use super::{Segment, Wrapper, cells, core_side, routing};
+use crate::hw::side_band::{ParallelPort, SerialControl, SideBand};
+use crate::hw::structure::{Built, Structure};
+use crate::soc::{Core, PortBit, PortId, Role, Soc};
+use crate::verilog::{Direction, Expr, Ident, Net};
+
+/// A wrapper's module, and the inner nets at which a bench may inject a fault.
+pub(crate) struct WrapperRtl {
+    pub(in crate::hw) built: Built,
+    /// The net on each port of the core.
+    pub core_nets: IndexVec<PortId, Net>,
+    /// The scan outputs of the boundary cells.
+    pub cell_outputs: Option<Net>,
+    /// Makes the input cells drive rather than observe.
+    pub drive_inputs: Net,
+}
+
+/// What every part of a wrapper works on.
+pub(super) struct Frame<'a> {
+    pub soc: &'a Soc,
+    pub core: &'a Core,
+    pub wrapper: &'a Wrapper,
+    pub serial: SerialControl,
+    pub wsi: Net,
+    pub wso: Net,
+    pub parallel: ParallelPort,
+    pub hold: Net,
+    pub side_band: SideBand,
+    /// The net on each port of the core.
+    pub inner: IndexVec<PortId, Net>,
+    /// The scan inputs and outputs of the boundary cells, if there are any.
+    pub wbr: Option<(Net, Net)>,
+}
+
+impl Frame<'_> {
+    /// The wrapper's port for a port of the core.
+    pub fn outer(&self, port: PortId) -> Net {
+        outer(self.core, port)
+    }
+
+    pub fn inner_bit(&self, bit: PortBit) -> Expr {
+        self.inner[bit.port].bit(bit.offset)
+    }
+}
+
+fn outer(core: &Core, port: PortId) -> Net {
+    Net { name: core.ports[port].outer_name.clone(), range: core.ports[port].range }
+}
+
+impl WrapperRtl {
+    pub fn new(soc: &Soc, wrapper: &Wrapper) -> Self {
+        let mut module = Structure::new(soc, &wrapper.suffix);
+        describe(&mut module, &soc.cores[wrapper.core], wrapper);
+        let frame = frame(&mut module, soc, wrapper);
+        let control = Control::build(&mut module, &frame);
+        let core_clock = core_side::take_over(&mut module, &frame, &control);
+        cells::build(&mut module, &frame, &control);
+        routing::build(&mut module, &frame, &control, core_clock.as_ref());
+        core_side::instantiate(&mut module, &frame);
+        Self {
+            built: module.finish(),
+            core_nets: frame.inner,
+            cell_outputs: frame.wbr.map(|wbr| wbr.1),
+            drive_inputs: control.signal("drive_inputs").clone(),
+        }
+    }
+}
+
+fn describe(module: &mut Structure, core: &Core, wrapper: &Wrapper) {
+    let counts = core.cell_counts();
+    module.describe(format!("IEEE 1500 wrapper of core {}.", core.name));
+    module.describe("");
+    module.describe(format!(
+        "Boundary cells: {} for inputs, {} for bidirectional bits, {} for outputs, {} for enables.",
+        counts.inputs,
+        counts.bidirs,
+        counts.outputs,
+        core.bidirs.len()
+    ));
+    for (index, layout) in wrapper.layouts.iter().enumerate() {
+        let tests = core.tests.iter().zip(&wrapper.layout_of).filter(|(_, of)| **of == Some(index));
+        let mut users = (index == 0)
+            .then_some("WP_INTEST")
+            .into_iter()
+            .chain(tests.map(|(test, _)| &*test.name));
+        module.describe("");
+        module.describe(format!("Layout {index}, for {}:", users.join(", ")));
+        for (number, path) in layout.paths.iter().enumerate() {
+            let part = |segment: &Segment| match segment {
+                Segment::Cells(cells) if cells.len() == 1 => format!("cell {}", cells.start),
+                Segment::Cells(cells) => format!("cells {}-{}", cells.start, cells.end - 1),
+                Segment::Chain(chain) => format!("scan chain {}", chain.index()),
+            };
+            let parts =
+                if path.is_empty() { "empty".to_owned() } else { path.iter().map(part).join(", ") };
+            module.describe(format!("- wrapper chain {number}: {parts}"));
+        }
+    }
+}
+
+fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Frame<'a> {
+    let core = &soc.cores[wrapper.core];
+    module.port_heading("The core's own ports.");
+    for (id, port) in core.ports.iter_enumerated().filter(|(_, port)| port.is_outer()) {
+        module.port(port.direction, outer(core, id), port.signed);
+    }
+
+    module.port_heading("Serial port.");
+    let serial = SerialControl::new();
+    module.inputs(serial.nets());
+    let wsi = module.input(Net::scalar("wsi"));
+    let wso = module.output(Net::scalar("wso"));
+
+    module.port_heading("Parallel port.");
+    let parallel = ParallelPort::of(wrapper.width, "");
+    for (direction, net) in parallel.nets() {
+        module.port(direction, net.clone(), false);
+    }
+
+    module.port_heading("From the sequencer. Tie these low to use the instructions alone.");
+    let hold = module.input(Net::scalar("seq_hold"));
+    let side_band = SideBand::of(core, "");
+    module.inputs(side_band.nets());
+
+    module.section(
+        "The nets on the core's ports, and the scan input and output of each boundary cell.",
+    );
+    let inner = core.ports.iter_enumerated().map(|(id, port)| {
+        if port.role == Role::Unwrapped {
+            return outer(core, id);
+        }
+        let name = if Ident::is_simple(port.name.as_str()) { port.name.as_str() } else { "port" };
+        let net = module.wire_like(&format!("core_{name}"), &outer(core, id));
+        if port.direction == Direction::Output && !port.is_outer() {
+            module.optional(&net);
+        }
+        net
+    });
+    let inner = inner.collect();
+    let cells = wrapper.boundary.length();
+    let wbr = (cells > 0).then(|| (module.bus("wbr_cti", cells), module.bus("wbr_cto", cells)));
+    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, inner, wbr }
+}

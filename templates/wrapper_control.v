@@ -1,0 +1,136 @@
+// Control of one IEEE 1500 wrapper: decodes the instruction, and holds the bypass bit (WBY) and WSO.
+//
+// While seq_hold is high the sequencer's side-band inputs rule and the instruction is set aside: the
+// core is either under one of its tests or idle, which is as under WS_SAFE. The side-band inputs
+// change on the falling edge of wrck, and all are low while seq_hold is low.
+module {{ name }} (
+  input  wire       wrck,
+  input  wire       wrstn,
+  output reg        wso,
+  input  wire       select_wir,
+  input  wire       capture_wr,
+  input  wire       shift_wr,
+  input  wire       update_wr,
+
+  // From the WIR.
+  input  wire [3:0] instruction,
+  input  wire       test_mode,
+
+  // The ends of the serial registers.
+  input  wire       wir_so,
+  input  wire       wbr_so,
+  input  wire       bist_so,
+  input  wire       wby_si,          // wsi, but for a core with no WBR: its chains end here.
+  output reg        wby_so,
+
+  // From the sequencer.
+  input  wire       seq_hold,
+  input  wire       seq_test,        // One of the core's tests runs.
+  input  wire       seq_self_test,   // It is a self-test, so the core's clock runs free.
+  input  wire       seq_shift,
+  input  wire       seq_capture,
+  input  wire       seq_update,
+
+  // Which scan paths are formed.
+  output wire       serial_scan,
+  output wire       parallel_extest,
+  output wire       parallel_intest,
+  input  wire       chains_in_path,  // The core's scan chains are part of them.
+
+  // To the boundary cells.
+  output wire       cell_clock_enable,
+  output wire       shift,
+  output wire       drive_inputs,
+  output wire       drive_outputs,
+  output wire       drive_pads,
+  output wire       guard_inputs,
+  output wire       guard_outputs,
+  output wire       update_inputs,
+  output wire       update_outputs,
+
+  // To the core.
+  output wire       take_over,
+  output wire       core_clock_enable,
+  output wire       scan_enable,
+
+  // To the other registers.
+  output wire       bypass_shift,
+  output wire       bist_shift
+);
+{% for instruction in Instruction::decoded() %}
+  localparam [3:0] {{ "{:14}"|format(instruction.name()) }} = {{ instruction.literal() }};
+{%- endfor %}
+
+  // Modes that leave functional mode also need test_mode, so no passing opcode can disturb it.
+  wire in_force = !seq_hold;
+  wire testing  = in_force && test_mode;
+
+  wire serial_extest = testing && instruction == WS_EXTEST;
+  wire serial_ring   = testing && instruction == WS_INTEST_RING;
+  wire clamp         = testing && instruction == WS_CLAMP;
+  wire safe          = testing && instruction == WS_SAFE;
+  wire preload       = in_force && instruction == WS_PRELOAD;
+  wire bist          = in_force && instruction == WS_BIST;
+
+  assign serial_scan     = testing && instruction == WS_INTEST_SCAN;
+  assign parallel_extest = testing && instruction == WP_EXTEST;
+  assign parallel_intest = testing && instruction == WP_INTEST;
+
+  wire extest        = serial_extest || parallel_extest;
+  wire tester_intest = serial_ring || serial_scan || parallel_intest;
+  wire intest        = tester_intest || seq_test;
+  wire idle          = safe || (seq_hold && !seq_test);
+
+  wire wbr_selected = extest || tester_intest || preload;
+  wire wbr_serial   = serial_extest || serial_ring || serial_scan || preload;
+
+  wire data_shift   = !select_wir && shift_wr;
+  wire data_capture = !select_wir && capture_wr;
+  wire data_update  = !select_wir && update_wr;
+
+  assign shift             = (wbr_selected && data_shift) || seq_shift;
+  assign cell_clock_enable = shift || (wbr_selected && data_capture) || seq_capture;
+
+  assign drive_inputs  = intest || idle || clamp;
+  assign drive_outputs = extest || idle || clamp;
+  assign guard_inputs  = extest || idle || clamp;
+  assign guard_outputs = intest || idle;
+  // The enable cells ripple while shifting, and pads must not fight meanwhile.
+  assign drive_pads    = (extest && !shift) || clamp;
+
+  assign take_over         = seq_hold || test_mode;
+  assign scan_enable       = chains_in_path && shift;
+  assign core_clock_enable = scan_enable || (tester_intest && data_capture && !data_shift) ||
+                             seq_capture || seq_self_test;
+
+  assign bypass_shift = data_shift || seq_hold;
+  assign bist_shift   = bist && data_shift;
+
+  reg update_q;
+
+  always @(posedge wrck or negedge wrstn) begin
+    if (!wrstn) begin
+      wby_so   <= 1'b0;
+      update_q <= 1'b0;
+    end else begin
+      update_q <= (wbr_selected && data_update) || seq_update;
+      if (data_shift) begin
+        wby_so <= wby_si;
+      end else if (data_capture) begin
+        wby_so <= 1'b0;
+      end
+    end
+  end
+
+  assign update_inputs  = update_q && (intest || preload);
+  assign update_outputs = update_q && (extest || preload);
+
+  always @(negedge wrck or negedge wrstn) begin
+    if (!wrstn) begin
+      wso <= 1'b0;
+    end else begin
+      wso <= select_wir ? wir_so : wbr_serial ? wbr_so : bist ? bist_so : wby_so;
+    end
+  end
+
+endmodule
