@@ -1,11 +1,183 @@
 //! `socdft sim`.
 
-use super::Outcome;
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use itertools::Itertools;
+use serde_json::json;
+
+use super::spec_args::LockedSpecArgs;
+use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::program::{self, Program};
+use crate::sim::{self, Event, Options, Simulator, Verdict};
+use crate::soc::{InstanceId, Soc, TestKind};
+use crate::units::Cycles;
 
+/// Run the test program against the RTL, and compare it with the golden model
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:\n  socdft sim specs/demo.yaml\n  \
+    socdft sim specs/demo.yaml --simulator verilator --inject dsp")]
+pub(super) struct Args {
+    /// The simulator to run
+    #[arg(long, value_name = "NAME", value_enum, default_value_t)]
+    simulator: Simulator,
+    /// The program to run
+    #[arg(long, value_name = "NAME", value_enum, default_value_t)]
+    program: Program,
+    /// Put a fault into this core, to see the test fail
+    #[arg(long, value_name = "CORE", conflicts_with = "program")]
+    inject: Option<String>,
+    /// Leave a folder in which `make icarus` and `make verilator` rerun the simulation
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// Write the waves to this file
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "waves.vcd")]
+    vcd: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    spec: LockedSpecArgs,
+}
 
-pub(super) fn run(_args: Args) -> Result<Outcome> {
-    Err(Diagnostic::error("unavailable", "this command is not built yet").into())
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    let (soc, plan) = args.spec.load()?;
+    let options = Options {
+        simulator: args.simulator,
+        program: args.program,
+        inject: args.inject.map(|name| instance_named(&soc, &name)).transpose()?,
+        keep: args.keep.as_deref(),
+        vcd: args.vcd.as_deref(),
+    };
+    terminal::report(&limits_of_the_test(&soc));
+
+    let planned = (args.program == Program::Production).then_some(plan.total_cycles);
+    let mut progress = Progress::new(planned);
+    let verdict = sim::simulate(&soc, &plan, &options, &mut |event| match event {
+        Event::Injected(fault) => terminal::status(format!("injected: {fault}")),
+        Event::Compiling => terminal::status(format!("compiling for {}", args.simulator.name())),
+        Event::Reached(cycle) => progress.reach(cycle),
+    });
+    progress.bar.finish_and_clear();
+    let verdict = verdict?;
+
+    let passed = verdict.mismatches == 0 && planned.is_none_or(|planned| planned == verdict.cycles);
+    let failing = verdict.failing.iter().map(|&id| soc.instances[id].name.as_str()).collect_vec();
+    if args.json {
+        verdict.first.iter().for_each(|first| terminal::status(format!("first mismatch: {first}")));
+        terminal::print(format!("{:#}\n", as_json(&verdict, passed, &failing)))?;
+    } else {
+        terminal::print(as_text(&verdict, passed, &failing))?;
+    }
+    Ok(if passed { Outcome::Success } else { Outcome::Found })
+}
+
+fn instance_named(soc: &Soc, name: &str) -> Result<InstanceId> {
+    soc.instances.position(|instance| instance.name == name).ok_or_else(|| {
+        Diagnostic::error(
+            "unknown_core",
+            format!("there is no core `{name}` to inject a fault into"),
+        )
+        .suggest(name, soc.instances.iter().map(|instance| instance.name.as_str()))
+        .into()
+    })
+}
+
+/// Says what the simulation cannot check.
+fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
+    let mut notes = Vec::new();
+    for core in soc.cores.iter().filter(|core| !program::captures(core)) {
+        let tested =
+            if core.chains.is_empty() { "boundary is" } else { "scan chains and boundary are" };
+        let message = format!(
+            "core `{}`: what its RTL captures is unknown, so its captures are skipped; its {tested} tested, not its logic",
+            core.name
+        );
+        notes.push(Diagnostic::note("chains_only", message));
+        for test in core
+            .tests
+            .iter()
+            .filter(|test| matches!(test.kind, TestKind::SelfTest { pass: None, .. }))
+        {
+            let message = format!(
+                "self-test `{}` of core `{}` is clocked, but gives no verdict",
+                test.name, core.name
+            );
+            notes.push(Diagnostic::note("no_verdict", message).help("name its `pass` port"));
+        }
+    }
+    notes
+}
+
+fn as_json(verdict: &Verdict, passed: bool, failing: &[&str]) -> serde_json::Value {
+    let mut result = json!({ "passed": passed, "cycles": verdict.cycles, "failing_cores": failing, "mismatches": verdict.mismatches });
+    if let Some(first) = &verdict.first {
+        result["first_mismatch"] = json!({
+            "core": first.core, "test": first.site.test, "pattern": first.site.pattern, "chain": first.site.chain,
+            "bit": first.site.bit, "cycle": first.cycle, "pin": first.pin, "expected": first.expected, "got": first.got,
+        });
+    }
+    result
+}
+
+fn as_text(verdict: &Verdict, passed: bool, failing: &[&str]) -> String {
+    let Verdict { cycles, mismatches, .. } = verdict;
+    match &verdict.first {
+        None if passed => format!("PASS: {cycles} cycles with no mismatch\n"),
+        None => format!("FAIL: the program took {cycles} cycles, which is not the plan's total\n"),
+        Some(first) => {
+            let cores = if failing.is_empty() {
+                String::new()
+            } else {
+                format!("failing cores: {}\n", failing.join(", "))
+            };
+            format!(
+                "FAIL: {mismatches} mismatches in {cycles} cycles\nfirst mismatch: {first}\n{cores}"
+            )
+        }
+    }
+}
+
+/// A bar on a terminal; elsewhere, a line now and then.
+struct Progress {
+    bar: ProgressBar,
+    total: Option<Cycles>,
+    last_line: Option<Instant>,
+}
+
+impl Progress {
+    const LINE_INTERVAL: Duration = Duration::from_secs(10);
+
+    fn new(total: Option<Cycles>) -> Self {
+        let (bar, template) = match total {
+            Some(total) => (
+                ProgressBar::new(total.0),
+                "{wide_bar} cycle {human_pos} of {human_len}, {eta} left",
+            ),
+            None => (ProgressBar::no_length(), "cycle {human_pos}"),
+        };
+        let style =
+            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self {
+            bar: bar.with_style(style),
+            total,
+            last_line: (!std::io::stderr().is_terminal()).then(Instant::now),
+        }
+    }
+
+    fn reach(&mut self, cycle: Cycles) {
+        self.bar.set_position(cycle.0);
+        if let Some(last) =
+            self.last_line.as_mut().filter(|last| last.elapsed() >= Self::LINE_INTERVAL)
+        {
+            *last = Instant::now();
+            terminal::status(format!(
+                "cycle {cycle}{}",
+                self.total.map_or(String::new(), |total| format!(" of {total}"))
+            ));
+        }
+    }
 }

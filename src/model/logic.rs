@@ -57,3 +57,11 @@ impl BitOr for Logic {
         !(!self & !other)
     }
 }
+
+/// Moves every bit one place up, takes `scan_in` at place 0, and gives the bit that fell out.
+pub(super) fn shift(bits: &mut [Logic], scan_in: Logic) -> Logic {
+    let Some(&last) = bits.last() else { return scan_in };
+    bits.copy_within(..bits.len() - 1, 1);
+    bits[0] = scan_in;
+    last
+}

@@ -1,0 +1,145 @@
+//! The whole chip, as a tester sees it at the pins.
+
+use std::collections::HashMap;
+
+use index_vec::IndexVec;
+
+use super::Logic;
+use super::sequencer::Sequencer;
+use super::tam::Tam;
+use super::wrapper::Wrapper;
+use crate::hw::Design;
+use crate::soc::{Driver, InstanceId, Level, Link, PinId, Role, Terminal};
+use crate::verilog::Direction;
+
+/// Which of `capture_wr`, `shift_wr` and `update_wr` is high. A tester raises one at most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    None,
+    Capture,
+    Shift,
+    Update,
+}
+
+/// The levels on the input pins in one cycle.
+#[derive(Clone, Debug)]
+pub(crate) struct Inputs {
+    pub wrstn: bool,
+    pub select_wir: bool,
+    pub operation: Operation,
+    pub wsi: bool,
+    pub test_run: bool,
+    pub tam_in: Vec<bool>,
+    /// The rightmost bit first. Only those of input pins matter.
+    pub pins: IndexVec<PinId, Vec<bool>>,
+}
+
+pub(crate) struct Chip<'a> {
+    design: &'a Design<'a>,
+    links: HashMap<Terminal, Vec<&'a Link>>,
+    wrappers: IndexVec<InstanceId, Wrapper<'a>>,
+    sequencer: Sequencer,
+    tam: Tam,
+}
+
+impl<'a> Chip<'a> {
+    /// As it powers up. The first cycle must hold `wrstn` low.
+    pub fn new(design: &'a Design<'a>) -> Self {
+        Self {
+            design,
+            links: design.soc.wiring.links_by_sink(),
+            wrappers: design
+                .soc
+                .instances
+                .indices()
+                .map(|id| Wrapper::unknown(design, id))
+                .collect(),
+            sequencer: Sequencer::reset(design),
+            tam: Tam::unknown(design),
+        }
+    }
+
+    /// Applies a cycle's inputs. The outputs can then be read.
+    pub fn settle(&mut self, inputs: &Inputs) {
+        if !inputs.wrstn {
+            self.sequencer = Sequencer::reset(self.design);
+            self.wrappers.iter_mut().for_each(Wrapper::reset);
+        }
+        for (wrapper, &order) in self.wrappers.iter_mut().zip(&self.sequencer.orders) {
+            wrapper.settle(inputs, order);
+        }
+        self.tam.settle(self.design, &inputs.tam_in, &mut self.wrappers);
+        if !inputs.wrstn {
+            self.reset_cores(inputs);
+        }
+    }
+
+    pub fn wso(&self) -> Logic {
+        self.wrappers.last().map_or(Logic::Unknown, |wrapper| wrapper.wso)
+    }
+
+    pub fn test_done(&self) -> Logic {
+        self.sequencer.is_done(self.design).into()
+    }
+
+    pub fn tam_out(&self) -> &[Logic] {
+        self.tam.tam_out()
+    }
+
+    /// The value on an output pin or on an input port of a wrapper.
+    pub fn value(&self, inputs: &Inputs, sink: Terminal) -> Vec<Logic> {
+        let known = |bits: &[bool]| bits.iter().map(|&bit| Logic::from(bit)).collect::<Vec<_>>();
+        let parts = self.links[&sink].iter().flat_map(|link| match &link.from {
+            Driver::Constant(bits) => known(bits),
+            Driver::Tap(tap) => {
+                let bits = tap.offset as usize..(tap.offset + link.width) as usize;
+                match tap.terminal {
+                    Terminal::Pin(pin)
+                        if self.design.soc.wiring.pins[pin].direction == Direction::Inout =>
+                    {
+                        vec![Logic::Unknown; bits.len()]
+                    }
+                    Terminal::Pin(pin) => known(&inputs.pins[pin][bits]),
+                    Terminal::Port(instance, port) => {
+                        self.wrappers[instance].output(port)[bits].to_vec()
+                    }
+                }
+            }
+        });
+        parts.collect()
+    }
+
+    /// Both edges of `wrck`.
+    pub fn clock(&mut self, inputs: &Inputs) {
+        self.tam.clock();
+        if !inputs.wrstn {
+            return;
+        }
+        let captured: Vec<_> = (self.wrappers.iter_enumerated())
+            .map(|(id, wrapper)| {
+                wrapper.capturing(|port| self.value(inputs, Terminal::Port(id, port)))
+            })
+            .collect();
+        let mut wsi = Logic::from(inputs.wsi);
+        for (wrapper, captured) in self.wrappers.iter_mut().zip(captured) {
+            let wso = wrapper.wso;
+            wrapper.clock(inputs, wsi, captured);
+            wsi = wso;
+        }
+        self.sequencer.clock(self.design, inputs.test_run);
+    }
+
+    fn reset_cores(&mut self, inputs: &Inputs) {
+        for id in self.design.soc.instances.indices() {
+            let is_reset =
+                self.design.soc.core_of(id).ports.iter_enumerated().any(|(port, about)| {
+                    let Role::Reset(level) = about.role else { return false };
+                    self.value(inputs, Terminal::Port(id, port))
+                        == [Logic::from(level == Level::High)]
+                });
+            if is_reset {
+                self.wrappers[id].inside.reset();
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! A program that checks the wrappers themselves: every opcode, with random data and operations.
+
+use super::production::scheduled_tests;
+use super::tester::Tester;
+use crate::hw::Instruction;
+use crate::model::Operation;
+use crate::plan::WIR_WIDTH;
+use crate::units::Cycles;
+
+/// Rounds in which each wrapper gets a random opcode of its own.
+const MIXED_ROUNDS: usize = 12;
+/// The functional pins are compared in this many shifts before each capture, and between shifts.
+const WATCHED_SHIFTS: u64 = 4;
+/// How much of the schedule is run before it is broken off.
+const SCHEDULED_CYCLES: Cycles = Cycles(500);
+
+pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
+    let instances = tester.design.soc.instances.len();
+    tester.observes_pins = true;
+    tester.reset()?;
+    // Serial INTEST comes first and again later, so that the other instructions meet known cells.
+    let in_order = [Instruction::WsIntestScan].into_iter().chain(Instruction::ALL);
+    for instruction in in_order {
+        round(tester, vec![instruction.opcode(); instances])?;
+    }
+    for _ in 0..MIXED_ROUNDS {
+        let opcodes = (0..instances).map(|_| tester.random.below(1 << WIR_WIDTH) as u8).collect();
+        round(tester, opcodes)?;
+    }
+
+    round(tester, vec![Instruction::WsIntestScan.opcode(); instances])?;
+    tester.inputs.tam_in.fill(false);
+    tester.inputs.test_run = true;
+    tester.cycle()?;
+    scheduled_tests(tester, tester.design.plan.test_cycles.min(SCHEDULED_CYCLES))?;
+    tester.inputs.test_run = false;
+    tester.cycle()?;
+    round(tester, vec![Instruction::WsExtest.opcode(); instances])?;
+    tester.reset()?;
+    tester.cycle()
+}
+
+fn round<E>(tester: &mut Tester<E>, opcodes: Vec<u8>) -> Result<(), E> {
+    let soc = tester.design.soc;
+    let shifts: u64 = (soc.instances.indices().zip(&opcodes))
+        .map(|(id, &opcode)| {
+            let core = soc.core_of(id);
+            let chains = || core.chains.iter().map(|chain| u64::from(chain.length)).sum::<u64>();
+            let cells = u64::from(core.wbr_length()) + 1;
+            match Instruction::of(core).find(|instruction| instruction.opcode() == opcode) {
+                Some(Instruction::WsIntestScan | Instruction::WpIntest) => cells + chains(),
+                Some(Instruction::WsBist) => {
+                    core.bist.as_ref().map_or(1, |bist| bist.register_length().into())
+                }
+                Some(Instruction::WsBypass | Instruction::WsSafe | Instruction::WsClamp) | None => {
+                    1
+                }
+                Some(_) => cells,
+            }
+        })
+        .sum();
+    tester.instruct(opcodes.into_iter())?;
+    for _ in 0..2 {
+        for left in (0..shifts + 2).rev() {
+            tester.observes_pins = left < WATCHED_SHIFTS;
+            randomise(tester);
+            let pause = tester.random.below(8) == 0;
+            tester.operate(Operation::Shift)?;
+            if pause {
+                randomise(tester);
+                tester.cycle()?;
+            }
+        }
+        for operation in [
+            Operation::None,
+            Operation::Update,
+            Operation::None,
+            Operation::Capture,
+            Operation::None,
+        ] {
+            randomise(tester);
+            tester.operate(operation)?;
+        }
+    }
+    tester.observes_pins = false;
+    (0..shifts).try_for_each(|_| {
+        randomise(tester);
+        tester.operate(Operation::Shift)
+    })?;
+    tester.observes_pins = true;
+    Ok(())
+}
+
+fn randomise<E>(tester: &mut Tester<E>) {
+    tester.inputs.wsi = tester.random.bit();
+    tester.inputs.tam_in.fill_with(|| tester.random.bit());
+    if tester.observes_pins {
+        let mut random = crate::random::Random::new(tester.random.word());
+        tester.drive_pins(std::iter::repeat_with(|| random.bit()));
+    }
+}

@@ -1,0 +1,108 @@
+//! The chip's test: set-up, the scheduled tests, and the reading of signatures and verdicts.
+
+use std::iter::repeat_n;
+
+use super::tester::Tester;
+use crate::hw::{Instruction, Slot};
+use crate::model::Operation;
+use crate::plan::{Phase, Protocol, Register, SerialPath};
+use crate::soc::Core;
+use crate::units::Cycles;
+
+pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
+    let protocol = Protocol::of(tester.design.soc);
+    protocol.before.iter().try_for_each(|phase| apply(tester, phase))?;
+    scheduled_tests(tester, tester.design.plan.test_cycles)?;
+    protocol.after.iter().try_for_each(|phase| apply(tester, phase))
+}
+
+/// Whether the response to a capture is known. Where it is not, every capture is skipped, so that the
+/// patterns come back as they went in and test the chains.
+pub(crate) fn captures(core: &Core) -> bool {
+    core.rtl.is_none()
+}
+
+fn apply<E>(tester: &mut Tester<E>, phase: &Phase) -> Result<(), E> {
+    match phase {
+        Phase::Reset => tester.reset(),
+        Phase::Select(path) => tester.instruct(path.0.iter().map(|(register, _)| match register {
+            Register::Bypass => Instruction::WsBypass.opcode(),
+            Register::Boundary => Instruction::WsExtest.opcode(),
+            Register::Bist => Instruction::WsBist.opcode(),
+        })),
+        Phase::Interconnect { path, patterns } => interconnect(tester, path, *patterns),
+        Phase::LoadSeeds(path) => {
+            let soc = tester.design.soc;
+            path.0.indices().rev().map(|id| soc.core_of(id)).try_for_each(|core| match &core.bist {
+                Some(bist) => {
+                    let signature = repeat_n(false, bist.misr.polynomial.degree() as usize);
+                    tester
+                        .shift(signature.chain(bist.seed.iter().copied()).chain([!captures(core)]))
+                }
+                None => tester.shift([false]),
+            })
+        }
+        Phase::Start => {
+            tester.inputs.test_run = true;
+            tester.cycle()
+        }
+        Phase::Stop => {
+            tester.inputs.test_run = false;
+            (0..Protocol::STOP_CYCLES).try_for_each(|_| tester.cycle())
+        }
+        Phase::UnloadSignatures(path) => tester.shift((0..path.length()).map(|_| false)),
+    }
+}
+
+/// The senders count from 1: first the bits of the path, then the pins.
+fn interconnect<E>(tester: &mut Tester<E>, path: &SerialPath, patterns: u32) -> Result<(), E> {
+    for pattern in 0..patterns {
+        let mut levels = (1u64..).map(|sender| sender >> pattern & 1 == 1);
+        tester.shift(levels.by_ref().take(path.length() as usize))?;
+        tester.operate(Operation::Update)?;
+        tester.drive_pins(levels);
+        tester.observes_pins = true;
+        tester.operate(Operation::Capture)?;
+        tester.observes_pins = false;
+    }
+    tester.shift((0..path.length()).map(|_| false))
+}
+
+/// The first `cycles` of the schedule. The patterns are random, since the spec gives only their number.
+pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Result<(), E> {
+    let design = tester.design;
+    let mut waiting: Vec<&Slot> =
+        design.slots.iter().filter(|slot| !design.planned(slot).wires.is_empty()).collect();
+    waiting.sort_by_key(|slot| std::cmp::Reverse(design.planned(slot).start));
+    let mut running: Vec<&Slot> = Vec::new();
+    for now in (0..cycles.0).map(Cycles) {
+        running.retain(|slot| now < design.planned(slot).end);
+        running.extend(std::iter::from_fn(|| {
+            waiting.pop_if(|slot| design.planned(slot).start == now)
+        }));
+        tester.inputs.tam_in.fill(false);
+        for slot in &running {
+            let (planned, core) = (design.planned(slot), design.soc.core_of(slot.instance));
+            let (Some(lengths), Some(patterns)) =
+                (slot.lengths, core.tests[slot.test].kind.patterns())
+            else {
+                continue;
+            };
+            let step = lengths.step_at(now - planned.start);
+            if step.captures_before >= patterns {
+                continue;
+            }
+            if step.is_capture {
+                tester.inputs.tam_in[planned.wires[0] as usize] = !captures(core);
+            } else {
+                planned
+                    .wires
+                    .iter()
+                    .for_each(|&wire| tester.inputs.tam_in[wire as usize] = tester.random.bit());
+            }
+        }
+        tester.cycle()?;
+    }
+    tester.inputs.tam_in.fill(false);
+    Ok(())
+}

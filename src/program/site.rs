@@ -1,0 +1,188 @@
+//! Says what an output pin shows in a given cycle of the production program.
+
+use std::collections::HashMap;
+
+use super::pins::{PinBit, Signal};
+use crate::hw::Design;
+use crate::hw::wrapper::Segment;
+use crate::plan::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
+use crate::soc::{Driver, InstanceId, Link, Tap, Terminal};
+use crate::units::Cycles;
+
+/// The place in the chip and in its test that a response bit comes from.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Site {
+    pub instance: Option<InstanceId>,
+    /// One of the core's tests, or a part of the set-up.
+    pub test: Option<String>,
+    /// Counts from 0.
+    pub pattern: Option<u64>,
+    /// The wrapper chain.
+    pub chain: Option<usize>,
+    /// Counts from the scan output of the chain or register.
+    pub bit: Option<u64>,
+    /// The flip-flop that held the bit.
+    pub cell: Option<String>,
+}
+
+pub(crate) struct Locator<'a> {
+    design: &'a Design<'a>,
+    links: HashMap<Terminal, Vec<&'a Link>>,
+    set_up: Cycles,
+    /// Each phase with its first cycle.
+    phases: Vec<(Cycles, Phase)>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(design: &'a Design<'a>) -> Self {
+        let protocol = Protocol::of(design.soc);
+        let set_up = protocol.set_up();
+        let mut phases = Vec::new();
+        for (mut start, part) in
+            [(Cycles(0), protocol.before), (set_up + design.plan.test_cycles, protocol.after)]
+        {
+            for phase in part {
+                let length = phase.cycles();
+                phases.push((start, phase));
+                start += length;
+            }
+        }
+        Self { design, links: design.soc.wiring.links_by_sink(), set_up, phases }
+    }
+
+    pub fn site(&self, cycle: Cycles, pin: PinBit) -> Site {
+        let phase = self
+            .phases
+            .iter()
+            .find(|(start, phase)| (*start..*start + phase.cycles()).contains(&cycle));
+        let phase = phase.map(|(start, phase)| ((cycle - *start).0, phase));
+        match (pin.signal, phase) {
+            (Signal::TamOut, None) => {
+                self.scheduled(cycle - self.set_up, pin.offset).unwrap_or_default()
+            }
+            (Signal::Wso, Some((elapsed, phase))) => {
+                self.serial(phase, elapsed).unwrap_or_default()
+            }
+            (Signal::Functional(id), Some((elapsed, Phase::Interconnect { path, .. }))) => {
+                let covers = |link: &&&Link| {
+                    (link.to.offset..link.to.offset + link.width).contains(&pin.offset)
+                };
+                let instance =
+                    match self.links[&Terminal::Pin(id)].iter().find(covers).map(|link| &link.from)
+                    {
+                        Some(Driver::Tap(Tap {
+                            terminal: Terminal::Port(instance, _), ..
+                        })) => Some(*instance),
+                        _ => None,
+                    };
+                let pattern = Some(elapsed / (path.length() + 2));
+                Site { instance, test: Some("interconnect".into()), pattern, ..Site::default() }
+            }
+            _ => Site::default(),
+        }
+    }
+
+    fn scheduled(&self, now: Cycles, wire: u32) -> Option<Site> {
+        let design = self.design;
+        let (slot, chain) = design.slots.iter().find_map(|slot| {
+            let planned = design.planned(slot);
+            let is_running = (planned.start..planned.end).contains(&now);
+            Some((
+                slot,
+                is_running.then(|| planned.wires.iter().position(|&taken| taken == wire))??,
+            ))
+        })?;
+        let (core, planned, wrapper) = (
+            design.soc.core_of(slot.instance),
+            design.planned(slot),
+            design.wrapper(slot.instance),
+        );
+        let elapsed = (now - planned.start)
+            .0
+            .saturating_sub((planned.latency.input + planned.latency.output).0);
+        let step = slot.lengths?.step_at(Cycles(elapsed));
+
+        let mut left = step.shifts_before;
+        let path = &wrapper.layouts[wrapper.layout_of[slot.test]?].paths[chain];
+        let cell = path.iter().rev().find_map(|segment| {
+            let length = u64::from(segment.length(core));
+            if left >= length {
+                left -= length;
+                return None;
+            }
+            Some(match segment {
+                Segment::Cells(cells) => {
+                    wrapper.boundary.cell_name(core, cells.end - 1 - left as u32)
+                }
+                Segment::Chain(chain) => {
+                    format!("flip-flop {left} from the end of scan chain {}", chain.index())
+                }
+            })
+        });
+        Some(Site {
+            instance: Some(slot.instance),
+            test: Some(core.tests[slot.test].name.clone()),
+            pattern: Some(step.captures_before.saturating_sub(1)),
+            chain: Some(chain),
+            bit: Some(step.shifts_before),
+            cell,
+        })
+    }
+
+    fn serial(&self, phase: &Phase, elapsed: u64) -> Option<Site> {
+        let named = |test: &str, site: Site| Site { test: Some(test.into()), ..site };
+        Some(match phase {
+            Phase::Select(path) => {
+                let (before, bit) = (
+                    elapsed.checked_sub(1)? / u64::from(WIR_WIDTH),
+                    (elapsed - 1) % u64::from(WIR_WIDTH),
+                );
+                let instance = path.0.indices().nth_back(before as usize)?;
+                let tests = self
+                    .design
+                    .soc
+                    .core_of(instance)
+                    .tests
+                    .iter()
+                    .filter(|test| test.kind.patterns().is_none());
+                let self_tests =
+                    tests.map(|test| test.name.as_str()).collect::<Vec<_>>().join(" or ");
+                let test = if bit == 2 && !self_tests.is_empty() {
+                    &self_tests
+                } else {
+                    "instruction register"
+                };
+                named(test, Site { instance: Some(instance), bit: Some(bit), ..Site::default() })
+            }
+            Phase::Interconnect { path, .. } => {
+                let (loads, shifts) =
+                    (elapsed / (path.length() + 2), elapsed % (path.length() + 2));
+                let site = self.in_path(path, shifts).unwrap_or_default();
+                named("interconnect", Site { pattern: Some(loads.saturating_sub(1)), ..site })
+            }
+            Phase::LoadSeeds(path) => named("seed", self.in_path(path, elapsed)?),
+            Phase::UnloadSignatures(path) => named("signature", self.in_path(path, elapsed)?),
+            Phase::Reset | Phase::Start | Phase::Stop => return None,
+        })
+    }
+
+    /// The bit that `shifts` shifts bring to `wso`.
+    fn in_path(&self, path: &SerialPath, mut shifts: u64) -> Option<Site> {
+        for (instance, &(register, length)) in path.0.iter_enumerated().rev() {
+            if shifts < length.into() {
+                let (core, boundary) =
+                    (self.design.soc.core_of(instance), &self.design.wrapper(instance).boundary);
+                let cell = (register == Register::Boundary)
+                    .then(|| boundary.cell_name(core, length - 1 - shifts as u32));
+                return Some(Site {
+                    instance: Some(instance),
+                    bit: Some(shifts),
+                    cell,
+                    ..Site::default()
+                });
+            }
+            shifts -= u64::from(length);
+        }
+        None
+    }
+}

@@ -1,0 +1,172 @@
+//! Applies stimuli to the golden model, and turns each cycle into a vector.
+
+use super::pins::{Pins, Signal};
+use crate::hw::Design;
+use crate::model::{Chip, Inputs, Logic, Operation};
+use crate::plan::{Protocol, WIR_WIDTH};
+use crate::random::Random;
+use crate::soc::Terminal;
+
+/// One tester cycle. The inputs are applied while `wrck` is low, the outputs are compared, and then
+/// `wrck` pulses. The functional clocks pulse in every cycle too, a little later.
+pub(crate) struct Vector {
+    /// A level for each bit of [`Pins::inputs`]. A functional clock's is its level at rest.
+    pub drive: Vec<bool>,
+    /// A value for each bit of [`Pins::outputs`]. An unknown one is masked.
+    pub expect: Vec<Logic>,
+    /// Unless this is set, the functional pins are as in the cycle before.
+    pub functional_pins_changed: bool,
+}
+
+pub(super) struct Tester<'a, E> {
+    pub design: &'a Design<'a>,
+    pub pins: &'a Pins,
+    pub inputs: Inputs,
+    pub random: Random,
+    /// Whether the functional outputs are compared.
+    pub observes_pins: bool,
+    chip: Chip<'a>,
+    vector: Vector,
+    sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>,
+}
+
+impl<'a, E> Tester<'a, E> {
+    pub fn new(
+        design: &'a Design<'a>,
+        pins: &'a Pins,
+        sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>,
+    ) -> Self {
+        let soc = design.soc;
+        let inputs = Inputs {
+            wrstn: false,
+            select_wir: false,
+            operation: Operation::None,
+            wsi: false,
+            test_run: false,
+            tam_in: vec![false; soc.tam.width as usize],
+            pins: soc.wiring.pins.iter().map(|pin| vec![false; pin.width() as usize]).collect(),
+        };
+        let vector = Vector {
+            drive: vec![false; Pins::bits(&pins.inputs).count()],
+            expect: vec![Logic::Unknown; Pins::bits(&pins.outputs).count()],
+            functional_pins_changed: true,
+        };
+        let (random, chip) = (Random::new(1500), Chip::new(design));
+        Self { design, pins, inputs, random, observes_pins: false, chip, vector, sink }
+    }
+
+    /// One cycle with the inputs as they stand.
+    pub fn cycle(&mut self) -> Result<(), E> {
+        self.chip.settle(&self.inputs);
+        self.vector.functional_pins_changed |= self.observes_pins;
+        self.record();
+        (self.sink)(&self.vector)?;
+        // Pins that were compared in this cycle must be masked again in the next.
+        self.vector.functional_pins_changed = self.observes_pins;
+        self.chip.clock(&self.inputs);
+        Ok(())
+    }
+
+    /// One cycle of an operation of the serial port.
+    pub fn operate(&mut self, operation: Operation) -> Result<(), E> {
+        self.inputs.operation = operation;
+        self.cycle()?;
+        self.inputs.operation = Operation::None;
+        Ok(())
+    }
+
+    /// Shifts `bits` in at `wsi`, so that the first ends up nearest `wso`.
+    pub fn shift(&mut self, bits: impl IntoIterator<Item = bool>) -> Result<(), E> {
+        for bit in bits {
+            self.inputs.wsi = bit;
+            self.operate(Operation::Shift)?;
+        }
+        self.inputs.wsi = false;
+        Ok(())
+    }
+
+    /// Captures the WIRs' status, and shifts it out while an opcode for each instance goes in.
+    pub fn instruct(&mut self, opcodes: impl DoubleEndedIterator<Item = u8>) -> Result<(), E> {
+        self.inputs.select_wir = true;
+        self.operate(Operation::Capture)?;
+        self.shift(
+            opcodes.rev().flat_map(|opcode| (0..WIR_WIDTH).map(move |bit| opcode >> bit & 1 == 1)),
+        )?;
+        self.operate(Operation::Update)?;
+        self.inputs.select_wir = false;
+        Ok(())
+    }
+
+    /// Resets the wrappers, then asserts the cores' resets. Those stay asserted: a core in functional
+    /// mode keeps still, and one under test shows that its wrapper has taken the reset over.
+    pub fn reset(&mut self) -> Result<(), E> {
+        self.inputs.wrstn = false;
+        for cycle in 0..Protocol::RESET_CYCLES {
+            let pins = self.pins;
+            self.set_pins(|bit| pins.reset_level(bit).map(|level| level == (cycle > 0)));
+            self.cycle()?;
+        }
+        self.inputs.wrstn = true;
+        Ok(())
+    }
+
+    /// Drives each functional input that is no clock and no reset with the next of `levels`.
+    pub fn drive_pins(&mut self, mut levels: impl Iterator<Item = bool>) {
+        let pins = self.pins;
+        self.set_pins(|bit| if pins.controls.contains_key(&bit) { None } else { levels.next() });
+    }
+
+    fn set_pins(&mut self, mut level_of: impl FnMut(super::PinBit) -> Option<bool>) {
+        for (bit, _) in Pins::bits(&self.pins.inputs) {
+            if let Signal::Functional(pin) = bit.signal
+                && let Some(level) = level_of(bit)
+            {
+                self.inputs.pins[pin][bit.offset as usize] = level;
+            }
+        }
+        self.vector.functional_pins_changed = true;
+    }
+
+    fn record(&mut self) {
+        let (inputs, chip) = (&self.inputs, &self.chip);
+        let Vector { drive, expect, functional_pins_changed } = &mut self.vector;
+        let mut rest = &mut drive[..];
+        for (signal, _) in &self.pins.inputs {
+            let levels: &[bool] = match signal {
+                Signal::Wrstn => &[inputs.wrstn],
+                Signal::SelectWir => &[inputs.select_wir],
+                Signal::CaptureWr => &[inputs.operation == Operation::Capture],
+                Signal::ShiftWr => &[inputs.operation == Operation::Shift],
+                Signal::UpdateWr => &[inputs.operation == Operation::Update],
+                Signal::Wsi => &[inputs.wsi],
+                Signal::TestRun => &[inputs.test_run],
+                Signal::TamIn => &inputs.tam_in,
+                Signal::Functional(pin) if *functional_pins_changed => &inputs.pins[*pin],
+                _ => break,
+            };
+            rest = put(rest, levels);
+        }
+        let mut rest = &mut expect[..];
+        for (signal, _) in &self.pins.outputs {
+            rest = match signal {
+                Signal::Wso => put(rest, &[chip.wso()]),
+                Signal::TestDone => put(rest, &[chip.test_done()]),
+                Signal::TamOut => put(rest, chip.tam_out()),
+                Signal::Functional(pin) if self.observes_pins => {
+                    put(rest, &chip.value(inputs, Terminal::Pin(*pin)))
+                }
+                _ => break,
+            };
+        }
+        if *functional_pins_changed {
+            rest.fill(Logic::Unknown);
+        }
+    }
+}
+
+/// Writes `values` at the start of `places`, and gives the places that are left.
+fn put<'a, T: Copy>(places: &'a mut [T], values: &[T]) -> &'a mut [T] {
+    let (filled, rest) = places.split_at_mut(values.len());
+    filled.copy_from_slice(values);
+    rest
+}

@@ -1,0 +1,80 @@
+//! Picks the fault for `--inject`: an inverted net that the core's own test must see, and no other's.
+
+use std::ops::Range;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::wrapper::{Segment, WrapperRtl};
+use crate::hw::{Design, Slot};
+use crate::plan::{Phase, Protocol, Register};
+use crate::program::captures;
+use crate::soc::{InstanceId, PortBit, TestKind};
+use crate::units::Cycles;
+use crate::verilog::{Direction, Net};
+
+pub(super) struct Fault {
+    pub instance: InstanceId,
+    /// A net of the instance's wrapper, and its inverted bit.
+    pub net: Net,
+    pub offset: u32,
+    /// The tester cycles in which it is inverted.
+    pub cycles: Range<Cycles>,
+    pub description: String,
+}
+
+impl Fault {
+    pub fn in_core(design: &Design, instance: InstanceId) -> Result<Self> {
+        let rtl = WrapperRtl::new(design.soc, design.wrapper(instance));
+        let protocol = Protocol::of(design.soc);
+        let name = &design.soc.instances[instance].name;
+        let fault = |net: &Net, offset, cycles, during: &str| {
+            let bit = net.name.bit_name(net.range, offset);
+            let description = format!("{bit} in the wrapper of {name} is inverted during {during}");
+            Self { instance, net: net.clone(), offset, cycles, description }
+        };
+
+        let in_test =
+            design.slots.iter().filter(|slot| slot.instance == instance).find_map(|slot| {
+                let (net, offset) = observed_by(design, &rtl, slot)?;
+                let cycles =
+                    protocol.set_up() + slot.active.start..protocol.set_up() + slot.active.end;
+                Some(fault(net, offset, cycles, &design.label(slot)))
+            });
+        let in_interconnect = || {
+            let takes_part = |phase: &Phase| matches!(phase, Phase::Interconnect { path, .. } if path.0[instance].0 == Register::Boundary);
+            let boundary = &design.wrapper(instance).boundary;
+            (protocol.before.iter().any(takes_part) && boundary.bidirs.end > 0).then(|| {
+                fault(&rtl.drive_inputs, 0, Cycles(0)..protocol.set_up(), "the interconnect test")
+            })
+        };
+        in_test.or_else(in_interconnect).ok_or_else(|| {
+            Diagnostic::error(
+                "not_observed",
+                format!("no test observes core `{name}`, so no fault in it can show"),
+            )
+            .help("give it a test and a scan chain or an output, or a self-test with a `pass` port")
+            .into()
+        })
+    }
+}
+
+/// A bit that a test compares: one of the core's outputs if it sees any, else a boundary cell.
+fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<(&'a Net, u32)> {
+    let (core, wrapper) = (design.soc.core_of(slot.instance), design.wrapper(slot.instance));
+    let of_core = |bit: PortBit| (&rtl.core_nets[bit.port], bit.offset);
+    if let TestKind::SelfTest { pass, .. } = core.tests[slot.test].kind {
+        return pass.map(of_core);
+    }
+    let segments =
+        || wrapper.layouts[wrapper.layout_of[slot.test].unwrap_or(0)].paths.iter().flatten();
+    let chain = segments().find_map(|segment| match segment {
+        Segment::Chain(chain) => Some(core.chains[*chain].output),
+        Segment::Cells(_) => None,
+    });
+    let output = core.data_ports(Direction::Output).next().filter(|_| captures(core));
+    let last_cell = (wrapper.boundary.outputs.end > wrapper.boundary.bidirs.start)
+        .then(|| wrapper.boundary.outputs.end - 1);
+    chain
+        .or(output.map(|(port, ..)| PortBit { port, offset: 0 }))
+        .map(of_core)
+        .or(rtl.cell_outputs.as_ref().zip(last_cell))
+}

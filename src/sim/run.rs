@@ -1,0 +1,139 @@
+//! Starts a simulator's programs, feeds the bench its vectors through a pipe, and reads its report.
+
+use std::collections::VecDeque;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use itertools::Itertools;
+
+use super::bench::WAVES;
+use super::simulator::{BUILD, Simulator};
+use super::verdict::{Reader, Verdict};
+use super::workspace::Workspace;
+use super::{Event, Options, vectors};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::Design;
+use crate::program::Pins;
+
+/// The lines of a tool's output that an error shows.
+const QUOTED_LINES: usize = 30;
+
+pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -> Result<()> {
+    let build = folder.join(BUILD);
+    fs::create_dir(&build).map_err(|error| Diagnostic::io("create", &build, &error))?;
+    let words = options.simulator.compile_command(&workspace.compilation, options.vcd.is_some());
+    let output = command(&words, folder).args(&workspace.files).stdin(Stdio::null()).output();
+    let output = output.map_err(|error| cannot_start(options.simulator, &words[0], &error))?;
+    if output.status.success() {
+        return Ok(());
+    }
+    let log = String::from_utf8_lossy(&output.stderr);
+    let message = format!(
+        "{} could not compile the chip:\n{}",
+        words[0],
+        log.lines().take(QUOTED_LINES).join("\n")
+    );
+    let help = format!(
+        "check that the cores' `files` are complete and that {} are installed; `--keep DIR` leaves the sources",
+        options.simulator.packages().split(' ').join(", ")
+    );
+    Err(Diagnostic::error("compile", message).help(help).into())
+}
+
+pub(super) fn execute(
+    design: &Design,
+    pins: &Pins,
+    options: &Options,
+    folder: &Path,
+    tell: &mut dyn FnMut(Event),
+) -> Result<Verdict> {
+    let words = options.simulator.run_command();
+    let failed = |error| cannot_start(options.simulator, &words[0], &error);
+    let (report, report_end) = io::pipe().map_err(failed)?;
+    let mut child = command(&words, folder)
+        .args(["+vectors=/dev/stdin", "+verbose"])
+        .args(options.vcd.map(|_| "+waves"))
+        .stdin(Stdio::piped())
+        .stderr(report_end.try_clone().map_err(failed)?)
+        .stdout(report_end)
+        .spawn()
+        .map_err(failed)?;
+
+    let mut reader = Reader::new(design, pins, options.program);
+    let mut others = VecDeque::new();
+    let stdin = child.stdin.take();
+    std::thread::scope(|scope| {
+        // This fails only if the bench has ended early, which its report then shows.
+        scope.spawn(|| stdin.map(|stdin| vectors::write(stdin, options.program, design, pins)));
+        for line in BufReader::new(report).split(b'\n').map_while(io::Result::ok) {
+            let line = String::from_utf8_lossy(&line);
+            match reader.read(&line) {
+                Some(cycle) => tell(Event::Reached(cycle)),
+                None => {
+                    others.push_back(line.into_owned());
+                    others.drain(..others.len().saturating_sub(QUOTED_LINES));
+                }
+            }
+        }
+    });
+    let status = child.wait().map_err(failed)?;
+    reader.finish().ok_or_else(|| {
+        let message = format!(
+            "the simulation ended before the test program did ({status}):\n{}",
+            others.iter().join("\n")
+        );
+        Diagnostic::error("simulation", message)
+            .help("look for a `$finish` or `$stop` in a core")
+            .into()
+    })
+}
+
+/// Refuses to put waves in the place of a file that holds something else.
+pub(super) fn check_waves_target(file: &Path) -> Result<()> {
+    let mut first = [b'$'];
+    let _ = File::open(file).and_then(|mut old| old.read(&mut first));
+    let message = if file.exists() && (first != *b"$" || !file.is_file()) {
+        format!("`{}` is in the way, and holds no waves", file.display())
+    } else if !folder_of(file).is_dir() {
+        format!("there is no folder `{}` for the waves", folder_of(file).display())
+    } else {
+        return Ok(());
+    };
+    Err(Diagnostic::error("waves", message).help("give --vcd another file").into())
+}
+
+pub(super) fn keep_waves(folder: &Path, file: &Path) -> Result<()> {
+    let copied =
+        replace(file, |copy| io::copy(&mut File::open(folder.join(WAVES))?, copy).map(drop));
+    Ok(copied.map_err(|error| Diagnostic::io("write", file, &error))?)
+}
+
+/// Writes a file that is too large to hold in memory, whole or not at all.
+pub(super) fn replace(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut draft =
+        tempfile::Builder::new().make_in(folder_of(path), |draft| File::create_new(draft))?;
+    fill(draft.as_file_mut())?;
+    draft.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn command(words: &[String], folder: &Path) -> Command {
+    let program =
+        if words[0].contains('/') { folder.join(&words[0]) } else { words[0].clone().into() };
+    let mut command = Command::new(program);
+    command.args(&words[1..]).current_dir(folder);
+    command
+}
+
+fn cannot_start(simulator: Simulator, program: &str, error: &io::Error) -> Diagnostic {
+    Diagnostic::error("missing_tool", format!("cannot run `{program}`: {error}"))
+        .help(format!("install it; on Debian, `apt-get install {}`", simulator.packages()))
+}

@@ -1,0 +1,90 @@
+//! Streams a test program in the form that the bench reads: only the words that change, and for how long.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::Design;
+use crate::model::Logic;
+use crate::program::{Pins, Program, Vector};
+
+pub(super) const FILE: &str = "vectors.txt";
+pub(super) const WORD_BITS: u32 = 64;
+const TITLE: &str = "socdft vectors: word, levels, expected, compared, cycles\n";
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct Word {
+    levels: u64,
+    values: u64,
+    mask: u64,
+}
+
+impl Word {
+    fn of(vector: &Vector, index: usize) -> Self {
+        fn pack<T: Copy>(bits: &[T], index: usize, is_set: impl Fn(T) -> bool) -> u64 {
+            let word = bits.chunks(WORD_BITS as usize).nth(index).unwrap_or_default();
+            word.iter().rev().fold(0, |packed, &bit| packed << 1 | u64::from(is_set(bit)))
+        }
+        Self {
+            levels: pack(&vector.drive, index, |level| level),
+            values: pack(&vector.expect, index, |value| value == Logic::One),
+            mask: pack(&vector.expect, index, |value| value != Logic::Unknown),
+        }
+    }
+}
+
+pub(super) fn write(
+    out: impl Write,
+    program: Program,
+    design: &Design,
+    pins: &Pins,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, out);
+    out.write_all(TITLE.as_bytes())?;
+    let words_for = |bits: usize| bits.div_ceil(WORD_BITS as usize);
+    let all_words =
+        words_for(Pins::bits(&pins.inputs).count().max(Pins::bits(&pins.outputs).count()));
+    let test_words = words_for(pins.test_bits());
+
+    let mut words = vec![None; all_words];
+    // The cycles that end the open line; `None` before the first.
+    let mut pending: Option<u64> = None;
+    program.stream(design, pins, &mut |vector| {
+        let live = if vector.functional_pins_changed { all_words } else { test_words };
+        for (index, known) in words[..live].iter_mut().enumerate() {
+            let word = Word::of(vector, index);
+            if known.replace(word) != Some(word) {
+                if let Some(cycles) = pending.replace(0) {
+                    writeln!(out, "{cycles:x}")?;
+                }
+                write!(out, "{index:x} {:x} {:x} {:x} ", word.levels, word.values, word.mask)?;
+            }
+        }
+        pending = pending.map(|cycles| cycles + 1);
+        io::Result::Ok(())
+    })?;
+    writeln!(out, "{:x}\n{all_words:x}", pending.unwrap_or(0))?;
+    out.flush()
+}
+
+/// Refuses a folder in which a file of the user's has the name of the vectors.
+pub(super) fn check_target(folder: &Path) -> Result<()> {
+    let path = folder.join(FILE);
+    let mut title = [0; TITLE.len()];
+    let is_ours = File::open(&path).and_then(|mut file| file.read_exact(&mut title)).is_ok()
+        && title == TITLE.as_bytes();
+    if is_ours || path.symlink_metadata().is_err() {
+        return Ok(());
+    }
+    let message = format!("`{}` is in the way, and socdft did not write it", path.display());
+    Err(Diagnostic::error("foreign_file", message)
+        .help("move it, or keep the simulation elsewhere")
+        .into())
+}
+
+pub(super) fn save(folder: &Path, program: Program, design: &Design, pins: &Pins) -> Result<()> {
+    let path = folder.join(FILE);
+    let written = super::run::replace(&path, |file| write(file, program, design, pins));
+    Ok(written.map_err(|error| Diagnostic::io("write", &path, &error))?)
+}

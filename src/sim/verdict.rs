@@ -1,0 +1,127 @@
+//! Reads what the bench reports, and traces each mismatch to its core.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use crate::hw::Design;
+use crate::program::{Locator, PinBit, Pins, Program, Site};
+use crate::soc::InstanceId;
+use crate::units::Cycles;
+use crate::verilog::Net;
+
+pub(crate) struct Verdict {
+    /// As the bench counted them.
+    pub cycles: Cycles,
+    pub mismatches: u64,
+    pub first: Option<Mismatch>,
+    pub failing: BTreeSet<InstanceId>,
+}
+
+pub(crate) struct Mismatch {
+    /// Counts from the first cycle of the reset.
+    pub cycle: Cycles,
+    pub pin: String,
+    pub expected: String,
+    pub got: String,
+    pub core: Option<String>,
+    pub site: Site,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let site = &self.site;
+        let parts = [
+            self.core.as_ref().map(|core| format!("core {core}")),
+            site.test.as_ref().map(|test| format!("test {test}")),
+            site.pattern.map(|pattern| format!("pattern {pattern}")),
+            site.chain.map(|chain| format!("chain {chain}")),
+            site.bit.map(|bit| match &site.cell {
+                Some(cell) => format!("bit {bit} ({cell})"),
+                None => format!("bit {bit}"),
+            }),
+        ];
+        parts.iter().flatten().try_for_each(|part| write!(f, "{part}, "))?;
+        write!(f, "cycle {}: {} is {}, not {}", self.cycle, self.pin, self.got, self.expected)
+    }
+}
+
+pub(super) struct Reader<'a> {
+    design: &'a Design<'a>,
+    /// `None` for a program that has no plan to be read against.
+    locator: Option<Locator<'a>>,
+    outputs: Vec<(PinBit, &'a Net)>,
+    verdict: Verdict,
+    is_complete: bool,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(design: &'a Design<'a>, pins: &'a Pins, program: Program) -> Self {
+        Self {
+            design,
+            locator: (program == Program::Production).then(|| Locator::new(design)),
+            outputs: Pins::bits(&pins.outputs).collect(),
+            verdict: Verdict {
+                cycles: Cycles(0),
+                mismatches: 0,
+                first: None,
+                failing: BTreeSet::new(),
+            },
+            is_complete: false,
+        }
+    }
+
+    /// Takes a line of the simulator's output. Gives the cycle reached, or `None` for a line that is
+    /// not the bench's.
+    pub fn read(&mut self, line: &str) -> Option<Cycles> {
+        // A core's own output may have left the line unfinished.
+        let words: Vec<&str> = line.rsplit_once("socdft: ")?.1.split_whitespace().collect();
+        let cycle = match words[..] {
+            [
+                "mismatch",
+                "in",
+                "cycle",
+                cycle,
+                "on",
+                "output",
+                pin,
+                "expected",
+                expected,
+                "got",
+                got,
+            ] => {
+                let cycle = Cycles(cycle.parse().ok()?);
+                self.mismatch(cycle, *self.outputs.get(pin.parse::<usize>().ok()?)?, expected, got);
+                cycle
+            }
+            ["reached", "cycle", cycle] => Cycles(cycle.parse().ok()?),
+            ["PASS" | "FAIL", "after", cycles, ..] => {
+                let cycles = Cycles(cycles.parse().ok()?);
+                self.is_complete = true;
+                cycles
+            }
+            _ => return None,
+        };
+        self.verdict.cycles = cycle;
+        Some(cycle)
+    }
+
+    /// `None` if the bench did not reach the end of the program.
+    pub fn finish(self) -> Option<Verdict> {
+        self.is_complete.then_some(self.verdict)
+    }
+
+    fn mismatch(&mut self, cycle: Cycles, (bit, net): (PinBit, &Net), expected: &str, got: &str) {
+        let site =
+            self.locator.as_ref().map(|locator| locator.site(cycle, bit)).unwrap_or_default();
+        self.verdict.mismatches += 1;
+        self.verdict.failing.extend(site.instance);
+        self.verdict.first.get_or_insert_with(|| Mismatch {
+            cycle,
+            pin: net.name.bit_name(net.range, bit.offset),
+            expected: expected.to_owned(),
+            got: got.to_owned(),
+            core: site.instance.map(|instance| self.design.soc.instances[instance].name.clone()),
+            site,
+        });
+    }
+}

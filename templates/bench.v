@@ -1,0 +1,126 @@
+// Applies a test program to the chip's pins, and compares every unmasked output in every cycle.
+//
+//   inputs            X-----------------------X
+//   compare                  ^
+//   wrck              _________/""""""""""""\__
+//   functional_clock  ____________/""""""\_____
+//
+// +vectors=FILE  After a title, a line is five hexadecimal numbers: the index of a 64-bit word of the
+//                pins; its levels, expected values and compared bits; and the cycles to run then.
+// +verbose       Report every mismatch, and the progress.
+// +waves         Write {{ waves }}.
+module {{ name }};
+
+  localparam integer WORDS   = {{ words }};
+  localparam integer OUTPUTS = {{ outputs }};
+  localparam integer STEP    = {{ period }} / 10;
+  localparam integer SHOWN   = 20;
+
+  reg wrck = 1'b0;
+  reg functional_clock = 1'b0;
+  // Bit 0 is wrstn, which starts high so that the reset has an edge.
+  reg  [WORDS*64-1:0] drive = 1;
+  wire [OUTPUTS-1:0]  response;
+
+  {{ top }} dut (
+    .wrck(wrck)
+{%- for (pin, value) in connections %},
+    .{{ pin }}({{ value }})
+{%- endfor %}
+  );
+
+  reg [WORDS*64-1:0] expected = 0;
+  reg [WORDS*64-1:0] compared = 0;
+  reg [WORDS*64-1:0] wrong;
+  reg [63:0]         cycle = 0;
+  reg [63:0]         mismatches = 0;
+  reg                verbose;
+  integer            word;
+  integer            pin;
+
+  task compare;
+    begin
+      wrong = (response ^ expected) & compared;
+      if (wrong !== 0) begin
+        for (word = 0; word < WORDS; word = word + 1) begin
+          if (wrong[word*64 +: 64] !== 64'd0) begin
+            for (pin = word * 64; pin < word * 64 + 64; pin = pin + 1) begin
+              if (wrong[pin] !== 1'b0) begin
+                if (verbose || mismatches < SHOWN) begin
+                  $display("socdft: mismatch in cycle %0d on output %0d expected %b got %b", cycle, pin,
+                           expected[pin], response[pin]);
+                end
+                mismatches = mismatches + 1;
+              end
+            end
+          end
+        end
+      end
+    end
+  endtask
+{%- if let Some(fault) = fault %}
+
+  {{ fault.description }}
+  reg [{{ fault.width }}-1:0] faulty;
+
+  always @(cycle) begin
+    release {{ fault.net }};
+    #(2 * STEP);
+    if (cycle >= {{ fault.first }} && cycle < {{ fault.end }}) begin
+      faulty = {{ fault.net }} ^ {{ fault.flipped }};
+      force {{ fault.net }} = faulty;
+    end
+  end
+{%- endif %}
+
+  reg [8*256-1:0] text;
+  integer         vectors;
+  reg [63:0]      index;
+  reg [63:0]      levels;
+  reg [63:0]      values;
+  reg [63:0]      mask;
+  reg [63:0]      cycles;
+
+  initial begin
+    verbose = $test$plusargs("verbose");
+    if ($test$plusargs("waves")) begin
+      $dumpfile("{{ waves }}");
+      $dumpvars(0, {{ name }});
+    end
+    vectors = 0;
+    if ($value$plusargs("vectors=%s", text)) vectors = $fopen(text, "r");
+    if (vectors == 0 || $fgets(text, vectors) == 0) begin
+      $display("socdft: FAIL: cannot read +vectors=FILE");
+    end else begin
+      #STEP;
+      while ($fscanf(vectors, "%h %h %h %h %h", index, levels, values, mask, cycles) == 5) begin
+        drive[index*64 +: 64]    = levels;
+        expected[index*64 +: 64] = values;
+        compared[index*64 +: 64] = mask;
+        while (cycles != 0) begin
+          #(3 * STEP) compare;
+          #STEP       wrck = 1'b1;
+          #STEP       functional_clock = 1'b1;
+          #(3 * STEP) functional_clock = 1'b0;
+          #STEP       wrck = 1'b0;
+          #STEP       cycle = cycle + 1;
+          cycles = cycles - 1;
+          if (verbose && cycle[11:0] == 0) begin
+            $display("socdft: reached cycle %0d", cycle);
+            $fflush;
+          end
+        end
+      end
+      // The last line is an index alone, so that a file that was cut short cannot pass.
+      if (index != WORDS) begin
+        $display("socdft: FAIL: the vectors end early, in cycle %0d", cycle);
+      end else if (mismatches == 0) begin
+        $display("socdft: PASS after %0d cycles", cycle);
+      end else begin
+        $display("socdft: FAIL after %0d cycles with %0d mismatches", cycle, mismatches);
+      end
+    end
+    $finish;
+  end
+
+endmodule
