@@ -6,126 +6,231 @@ use index_vec::{IndexVec, index_vec};
 
 use super::candidate::Candidate;
 use super::timeline::{Bookings, Timeline};
-use super::{Discipline, GroupId, Model, Schedule, SegmentId, Slot};
+use super::{Discipline, GroupId, Mode, Model, Schedule, SegmentId, Slot};
 
+/// The cost of a cycle of makespan past the deadline. A cycle of work on all wires there costs one.
+const MAKESPAN_WEIGHT: f64 = 0.25;
+/// A segment that would be late tries this many modes on either side of its own.
+const REFIT_REACH: usize = 3;
+
+/// The makespan alone would make most changes look alike, so the cost also charges for all the area
+/// past a deadline.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score {
     pub makespan: u64,
-    /// How far the schedule is from ending by the deadline, in cycles.
     pub cost: f64,
+}
+
+impl Score {
+    const EMPTY: Self = Self { makespan: 0, cost: 0.0 };
+
+    /// With one more slot, in a model of which one wire is the share `per_wire`.
+    #[inline]
+    fn with(self, slot: Slot, deadline: u64, per_wire: f64) -> Self {
+        let makespan = self.makespan.max(slot.end);
+        if slot.end <= deadline {
+            return Self { makespan, ..self };
+        }
+        let area = (slot.end - slot.start.max(deadline)) as f64 * f64::from(slot.width.max(1));
+        let longer = (makespan - self.makespan.max(deadline)) as f64;
+        Self { makespan, cost: self.cost + area * per_wire + MAKESPAN_WEIGHT * longer }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Decoder<'a> {
     model: &'a Model,
+    per_wire: f64,
     group_of: IndexVec<SegmentId, Option<GroupId>>,
     /// All the wires, or one timeline for each bus.
     lanes: Vec<Timeline>,
-    /// The groups on each bus.
-    riders: Vec<u64>,
+    buses: Vec<BusLoad>,
     bookings: Bookings,
-    slots: IndexVec<SegmentId, Slot>,
-    /// The effort so far, in steps of a timeline. It stands in for a clock.
+    /// The effort so far, in about the time of one step of a timeline. It stands in for a clock.
     pub work: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct BusLoad {
+    groups: u64,
+    segments: u64,
+    duration: u64,
+}
+
+/// Where a segment would run.
+#[derive(Clone, Copy)]
+struct Fit {
+    slot: Slot,
+    lane: usize,
+    amount: u64,
 }
 
 impl<'a> Decoder<'a> {
     pub fn new(model: &'a Model) -> Self {
-        let mut group_of = index_vec![None; model.segments.len()];
-        for (group, segments) in model.groups.iter_enumerated() {
-            segments.iter().for_each(|&segment| group_of[segment] = Some(group));
-        }
         Self {
             model,
-            group_of,
+            per_wire: 1.0 / f64::from(model.wires),
+            group_of: model.group_of(),
             lanes: vec![Timeline::new(match model.discipline {
                 Discipline::Free => model.wires.into(),
                 Discipline::Buses { .. } => 1,
             })],
-            riders: Vec::new(),
+            buses: Vec::new(),
             bookings: Bookings::new(model),
-            slots: index_vec![Slot::default(); model.segments.len()],
             work: 0,
         }
     }
 
-    /// `None` as soon as the cost is known to exceed `limit`.
-    ///
-    /// The makespan alone would make most changes look alike, so the cost also charges for all the
-    /// area past the deadline.
-    pub fn score(&mut self, candidate: &Candidate, deadline: u64, limit: f64) -> Option<Score> {
-        let model = self.model;
-        self.reset(candidate);
-        let per_wire = 1.0 / f64::from(model.wires);
-        let (mut makespan, mut late, mut cost) = (0, 0.0, 0.0);
-        for &segment in &candidate.order {
-            let Slot { start, end, width } = self.place(candidate, segment);
-            makespan = makespan.max(end);
-            if end > deadline {
-                late += (end - start.max(deadline)) as f64 * f64::from(width.max(1)) * per_wire;
-                cost = late + 0.25 * (makespan - deadline) as f64;
-                if cost > limit {
-                    return None;
-                }
-            }
+    /// `None` as soon as the cost is seen to exceed `limit`. May change the modes of late segments.
+    pub fn score(&mut self, candidate: &mut Candidate, deadline: u64, limit: f64) -> Option<Score> {
+        let floor = self.without_gaps(candidate, deadline);
+        if floor.cost > limit {
+            return None;
         }
-        Some(Score { makespan, cost })
+        let free = self.model.discipline == Discipline::Free;
+        if !free && self.model.resources.is_empty() {
+            return Some(floor);
+        }
+        self.clear();
+        let mut score = Score::EMPTY;
+        for &segment in &candidate.order {
+            let mut fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
+            if free && fit.slot.end > deadline && score.makespan > deadline - deadline / 4 {
+                (candidate.modes[segment], fit) = self.refit(candidate, segment, score, deadline);
+            }
+            score = score.with(fit.slot, deadline, self.per_wire);
+            if score.cost > limit {
+                return None;
+            }
+            self.book(segment, fit);
+        }
+        Some(score)
     }
 
     pub fn makespan(&mut self, candidate: &Candidate) -> u64 {
-        self.reset(candidate);
-        candidate.order.iter().map(|&id| self.place(candidate, id).end).max().unwrap_or(0)
+        self.schedule(candidate).slots.iter().map(|slot| slot.end).max().unwrap_or(0)
     }
 
     pub fn schedule(&mut self, candidate: &Candidate) -> Schedule {
-        self.makespan(candidate);
+        self.load_buses(candidate);
+        self.clear();
+        let mut slots = index_vec![Slot::default(); candidate.order.len()];
+        for &segment in &candidate.order {
+            let fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
+            self.book(segment, fit);
+            slots[segment] = fit.slot;
+        }
         let mut buses = vec![Vec::new(); candidate.bus_widths.len()];
         candidate.bus_of.iter_enumerated().for_each(|(group, &bus)| buses[bus].push(group));
         buses.retain(|groups| !groups.is_empty());
         buses.sort();
-        Schedule { slots: self.slots.clone(), buses }
+        Schedule { slots, buses }
     }
 
-    fn reset(&mut self, candidate: &Candidate) {
-        let buses = candidate.bus_widths.len();
+    /// The score if no wire or bus ever had to wait, which is quick and rules out many candidates.
+    fn without_gaps(&mut self, candidate: &Candidate, deadline: u64) -> Score {
+        self.work += 3 * candidate.order.len() as u64;
+        let from_zero = |score: Score, (end, width), per_wire| {
+            score.with(Slot { start: 0, end, width }, deadline, per_wire)
+        };
+        let Discipline::Buses { neighbour_delay } = self.model.discipline else {
+            let mut area = 0.0;
+            for (segment, &mode) in self.model.segments.iter().zip(&candidate.modes) {
+                area += segment.modes[mode].duration as f64 * f64::from(segment.modes[mode].width);
+            }
+            let end = (area * self.per_wire) as u64;
+            return from_zero(Score::EMPTY, (end, self.model.wires), self.per_wire);
+        };
+        let mut score = from_zero(Score::EMPTY, (self.load_buses(candidate), 0), self.per_wire);
+        for (bus, &width) in self.buses.iter().zip(&candidate.bus_widths) {
+            let delays = neighbour_delay * bus.groups.saturating_sub(1) * bus.segments;
+            score = from_zero(score, (bus.duration + delays, width), self.per_wire);
+        }
+        score
+    }
+
+    /// Adds up what is on each bus. Returns the longest duration that is on none.
+    fn load_buses(&mut self, candidate: &Candidate) -> u64 {
+        self.buses.clear();
+        self.buses.resize(candidate.bus_widths.len(), BusLoad::default());
+        candidate.bus_of.iter().for_each(|&bus| self.buses[bus].groups += 1);
+        let mut longest = 0;
+        for (segment, group) in self.group_of.iter_enumerated() {
+            let duration = candidate.mode(self.model, segment).duration;
+            match group.and_then(|group| candidate.bus_of.get(group)) {
+                Some(&bus) => {
+                    self.buses[bus].segments += 1;
+                    self.buses[bus].duration += duration;
+                }
+                None => longest = longest.max(duration),
+            }
+        }
+        longest
+    }
+
+    fn clear(&mut self) {
         self.lanes.iter_mut().for_each(Timeline::clear);
-        self.lanes.resize_with(self.lanes.len().max(buses), || Timeline::new(1));
-        self.riders.clear();
-        self.riders.resize(buses, 0);
-        candidate.bus_of.iter().for_each(|&bus| self.riders[bus] += 1);
+        self.lanes.resize_with(self.lanes.len().max(self.buses.len()), || Timeline::new(1));
         self.bookings.clear();
-        self.work += (32 + candidate.order.len() + self.model.resources.len()) as u64;
+        self.work += (32 + self.lanes.len() + self.model.resources.len()) as u64;
     }
 
     #[inline]
-    fn place(&mut self, candidate: &Candidate, segment: SegmentId) -> Slot {
-        let mode = candidate.mode(self.model, segment);
-        let demands = &self.model.segments[segment].demands[..];
+    fn fit(&mut self, candidate: &Candidate, segment: SegmentId, mode: Mode) -> Fit {
         let (lane, amount, duration) = match (self.model.discipline, self.group_of[segment]) {
             (Discipline::Buses { neighbour_delay }, Some(group)) => {
                 let bus = candidate.bus_of[group];
-                (bus, 1, mode.duration + neighbour_delay * (self.riders[bus] - 1))
+                (bus, 1, mode.duration + neighbour_delay * (self.buses[bus].groups - 1))
             }
             _ => (0, mode.width.into(), mode.duration),
         };
-        let lane = &mut self.lanes[lane];
-        self.work += lane.steps() + 16;
-        let mut start = lane.earliest(0, duration, amount);
+        let (timeline, demands) = (&self.lanes[lane], &self.model.segments[segment].demands);
+        self.work += timeline.steps() + 12;
+        let mut start = timeline.earliest(0, duration, amount);
         if !demands.is_empty() {
             loop {
-                self.work += 2 * self.bookings.steps(demands) + lane.steps();
-                let later = self.bookings.earliest(start, duration, demands);
+                self.work += self.bookings.steps(demands);
+                let later = self.bookings.later(start, duration, demands);
                 if later == start {
                     break;
                 }
-                start = lane.earliest(later, duration, amount);
+                self.work += timeline.steps();
+                start = timeline.earliest(later, duration, amount);
             }
-            self.bookings.reserve(start, start + duration, demands);
         }
+        Fit { slot: Slot { start, end: start + duration, width: mode.width }, lane, amount }
+    }
+
+    /// The cheapest mode near the segment's own. Without this, most changes early in the order would
+    /// be thrown out for what they do to the last few segments.
+    fn refit(
+        &mut self,
+        candidate: &Candidate,
+        segment: SegmentId,
+        score: Score,
+        deadline: u64,
+    ) -> (usize, Fit) {
+        let (modes, own) = (&self.model.segments[segment].modes, candidate.modes[segment]);
+        let mut best = (own, self.fit(candidate, segment, modes[own]));
+        let mut least = score.with(best.1.slot, deadline, self.per_wire).cost;
+        let near = own.saturating_sub(REFIT_REACH)..modes.len().min(own + REFIT_REACH + 1);
+        for mode in near.filter(|&mode| mode != own) {
+            let fit = self.fit(candidate, segment, modes[mode]);
+            let cost = score.with(fit.slot, deadline, self.per_wire).cost;
+            if cost < least {
+                (best, least) = ((mode, fit), cost);
+            }
+        }
+        best
+    }
+
+    #[inline]
+    fn book(&mut self, segment: SegmentId, Fit { slot, lane, amount }: Fit) {
+        let demands = &self.model.segments[segment].demands;
+        self.work += 4 + 8 * demands.len() as u64;
+        self.bookings.reserve(slot.start, slot.end, demands);
         if amount > 0 {
-            lane.reserve(start, start + duration, amount);
+            self.lanes[lane].reserve(slot.start, slot.end, amount);
         }
-        self.slots[segment] = Slot { start, end: start + duration, width: mode.width };
-        self.slots[segment]
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! It knows nothing of cores or wrappers. Times are plain counts of cycles.
 
+mod anneal;
 mod bound;
 mod candidate;
 mod decoder;
@@ -12,7 +13,7 @@ mod starts;
 mod tests;
 mod timeline;
 
-use index_vec::{IndexVec, define_index_type};
+use index_vec::{IndexVec, define_index_type, index_vec};
 
 pub(crate) use bound::lower_bound;
 pub(crate) use search::search;
@@ -34,6 +35,16 @@ pub(crate) struct Model {
     pub groups: IndexVec<GroupId, Vec<SegmentId>>,
     /// Segments that should have equal widths where that costs no time.
     pub families: Vec<Vec<SegmentId>>,
+}
+
+impl Model {
+    fn group_of(&self) -> IndexVec<SegmentId, Option<GroupId>> {
+        let mut group_of = index_vec![None; self.segments.len()];
+        for (group, segments) in self.groups.iter_enumerated() {
+            segments.iter().for_each(|&segment| group_of[segment] = Some(group));
+        }
+        group_of
+    }
 }
 
 /// What limits the starts, beyond the resources.

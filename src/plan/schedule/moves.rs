@@ -18,7 +18,8 @@ impl Mover<'_> {
         if self.model.discipline == Discipline::Free {
             return match roll {
                 0..25 => self.resize(),
-                25..35 => self.resize() && self.resize(),
+                25..30 => self.resize() && self.resize(),
+                30..35 => self.trade_wires(),
                 35..55 => self.shift(),
                 55..65 => self.shift_and_resize(),
                 65..80 => self.swap().is_some(),
@@ -45,18 +46,15 @@ impl Mover<'_> {
     pub fn unify(&mut self) -> bool {
         let family = &self.model.families[self.random.below(self.model.families.len())];
         let leader = family[self.random.below(family.len())];
-        let width = self.candidate.mode(self.model, leader).width;
+        let width = self.width(leader);
         let whole = self.random.bit();
         let follower = family[self.random.below(family.len())];
         for &segment in family.iter().filter(|&&segment| whole || segment == follower) {
             self.set_width(segment, width);
         }
         self.candidate.bus_of.iter_enumerated().all(|(group, &bus)| {
-            let width = |&segment| self.candidate.mode(self.model, segment).width;
-            self.model.groups[group]
-                .iter()
-                .map(width)
-                .all(|it| it <= self.candidate.bus_widths[bus])
+            let room = self.candidate.bus_widths[bus];
+            self.model.groups[group].iter().all(|&segment| self.width(segment) <= room)
         })
     }
 
@@ -64,6 +62,10 @@ impl Mover<'_> {
     fn pair(&mut self, count: usize) -> Option<(usize, usize)> {
         let first = self.random.below(count);
         (count > 1).then(|| (first, (first + 1 + self.random.below(count - 1)) % count))
+    }
+
+    fn width(&self, segment: SegmentId) -> u32 {
+        self.candidate.mode(self.model, segment).width
     }
 
     fn set_width(&mut self, segment: SegmentId, width: u32) {
@@ -86,6 +88,15 @@ impl Mover<'_> {
         };
         self.candidate.modes[segment] = new;
         new != old
+    }
+
+    /// One segment gains the wires that another gives up.
+    fn trade_wires(&mut self) -> bool {
+        let Some((a, b)) = self.pair(self.model.segments.len()) else { return false };
+        let both = self.width(a.into()) + self.width(b.into());
+        let resized = self.resize_one(a.into());
+        self.set_width(b.into(), both.saturating_sub(self.width(a.into())));
+        resized
     }
 
     fn shifted(&mut self) -> Option<SegmentId> {
@@ -112,7 +123,7 @@ impl Mover<'_> {
     /// Each of two segments takes the other's place and wires.
     fn swap_with_widths(&mut self) -> bool {
         let Some((a, b)) = self.swap() else { return false };
-        let [of_a, of_b] = [a, b].map(|segment| self.candidate.mode(self.model, segment).width);
+        let [of_a, of_b] = [self.width(a), self.width(b)];
         self.set_width(a, of_b);
         self.set_width(b, of_a);
         true

@@ -1,105 +1,76 @@
-//! Simulated annealing of a small population of candidates.
-//!
-//! The walkers run apart for a round and then compare notes. Their number is fixed, each has its
-//! own random numbers, and effort is counted rather than timed, so threads change nothing. Floating
-//! point is used only for the four operations that IEEE 754 makes the same everywhere.
+//! The search: starts built by rule, annealing, and then fewer different widths at no cost in time.
 
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
-use rayon::prelude::*;
 
+use super::anneal::{Found, anneal};
 use super::candidate::Candidate;
 use super::decoder::Decoder;
 use super::moves::Mover;
 use super::starts::starts;
-use super::{Model, Schedule, lower_bound};
+use super::{Demand, Discipline, Model, ResourceId, Schedule, lower_bound};
 use crate::random::Random;
 
-const WALKERS: usize = 8;
-const ROUNDS: u64 = 32;
-const MAX_WORK: u64 = 400_000_000;
+/// The most effort on any model, in the decoder's units: about a second of one processor.
+const MAX_WORK: u64 = 320_000_000;
+/// The walkers that set out from a schedule on buses.
+const BUS_STARTS: usize = 4;
 
 /// The shortest schedule that was found.
 pub(crate) fn search(model: &Model) -> Schedule {
     let bound = lower_bound(model);
-    let mut decoder = Decoder::new(model);
-    let starts = starts(model, bound).into_iter();
-    let starts =
-        starts.map(|candidate| Found { makespan: decoder.makespan(&candidate), candidate });
-    let starts = starts.sorted_by_key(|found| found.makespan).take(WALKERS).collect_vec();
-    let work = (model.segments.len() as u64).saturating_pow(5).saturating_mul(4000).min(MAX_WORK);
-    let best = anneal(model, &starts, bound, work);
-    decoder.schedule(&unify_widths(model, best, work / 16))
-}
-
-#[derive(Clone)]
-struct Found {
-    candidate: Candidate,
-    makespan: u64,
-}
-
-fn anneal(model: &Model, starts: &[Found], bound: u64, work: u64) -> Found {
-    let walker = |(seed, start): (u64, &Found)| Walker {
-        model,
-        decoder: Decoder::new(model),
-        random: Random::new(seed),
-        current: start.candidate.clone(),
-        best: start.clone(),
+    let modes: usize = model.segments.iter().map(|segment| segment.modes.len()).sum();
+    let size = (model.segments.len() as u64).saturating_pow(4).saturating_mul(modes as u64);
+    let work = size.saturating_mul(250).min(MAX_WORK);
+    let model = match model.discipline {
+        Discipline::Free => model,
+        Discipline::Buses { neighbour_delay } => &with_buses(model, neighbour_delay),
     };
-    let mut walkers = (0..).zip(starts.iter().cycle().take(WALKERS)).map(walker).collect_vec();
-    let mut best = starts[0].clone();
-    let mut heat = 0.1 / model.segments.len() as f64;
-    for round in 1..=ROUNDS {
-        if best.makespan <= bound {
-            break;
-        }
-        let until = work / WALKERS as u64 * round / ROUNDS;
-        let temperature = heat * best.makespan as f64;
-        walkers.par_iter_mut().for_each(|walker| walker.walk(bound, temperature, until));
-        for walker in &walkers {
-            if walker.best.makespan < best.makespan {
-                best = walker.best.clone();
-            }
-        }
-        heat *= 0.9;
+    let mut starts = ranked_starts(model, bound);
+    if model.discipline == Discipline::Free && model.groups.len() > 1 && starts[0].makespan > bound {
+        starts.splice(..0, vec![start_from_buses(model, bound, work / 4); BUS_STARTS]);
+        starts.sort_by_key(|found| found.makespan);
     }
-    best
+    let best = anneal(model, &starts, bound, work);
+    Decoder::new(model).schedule(&unify_widths(model, best, work / 8))
 }
 
-struct Walker<'a> {
-    model: &'a Model,
-    decoder: Decoder<'a>,
-    random: Random,
-    current: Candidate,
-    best: Found,
+fn ranked_starts(model: &Model, bound: u64) -> Vec<Found> {
+    let mut decoder = Decoder::new(model);
+    let found = |candidate| Found { makespan: decoder.makespan(&candidate), candidate };
+    starts(model, bound).into_iter().map(found).sorted_by_key(|found| found.makespan).collect()
 }
 
-impl Walker<'_> {
-    /// Walks until its work reaches `until`, or a schedule meets the bound.
-    fn walk(&mut self, bound: u64, temperature: f64, until: u64) {
-        let Some(mut score) = self.decoder.score(&self.current, bound, f64::MAX) else { return };
-        let mut trial = self.current.clone();
-        while self.decoder.work < until && self.best.makespan > bound {
-            trial.copy_from(&self.current);
-            self.decoder.work += 16 + trial.order.len() as u64;
-            if !(Mover { model: self.model, candidate: &mut trial, random: &mut self.random }).any()
-            {
-                continue;
-            }
-            let limit = score.cost + temperature * exponential(&mut self.random);
-            let Some(accepted) = self.decoder.score(&trial, bound, limit) else { continue };
-            score = accepted;
-            std::mem::swap(&mut self.current, &mut trial);
-            if score.makespan < self.best.makespan {
-                self.best = Found { candidate: self.current.clone(), makespan: score.makespan };
-            }
-        }
+/// The model on buses, without the resources that only one group uses: its bus does their job.
+fn with_buses(model: &Model, neighbour_delay: u64) -> Model {
+    let mut users = index_vec![Vec::new(); model.resources.len()];
+    for (segment, group) in model.segments.iter().zip(model.group_of()) {
+        segment.demands.iter().for_each(|demand| users[demand.resource].push(group));
     }
+    let discipline = Discipline::Buses { neighbour_delay };
+    let mut lean = Model { discipline, resources: IndexVec::new(), ..model.clone() };
+    let kept = users.iter().zip(&model.resources).map(|(groups, &resource)| {
+        let needed = groups.contains(&None) || !groups.iter().all_equal();
+        needed.then(|| lean.resources.push(resource))
+    });
+    let kept: IndexVec<ResourceId, _> = kept.collect();
+    for segment in &mut lean.segments {
+        let renumber = |demand: &Demand| Some(Demand { resource: kept[demand.resource]?, ..*demand });
+        segment.demands = segment.demands.iter().filter_map(renumber).collect();
+    }
+    lean
 }
 
-/// Nearly `-log2` of a uniform number: exact at the powers of two, and straight between them.
-fn exponential(random: &mut Random) -> f64 {
-    let word = random.word();
-    f64::from((word as u32).leading_zeros()) + f64::from((word >> 32) as u32) / 4_294_967_296.0
+/// Any schedule on buses is a free one too, and where many segments share few wires it is often a
+/// very good one that the free search would not find.
+fn start_from_buses(model: &Model, bound: u64, work: u64) -> Found {
+    let buses = with_buses(model, 0);
+    let mut candidate = anneal(&buses, &ranked_starts(&buses, bound), bound, work).candidate;
+    let slots = Decoder::new(&buses).schedule(&candidate).slots;
+    candidate.order.sort_by_key(|&segment| slots[segment].start);
+    candidate.bus_widths.clear();
+    candidate.bus_of.clear();
+    Found { makespan: Decoder::new(model).makespan(&candidate), candidate }
 }
 
 /// Wanders among schedules that are no longer, towards fewer different widths in each family.
@@ -110,16 +81,17 @@ fn unify_widths(model: &Model, found: Found, work: u64) -> Candidate {
     let mut trial = current.clone();
     while extra > 0 && decoder.work < work {
         trial.copy_from(&current);
-        decoder.work += 16 * trial.order.len() as u64;
+        decoder.work += 16 + 4 * trial.order.len() as u64;
         let kind = random.below(3);
         let mut mover = Mover { model, candidate: &mut trial, random: &mut random };
         let moved = (kind == 0 || mover.any()) && (kind == 1 || mover.unify());
-        if moved
-            && trial.extra_widths(model) <= extra
-            && let Some(score) = decoder.score(&trial, makespan, 0.0)
-        {
-            (extra, makespan) = (trial.extra_widths(model), score.makespan);
-            std::mem::swap(&mut current, &mut trial);
+        if moved && let Some(score) = decoder.score(&mut trial, makespan, 0.0) {
+            decoder.work += 32 * trial.order.len() as u64;
+            let merit = (score.makespan, trial.extra_widths(model));
+            if merit <= (makespan, extra) {
+                (makespan, extra) = merit;
+                std::mem::swap(&mut current, &mut trial);
+            }
         }
     }
     current

@@ -94,9 +94,7 @@ impl Bookings {
     /// The first time from `start` on at which all `demands` are met for `duration`.
     pub fn earliest(&self, mut start: u64, duration: u64, demands: &[Demand]) -> u64 {
         loop {
-            let later = demands.iter().fold(start, |start, demand| {
-                self.0[demand.resource].earliest(start, duration, demand.amount)
-            });
+            let later = self.later(start, duration, demands);
             if later == start {
                 return start;
             }
@@ -104,6 +102,14 @@ impl Bookings {
         }
     }
 
+    /// `start` if all `demands` are met then, or else a later time before which they never are.
+    pub(super) fn later(&self, start: u64, duration: u64, demands: &[Demand]) -> u64 {
+        demands.iter().fold(start, |start, demand| {
+            self.0[demand.resource].earliest(start, duration, demand.amount)
+        })
+    }
+
+    #[inline]
     pub fn reserve(&mut self, start: u64, end: u64, demands: &[Demand]) {
         for demand in demands {
             self.0[demand.resource].reserve(start, end, demand.amount);
