@@ -33,12 +33,12 @@ pub(crate) const MAX_CYCLES: Cycles = Cycles(1 << 53);
 
 /// A new plan.
 pub(crate) fn fresh(soc: &Soc) -> Result<Plan> {
-    checked(soc, search(&Problem::new(soc)?))
+    checked(soc, search(&Problem::new(soc)))
 }
 
 /// Exactly the plan of a lock file, or an error that says what no longer fits.
 pub(crate) fn follow(soc: &Soc, lock: &Document) -> Result<Plan> {
-    follow::follow(&Problem::new(soc)?, lock).map_err(|misfit| {
+    follow::follow(&Problem::new(soc), lock).map_err(|misfit| {
         Diagnostic::error("stale_plan", format!("the plan does not fit the spec: {misfit}"))
             .help("run `socdft generate` to bring the plan and the RTL up to date")
             .into()
@@ -47,7 +47,7 @@ pub(crate) fn follow(soc: &Soc, lock: &Document) -> Result<Plan> {
 
 /// A plan that keeps every decision of a lock file that is still valid.
 pub(crate) fn repair(soc: &Soc, lock: &Document) -> Result<Plan> {
-    let problem = Problem::new(soc)?;
+    let problem = Problem::new(soc);
     let kept = follow::follow(&problem, lock).ok().or_else(|| repair::repair(&problem, lock));
     checked(soc, kept.unwrap_or_else(|| search(&problem)))
 }

@@ -1,6 +1,8 @@
 //! States an SoC in the scheduling model: a segment for each test of each instance, with a mode for
 //! each width that is worth having.
 
+use std::sync::Arc;
+
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -8,8 +10,7 @@ use rayon::prelude::*;
 use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model};
 use super::schedule::{Resource, Segment, SegmentId};
 use super::wrapper::{Balance, Shifted};
-use super::{MAX_CYCLES, ScanLengths, cliques};
-use crate::diagnostic::{Diagnostic, Result};
+use super::{ScanLengths, cliques};
 use crate::soc::{Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::Cycles;
 
@@ -25,8 +26,7 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(soc: &'a Soc) -> Result<Self> {
-        refuse_endless(soc)?;
+    pub fn new(soc: &'a Soc) -> Self {
         let choices: Vec<_> = soc.cores.raw.par_iter().map(|core| choices(soc, core)).collect();
         let choices = IndexVec::<CoreId, _>::from_vec(choices);
         let model = Model {
@@ -51,7 +51,7 @@ impl<'a> Problem<'a> {
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
             segment.modes.clone_from(&choices[soc.instances[instance].core][test].real);
         }
-        Ok(problem)
+        problem
     }
 
     pub fn test(&self, segment: SegmentId) -> &'a Test {
@@ -59,7 +59,7 @@ impl<'a> Problem<'a> {
         &self.soc.core_of(instance).tests[test]
     }
 
-    fn add_segments(&mut self, modes: impl Fn(CoreId, TestId) -> Vec<Mode>) {
+    fn add_segments(&mut self, modes: impl Fn(CoreId, TestId) -> Arc<[Mode]>) {
         let mut families = index_vec![Vec::new(); self.soc.cores.len()];
         for (id, instance) in self.soc.instances.iter_enumerated() {
             let mut group = Vec::new();
@@ -116,9 +116,9 @@ impl<'a> Problem<'a> {
 /// The modes of a test.
 struct Choices {
     /// With the chains that we build.
-    real: Vec<Mode>,
+    real: Arc<[Mode]>,
     /// With the shortest chains that are not ruled out.
-    ideal: Vec<Mode>,
+    ideal: Arc<[Mode]>,
 }
 
 fn choices(soc: &Soc, core: &Core) -> IndexVec<TestId, Choices> {
@@ -141,12 +141,13 @@ fn choices(soc: &Soc, core: &Core) -> IndexVec<TestId, Choices> {
         }
         TestKind::Random { patterns } => {
             let balance = Shifted::of(core, true).balance(bist_chains(core));
-            let modes = |it: ScanLengths| vec![Mode { width: 0, duration: it.cycles(patterns).0 }];
+            let modes =
+                |it: ScanLengths| [Mode { width: 0, duration: it.cycles(patterns).0 }].into();
             Choices { real: modes(balance.lengths), ideal: modes(balance.lower_bound) }
         }
         TestKind::SelfTest { cycles, .. } => {
-            let modes = vec![Mode { width: 0, duration: cycles.0 }];
-            Choices { real: modes.clone(), ideal: modes }
+            let modes = [Mode { width: 0, duration: cycles.0 }];
+            Choices { real: modes.into(), ideal: modes.into() }
         }
     };
     core.tests.iter().map(of_test).collect()
@@ -157,31 +158,6 @@ pub(super) fn bist_chains(core: &Core) -> u32 {
 }
 
 /// The modes that are shorter than every narrower one.
-fn pareto(modes: impl Iterator<Item = Mode>) -> Vec<Mode> {
+fn pareto(modes: impl Iterator<Item = Mode>) -> Arc<[Mode]> {
     modes.coalesce(|a, b| if b.duration < a.duration { Err((a, b)) } else { Ok(a) }).collect()
-}
-
-/// Makes sure that no sum of times overflows, by trying the worst plan: all in a row on one wire.
-fn refuse_endless(soc: &Soc) -> Result<()> {
-    let latency = 2 * u128::from(soc.tam.pipeline) + soc.instances.len() as u128;
-    let slowest = |core: &Core| -> u128 {
-        let length = u128::from(Shifted::of(core, true).balance(1).lengths.overlapped());
-        let cycles = core.tests.iter().map(|test| match test.kind {
-            TestKind::Scan { patterns, .. } | TestKind::Random { patterns } => {
-                (1 + length) * u128::from(patterns) + length + latency
-            }
-            TestKind::SelfTest { cycles, .. } => cycles.0.into(),
-        });
-        cycles.fold(0, u128::saturating_add)
-    };
-    let of_core: IndexVec<CoreId, u128> = soc.cores.iter().map(slowest).collect();
-    let total = soc.instances.iter().map(|it| of_core[it.core]).fold(0, u128::saturating_add);
-    match of_core.iter().position_max().filter(|_| total > MAX_CYCLES.0.into()) {
-        None => Ok(()),
-        Some(worst) => {
-            let message = format!("on one wire the tests would take more than {MAX_CYCLES} cycles");
-            let help = format!("check the patterns and cycles of core `{}`", soc.cores[worst].name);
-            Err(Diagnostic::error("too_long", message).help(help).into())
-        }
-    }
 }

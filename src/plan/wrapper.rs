@@ -14,6 +14,9 @@ const EXACT_CHAINS: usize = 14;
 /// The effort on more. It is fixed, so that a core's chains do not depend on the rest of the SoC.
 const PARTITION_STEPS: u64 = 20_000;
 
+/// Beyond this product of scan chains and width, only four widths in each doubling are designed.
+const EVERY_WIDTH: usize = 1 << 18;
+
 /// What a test shifts through.
 #[derive(Clone, Debug)]
 pub(crate) struct Shifted {
@@ -51,11 +54,21 @@ impl Shifted {
         Balance { width, lengths: at_least(longest), lower_bound: at_least(lower_bound) }
     }
 
-    /// The balance at each width up to `widest`, or until more wires cannot help.
+    /// The balance at each width up to `widest`, or until more wires cannot help. A width that is
+    /// passed over repeats the lengths of the one before, and so is never chosen.
     pub fn balances(&self, widest: u32) -> Vec<Balance> {
         let shortest = self.longest_chain().max(1);
+        let mut last = self.balance(1);
+        let balance = |width: u32| {
+            let round = width.ilog2() - width.trailing_zeros() < 3 || width == widest;
+            if round || self.scan.len() * width as usize <= EVERY_WIDTH {
+                last = self.balance(width);
+                return last;
+            }
+            Balance { width, lengths: last.lengths, lower_bound: self.even(width) }
+        };
         (1..=widest)
-            .map(|width| self.balance(width))
+            .map(balance)
             .take_while_inclusive(|balance| balance.lengths.overlapped() > shortest)
             .collect()
     }

@@ -32,7 +32,7 @@ pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
     for (segment, width) in widths.into_iter_enumerated() {
         if let Some(width) = width {
             let mode = mode(&problem, segment, width, &chains.get(&problem, segment, width));
-            problem.model.segments[segment].modes = vec![mode];
+            problem.model.segments[segment].modes = [mode].into();
         }
     }
     let chains = |segment, width| chains.get(&problem, segment, width);

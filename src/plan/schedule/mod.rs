@@ -1,6 +1,7 @@
 //! The scheduling model: segments that run in one of their modes and share resources.
 //!
-//! It knows nothing of cores or wrappers. Times are plain counts of cycles.
+//! It knows nothing of cores or wrappers. Times are plain counts of cycles, and the limits on a spec
+//! keep every sum of them far from overflow.
 
 mod anneal;
 mod bound;
@@ -12,6 +13,8 @@ mod starts;
 #[cfg(test)]
 mod tests;
 mod timeline;
+
+use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type, index_vec};
 
@@ -76,7 +79,7 @@ impl Resource {
 #[derive(Clone, Debug)]
 pub(crate) struct Segment {
     /// At least one; each is wider and shorter than the one before. Width zero is an only mode.
-    pub modes: Vec<Mode>,
+    pub modes: Arc<[Mode]>,
     /// Held throughout, in any mode.
     pub demands: Vec<Demand>,
 }

@@ -27,7 +27,8 @@ pub(crate) fn search(model: &Model) -> Schedule {
         Discipline::Buses { neighbour_delay } => &with_buses(model, neighbour_delay),
     };
     let mut starts = ranked_starts(model, bound);
-    if model.discipline == Discipline::Free && model.groups.len() > 1 && starts[0].makespan > bound {
+    if model.discipline == Discipline::Free && model.groups.len() > 1 && starts[0].makespan > bound
+    {
         starts.splice(..0, vec![start_from_buses(model, bound, work / 4); BUS_STARTS]);
         starts.sort_by_key(|found| found.makespan);
     }
@@ -55,7 +56,8 @@ fn with_buses(model: &Model, neighbour_delay: u64) -> Model {
     });
     let kept: IndexVec<ResourceId, _> = kept.collect();
     for segment in &mut lean.segments {
-        let renumber = |demand: &Demand| Some(Demand { resource: kept[demand.resource]?, ..*demand });
+        let renumber =
+            |demand: &Demand| Some(Demand { resource: kept[demand.resource]?, ..*demand });
         segment.demands = segment.demands.iter().filter_map(renumber).collect();
     }
     lean
