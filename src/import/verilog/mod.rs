@@ -1,10 +1,35 @@
 //! Reads module headers from Verilog-2005 and SystemVerilog.
+//!
+//! The reader is our own for two reasons. The range of a port is a constant expression, which must
+//! be evaluated and not merely parsed. And a module's body may hold anything that some tool
+//! accepts, so it must be skipped, where a full parser would refuse the file.
+//!
+//! Text passes through `lexer` and `preprocess`; `scan` finds modules and their declarations;
+//! `parse` turns those into `syntax`; and `eval` works out what the ports of one module need.
 
+mod eval;
+mod includes;
+mod lexer;
+mod limits;
+mod macros;
+mod parse;
+mod preprocess;
+mod scan;
+mod syntax;
+mod value;
+
+use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread;
 
-use crate::diagnostic::Result;
-use crate::source::Location;
+use itertools::Itertools;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::{Location, Source};
 use crate::verilog::{Direction, Ident, ParameterValue, Range, Timescale};
+use preprocess::Preprocessor;
+use syntax::Unit;
 
 /// Source files, preprocessed as one compilation unit and split into modules.
 #[derive(Debug)]
@@ -15,6 +40,7 @@ pub(crate) struct Library {
     pub include_dirs: Vec<PathBuf>,
     /// The first that the files set.
     pub timescale: Option<Timescale>,
+    unit: Unit,
 }
 
 #[derive(Clone, Debug)]
@@ -28,35 +54,76 @@ pub(crate) struct HeaderPort {
 }
 
 impl Library {
+    /// Fails only on what spoils the files as a whole. The faults of one module's header wait for
+    /// [`Self::ports`].
     pub fn read(
-        _files: &[PathBuf],
+        files: &[PathBuf],
         include_dirs: &[PathBuf],
-        _defines: &[(String, String)],
+        defines: &[(String, String)],
     ) -> Result<Self> {
-        Ok(Self { included: Vec::new(), include_dirs: include_dirs.to_vec(), timescale: None })
+        let (sources, errors): (Vec<_>, Vec<_>) =
+            files.iter().map(|path| Source::read(path)).partition_result();
+        if !errors.is_empty() {
+            return Err(errors.into());
+        }
+        Self::of_sources(sources, Preprocessor::new(include_dirs, defines))
+    }
+
+    fn of_sources(sources: Vec<Arc<Source>>, mut preprocessor: Preprocessor) -> Result<Self> {
+        let mut unit = Unit::default();
+        for source in sources {
+            scan::file(source, &mut preprocessor, &mut unit)?;
+        }
+        let Preprocessor { includes, timescale, .. } = preprocessor;
+        Ok(Self { included: includes.files, include_dirs: includes.folders, timescale, unit })
     }
 
     /// Every module, in the order of the files.
     pub fn modules(&self) -> Vec<&str> {
-        Vec::new()
+        self.unit.modules.keys().map(String::as_str).collect()
     }
 
     /// The modules that no other instantiates.
     pub fn tops(&self) -> Vec<&str> {
-        Vec::new()
+        let mut used = HashSet::new();
+        for (name, (_, module)) in &self.unit.modules {
+            used.extend(
+                module.instantiated.iter().filter(|used| *used != name).map(String::as_str),
+            );
+        }
+        self.modules().into_iter().filter(|name| !used.contains(name)).collect()
     }
 
     /// The parameters of one of [`Self::modules`] that an instance can set.
-    pub fn parameters(&self, _module: &str) -> Vec<&str> {
-        Vec::new()
+    pub fn parameters(&self, module: &str) -> Vec<&str> {
+        let found = self.unit.modules.get(module);
+        found.iter().flat_map(|(_, module)| &module.settable).map(String::as_str).collect()
     }
 
     /// The ports of one of [`Self::modules`], in the order of its header.
     pub fn ports(
         &self,
-        _module: &str,
-        _parameters: &[(Ident, ParameterValue)],
+        module: &str,
+        parameters: &[(Ident, ParameterValue)],
     ) -> Result<Vec<HeaderPort>> {
-        Ok(Vec::new())
+        let Some((name, scope)) = self.unit.modules.get(module) else {
+            let message = format!("module `{module}` is in none of the files");
+            let unknown = Diagnostic::error("unknown_module", message);
+            return Err(unknown.suggest(module, self.modules()).into());
+        };
+        if Ident::new(module).is_none() {
+            return Err(syntax::bad_name("module", name).into());
+        }
+        // Parameters can lean on each other in long chains, whatever stack the caller has.
+        thread::scope(|threads| {
+            let evaluation = thread::Builder::new()
+                .stack_size(limits::EVALUATION_STACK)
+                .spawn_scoped(threads, || eval::ports(&self.unit, scope, parameters))
+                .map_err(|error| {
+                    Diagnostic::error("io", format!("cannot start a thread: {error}"))
+                        .help("raise the limits on memory and processes")
+                })?;
+            evaluation.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     }
 }
