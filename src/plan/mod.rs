@@ -15,6 +15,8 @@ mod problem;
 mod protocol;
 mod repair;
 mod schedule;
+#[cfg(test)]
+mod tests;
 mod types;
 mod wrapper;
 

@@ -1,1 +1,177 @@
-//! plan
+//! `socdft plan`.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Sandbox, benchmark};
+
+const TAMS: [&str; 3] = ["flexible", "bus", "rail"];
+
+fn spec(tam: &str, rest: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("soc.yaml", format!("version: 1\nname: chip\ntam: {{ {tam} }}\n{rest}"));
+    sandbox
+}
+
+fn plan(tam: &str, rest: &str) -> Value {
+    spec(tam, rest).socdft(&["plan", "soc.yaml", "--json"]).exits(0).json()
+}
+
+fn of_tests(plan: &Value, key: &str) -> Vec<Value> {
+    plan["tests"].as_array().unwrap().iter().map(|test| test[key].clone()).collect()
+}
+
+fn widths(plan: &Value) -> Vec<usize> {
+    of_tests(plan, "wires").iter().map(|wires| wires.as_array().unwrap().len()).collect()
+}
+
+/// Plans an ITC'02 SoC and has the benchmarks' own checker pass the plan.
+fn checked(soc: &str, tam: &str, width: &str, power: Option<&str>) -> Option<Value> {
+    let soc = benchmark(&format!("itc02/{soc}.soc"))?;
+    let checker = benchmark("../tools/check_plan.py")?;
+    let sandbox = Sandbox::new();
+    let limit = ["--power-limit", power.unwrap_or("none")];
+    let args = ["plan", &soc, "--json", "--tam", tam, "--tam-width", width, limit[0], limit[1]];
+    let run = sandbox.socdft(&args).exits(0);
+    sandbox.write("plan.json", &run.stdout);
+    let mut args = vec!["-c", "python3 \"$@\" < plan.json", "sh", &checker, &soc];
+    args.extend(power);
+    sandbox.tool("sh", &args).exits(0).says("valid: ");
+    Some(run.json())
+}
+
+#[test]
+fn every_itc02_soc_passes_the_outside_checker_with_every_tam() {
+    let socs = "u226 d281 d695 h953 g1023 f2126 q12710 p22810 p34392 p93791 t512505 a586710";
+    for (soc, width) in socs.split(' ').zip(["16", "32", "7", "64"].into_iter().cycle()) {
+        if TAMS.iter().any(|tam| checked(soc, tam, width, None).is_none()) {
+            return;
+        }
+    }
+}
+
+#[test]
+fn a_power_limit_holds_and_costs_time() {
+    for tam in TAMS {
+        let Some(free) = checked("h953", tam, "16", None) else { return };
+        let limited = checked("h953", tam, "16", Some("6000000000")).unwrap();
+        assert!(limited["test_cycles"].as_u64() > free["test_cycles"].as_u64());
+    }
+}
+
+#[test]
+fn test_buses_on_d695_reach_the_optima() {
+    for (width, optimum) in [("8", 83_580), ("16", 42_268), ("32", 21_437)] {
+        let Some(plan) = checked("d695", "bus", width, None) else { return };
+        assert_eq!(plan["test_cycles"], optimum);
+    }
+}
+
+#[test]
+fn the_table_shows_the_schedule_and_the_gap() {
+    let cores = "cores:
+  - { name: dsp, inputs: 4, outputs: 2, scan_chains: [8, 6], tests: [{ name: scan, patterns: 10 }] }
+  - { name: ram, tests: [{ name: march, cycles: 50 }] }";
+    let sandbox = spec("width: 2, architecture: bus", cores);
+    let expected = "\
+chip: bus TAM of width 2
+  bus on 0-1: dsp
+
+core  test   start  end  patterns  scan in  scan out  wires
+ram   march      0   50         -        -         -  -
+dsp   scan       0  108        10        9         8  0-1
+
+test cycles   108 (optimal: it meets the lower bound)
+total cycles  ";
+    let table = sandbox.socdft(&["plan", "soc.yaml"]).exits(0).stdout;
+    assert!(table.starts_with(expected), "{table}");
+    assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 1);
+
+    let three = "cores: [{ name: c, count: 3, inputs: 1, tests: [{ name: t, patterns: 5 }] }]";
+    let run = spec("width: 2", three).socdft(&["plan", "soc.yaml"]).exits(0);
+    run.says("20 (33.34% above the lower bound of 15)");
+    sandbox.socdft(&["plan", "--help"]).exits(0).says("Example:");
+}
+
+#[test]
+fn degenerate_sizes() {
+    let one_pattern = "tests: [{ name: t, patterns: 1 }]";
+    for tam in TAMS {
+        for (width, core, cycles, wires) in [
+            (4, "inputs: 3".to_owned(), 0, vec![]),
+            (4, "tests: [{ name: t, cycles: 1 }]".to_owned(), 1, vec![0]),
+            (4, one_pattern.to_owned(), 1, vec![1]),
+            (1, format!("inputs: 2, scan_chains: [3, 4], {one_pattern}"), 17, vec![1]),
+            (64, format!("inputs: 2, outputs: 1, {one_pattern}"), 3, vec![2]),
+            (8, format!("inputs: 2, width: 5, {one_pattern}"), 2, vec![5]),
+        ] {
+            let tam = format!("width: {width}, architecture: {tam}");
+            let plan = plan(&tam, &format!("cores: [{{ name: c, {core} }}]"));
+            assert_eq!((&plan["test_cycles"], widths(&plan)), (&json!(cycles), wires), "{core}");
+        }
+    }
+}
+
+#[test]
+fn registers_on_the_way_add_to_a_test() {
+    let cores = "cores: [{ name: c, count: 3, inputs: 4, tests: [{ name: t, patterns: 2 }] }]";
+    for (tam, latencies, cycles) in [
+        ("flexible", [(2, 2); 3], 42),
+        ("bus", [(2, 2); 3], 42),
+        ("rail", [(2, 4), (3, 3), (4, 2)], 48),
+    ] {
+        let plan = plan(&format!("width: 1, pipeline: 2, architecture: {tam}"), cores);
+        let expected = latencies.map(|(input, output)| json!({ "input": input, "output": output }));
+        assert_eq!(of_tests(&plan, "latency"), expected);
+        assert_eq!(plan["test_cycles"], cycles);
+    }
+}
+
+#[test]
+fn conflicts_and_power_keep_tests_apart() {
+    let cores = "cores:
+  - { name: a, width: 1, inputs: 9, tests: [{ name: t, patterns: 10, power: 0.1 }] }
+  - { name: b, width: 1, inputs: 9, tests: [{ name: t, patterns: 10, power: 0.2 }] }
+  - { name: c, tests: [{ name: t, cycles: 100, power: 0.3 }] }";
+    for tam in TAMS {
+        for (rule, cycles) in [
+            ("power_limit: 0.6", 100),
+            ("power_limit: 0.3", 200),
+            ("conflicts: [[a, c]]", 200),
+            ("conflicts: [[a, b], [b, c], [c, a]]", 300),
+        ] {
+            let plan = plan(&format!("width: 2, architecture: {tam}"), &format!("{rule}\n{cores}"));
+            assert_eq!([&plan["test_cycles"], &plan["lower_bound"]], [cycles; 2], "{tam}: {rule}");
+        }
+    }
+}
+
+#[test]
+fn a_core_keeps_one_width_where_that_costs_no_time() {
+    let cores = "cores:
+  - { name: slow, tests: [{ name: t, cycles: 1500 }] }
+  - name: c
+    count: 2
+    scan_chains: [10, 10, 10, 10]
+    tests: [{ name: long, patterns: 60 }, { name: short, patterns: 3 }]";
+    for tam in TAMS {
+        let plan = plan(&format!("width: 7, architecture: {tam}"), cores);
+        let chains = of_tests(&plan, "chains");
+        assert_eq!(plan["test_cycles"], 1500);
+        assert!(chains[2..].iter().all(|other| *other == chains[1]), "{tam}: {:?}", widths(&plan));
+    }
+}
+
+#[test]
+fn threads_change_nothing() {
+    let core = |n: u32| {
+        let (chains, patterns) = (vec![20 + 7 * n; n as usize], 90 - 11 * n);
+        let tests = format!("tests: [{{ name: t, patterns: {patterns} }}]");
+        format!("  - {{ name: c{n}, inputs: 31, scan_chains: {chains:?}, {tests} }}\n")
+    };
+    let sandbox = spec("width: 9", &format!("cores:\n{}", (0..7).map(core).collect::<String>()));
+    let [one, five] = ["RAYON_NUM_THREADS=1", "RAYON_NUM_THREADS=5"].map(|threads| {
+        let args = [threads, env!("CARGO_BIN_EXE_socdft"), "plan", "soc.yaml", "--json"];
+        sandbox.tool("env", &args).exits(0).stdout
+    });
+    assert_eq!(one, five);
+}

@@ -1,0 +1,110 @@
+//! The checker finds each kind of fault in a plan.
+
+use super::{load, spec};
+use crate::plan::check::check;
+use crate::plan::{Plan, PlannedTest, fresh};
+use crate::units::Cycles;
+
+/// An instance and one of its tests.
+type Test = (usize, usize);
+const STUCK: Test = (0, 0);
+const RING: Test = (0, 1);
+const MARCH: Test = (1, 0);
+const CPU: Test = (2, 0);
+const UART: Test = (4, 0);
+const RANDOM: Test = (5, 0);
+
+fn test(plan: &mut Plan, (instance, test): Test) -> &mut PlannedTest {
+    &mut plan.tests[instance][test]
+}
+
+/// Runs two tests together, after all the others.
+fn together(plan: &mut Plan, tests: [Test; 2]) {
+    let start = plan.test_cycles;
+    for id in tests {
+        let test = test(plan, id);
+        (test.start, test.end) = (start, start + (test.end - test.start));
+    }
+}
+
+/// Puts a test on neighbouring wires from `first` on.
+fn rewire(plan: &mut Plan, id: Test, first: u32) {
+    test(plan, id).wires.iter_mut().zip(first..).for_each(|(wire, new)| *wire = new);
+}
+
+type Fault = (&'static str, fn(&mut Plan));
+
+fn finds(spec: &str, faults: &[Fault]) {
+    let soc = load(spec);
+    let valid = fresh(&soc).unwrap();
+    for (complaint, fault) in faults {
+        let mut plan = valid.clone();
+        fault(&mut plan);
+        let found = check(&soc, &plan).expect_err(complaint);
+        assert!(found.contains(complaint), "`{found}` is not `{complaint}`");
+    }
+}
+
+#[test]
+fn faults_of_one_test() {
+    let faults: &[Fault] = &[
+        ("wrong number of tests", |plan| _ = plan.tests[0].pop()),
+        ("number of instances", |plan| _ = plan.tests.pop()),
+        ("but runs from", |plan| test(plan, STUCK).end.0 -= 1),
+        ("but runs from", |plan| test(plan, RANDOM).end.0 += 1),
+        ("but runs from", |plan| test(plan, MARCH).start.0 = u64::MAX),
+        ("needs a latency", |plan| test(plan, CPU).latency.output = Cycles(0)),
+        ("needs a latency", |plan| test(plan, MARCH).latency.input = Cycles(1)),
+        ("has no wires", |plan| test(plan, CPU).wires.clear()),
+        ("has wires", |plan| test(plan, RANDOM).wires.push(0)),
+        ("has chains", |plan| test(plan, MARCH).chains.push(Default::default())),
+        ("one chain for each wire", |plan| test(plan, CPU).chains.push(Default::default())),
+        ("needs 3 chains", |plan| test(plan, RANDOM).chains.push(Default::default())),
+        ("a wire twice", |plan| test(plan, UART).wires = vec![1, 1]),
+        ("outside the TAM", |plan| test(plan, UART).wires = vec![5, 6]),
+        ("`width` of 2", |plan| _ = (test(plan, UART).wires.pop(), test(plan, UART).chains.pop())),
+        ("scan chains once", |plan| test(plan, STUCK).chains[0].scan.clear()),
+        ("scan chains once", |plan| test(plan, STUCK).chains[0].scan.push(99usize.into())),
+        ("scan chains once", |plan| test(plan, RING).chains[0].scan.push(0usize.into())),
+        ("input cells", |plan| test(plan, STUCK).chains[0].inputs = u32::MAX),
+        ("output cells", |plan| test(plan, STUCK).chains[0].outputs += 1),
+        ("bidirectional cells", |plan| test(plan, STUCK).chains[0].bidirs += 1),
+    ];
+    finds(&spec("flexible"), faults);
+}
+
+#[test]
+fn faults_between_tests() {
+    let faults: &[Fault] = &[
+        ("overlap on wire 0", |plan| {
+            together(plan, [CPU, UART]);
+            [CPU, UART].into_iter().for_each(|id| rewire(plan, id, 0));
+        }),
+        ("in conflict", |plan| together(plan, [RING, MARCH])),
+        ("over the limit of 100", |plan| together(plan, [CPU, MARCH])),
+        ("not the last end", |plan| plan.test_cycles.0 += 1),
+        ("lower bound", |plan| plan.lower_bound = plan.test_cycles + Cycles(1)),
+        ("total_cycles", |plan| plan.total_cycles = Cycles(0)),
+    ];
+    finds(&spec("flexible"), faults);
+    let own_self_test = spec("flexible").replace("patterns: 8, scan: false", "cycles: 8");
+    finds(&own_self_test, &[("of `dsp` overlap", |plan| together(plan, [STUCK, RING]))]);
+}
+
+#[test]
+fn faults_of_buses() {
+    let faults: &[Fault] = &[
+        ("is on no bus", |plan| plan.buses.clear()),
+        ("a bus is empty", |plan| plan.buses[0].wires.clear()),
+        ("a wire twice", |plan| plan.buses.push(plan.buses[0].clone())),
+        ("outside the TAM", |plan| plan.buses[0].wires.push(6)),
+        ("`dsp` twice", |plan| plan.buses[0].instances.push(0usize.into())),
+        ("no scan test", |plan| plan.buses[0].instances.push(1usize.into())),
+        ("first wires", |plan| test(plan, UART).wires.reverse()),
+    ];
+    finds(&spec("bus"), faults);
+    let reversed: Fault = ("needs a latency", |plan| {
+        plan.buses.iter_mut().for_each(|rail| rail.instances.reverse());
+    });
+    finds(&spec("rail").replace("width: 6", "width: 2"), &[reversed]);
+}
