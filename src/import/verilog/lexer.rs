@@ -193,10 +193,14 @@ fn measure(text: &str) -> (Kind, usize) {
     let run = |from: usize, within: fn(u8) -> bool| {
         from + bytes[from..].iter().take_while(|&&byte| within(byte)).count()
     };
-    let digits = |from| run(from, |byte| byte.is_ascii_hexdigit() || b"_xXzZ?".contains(&byte));
     let based = |from: usize| {
         let start = run(from, |byte| byte == b' ' || byte == b'\t');
-        (Kind::Based, if digits(start) > start { digits(start) } else { from })
+        // After decimal digits a `?` is the operator.
+        let end = match bytes[from - 1] {
+            b'd' | b'D' => run(start, |byte| byte.is_ascii_digit() || b"_xXzZ".contains(&byte)),
+            _ => run(start, |byte| byte.is_ascii_hexdigit() || b"_xXzZ?".contains(&byte)),
+        };
+        (Kind::Based, if end > start { end } else { from })
     };
     let is_base = |byte| b"bodhBODH".contains(byte);
     match bytes {

@@ -16,6 +16,8 @@ mod parse;
 mod preprocess;
 mod scan;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::collections::HashSet;

@@ -178,7 +178,7 @@ impl Scanner<'_> {
 }
 
 /// The keyword that ends the SystemVerilog scope which a statement opens, if it opens one.
-/// In Verilog-2005 these words are names, but no name follows them at the start of a statement.
+/// In Verilog-2005 these words are names, so what follows them decides.
 fn closer_of(statement: &[Token]) -> Option<&'static str> {
     let [first, second, ..] = statement else { return None };
     match (first.text(), second.text()) {
@@ -187,14 +187,15 @@ fn closer_of(statement: &[Token]) -> Option<&'static str> {
             statement.iter().take(4).any(|token| token.is("@")).then_some("endclocking")
         }
         _ if !second.is_name() => None,
+        // An instance of a module with such a name.
+        _ if statement.get(3).is_some_and(|token| token.is(".")) => None,
         ("class", _) => Some("endclass"),
         ("interface", _) => Some("endinterface"),
         ("program", _) => Some("endprogram"),
         ("covergroup", _) => Some("endgroup"),
         ("property", _) => Some("endproperty"),
         ("sequence", _) => Some("endsequence"),
-        // A likely name for a module, whose instance has named connections or parameters.
-        ("checker", _) if !statement.iter().any(|token| token.is(".")) => Some("endchecker"),
+        ("checker", _) => Some("endchecker"),
         _ => None,
     }
 }
