@@ -20,7 +20,7 @@ pub(super) const STEPS_PER_PORT: u64 = 100;
 /// Of operators, parameters and calls that wait for each other's value.
 pub(super) const EVALUATION_DEPTH: usize = 4000;
 /// Holds [`EVALUATION_DEPTH`] levels even in a build that is not optimised.
-pub(super) const EVALUATION_STACK: usize = 64 << 20;
+pub(super) const STACK_BYTES: usize = 64 << 20;
 
 pub(super) fn exceeded(message: String) -> Diagnostic {
     Diagnostic::error("too_large", message)

@@ -73,9 +73,8 @@ impl Library {
 
     fn of_sources(sources: Vec<Arc<Source>>, mut preprocessor: Preprocessor) -> Result<Self> {
         let mut unit = Unit::default();
-        for source in sources {
-            scan::file(source, &mut preprocessor, &mut unit)?;
-        }
+        let scan = |source| scan::file(source, &mut preprocessor, &mut unit);
+        on_own_stack(|| Ok(sources.into_iter().try_for_each(scan)?))?;
         let Preprocessor { includes, timescale, .. } = preprocessor;
         Ok(Self { included: includes.files, include_dirs: includes.folders, timescale, unit })
     }
@@ -116,16 +115,18 @@ impl Library {
         if Ident::new(module).is_none() {
             return Err(syntax::bad_name("module", name).into());
         }
-        // Parameters can lean on each other in long chains, whatever stack the caller has.
-        thread::scope(|threads| {
-            let evaluation = thread::Builder::new()
-                .stack_size(limits::EVALUATION_STACK)
-                .spawn_scoped(threads, || eval::ports(&self.unit, scope, parameters))
-                .map_err(|error| {
-                    Diagnostic::error("io", format!("cannot start a thread: {error}"))
-                        .help("raise the limits on memory and processes")
-                })?;
-            evaluation.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        on_own_stack(|| eval::ports(&self.unit, scope, parameters))
     }
+}
+
+/// Parsing and evaluation recurse, up to limits that must hold whatever stack the caller has.
+fn on_own_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    thread::scope(|threads| {
+        let builder = thread::Builder::new().stack_size(limits::STACK_BYTES);
+        let worker = builder.spawn_scoped(threads, work).map_err(|error| {
+            Diagnostic::error("io", format!("cannot start a thread: {error}"))
+                .help("raise the limits on memory and processes")
+        })?;
+        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use super::includes::Includes;
@@ -20,7 +19,7 @@ const INCLUDE_COST: usize = 1024;
 pub(super) struct Preprocessor {
     pub includes: Includes,
     pub timescale: Option<Timescale>,
-    macros: HashMap<String, Rc<Macro>>,
+    macros: HashMap<String, Arc<Macro>>,
     /// The innermost file or macro, and those that wait for it.
     lexer: Lexer,
     outer: Vec<Lexer>,
@@ -38,7 +37,7 @@ struct Condition {
 
 impl Preprocessor {
     pub fn new(include_dirs: &[PathBuf], defines: &[(String, String)]) -> Self {
-        let define = |(name, text): &(String, String)| (name.clone(), Rc::new(Macro::plain(text)));
+        let define = |(name, text): &(String, String)| (name.clone(), Arc::new(Macro::plain(text)));
         Self {
             includes: Includes::new(include_dirs),
             timescale: None,
@@ -134,7 +133,7 @@ impl Preprocessor {
             "define" => {
                 let name = self.macro_name()?;
                 let definition = Macro::define(&name, &self.lexer.line())?;
-                self.macros.insert(name.name().to_owned(), Rc::new(definition));
+                self.macros.insert(name.name().to_owned(), Arc::new(definition));
             }
             "undef" => {
                 let name = self.macro_name()?;
@@ -190,16 +189,16 @@ impl Preprocessor {
     fn expand(&mut self, used: &Token) -> Result<(), Diagnostic> {
         let name = &used.text()[1..];
         let definition = match (self.macros.get(name), name) {
-            (Some(definition), _) => Rc::clone(definition),
+            (Some(definition), _) => Arc::clone(definition),
             (None, "__FILE__") => {
-                Rc::new(Macro::plain(&format!("{:?}", used.location().source.path)))
+                Arc::new(Macro::plain(&format!("{:?}", used.location().source.path)))
             }
             (None, "__LINE__") => {
                 let location = used.location();
                 let before = &location.source.text[..location.span.start];
                 self.spend(before.len() / 256, used)?;
                 let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
-                Rc::new(Macro::plain(&line.to_string()))
+                Arc::new(Macro::plain(&line.to_string()))
             }
             (None, _) => {
                 return Err(used
