@@ -19,8 +19,10 @@ module {{ name }};
   reg wrck = 1'b0;
   reg functional_clock = 1'b0;
   // Bit 0 is wrstn, which starts high so that the reset has an edge.
-  reg  [WORDS*64-1:0] drive = 1;
-  wire [OUTPUTS-1:0]  response;
+  reg [WORDS*64-1:0] drive = 1;
+{% for wire in wires %}
+  wire [{{ wire.width() }}-1:0] {{ wire.name }};
+{%- endfor %}
 
   {{ top }} dut (
     .wrck(wrck)
@@ -31,6 +33,7 @@ module {{ name }};
 
   reg [WORDS*64-1:0] expected = 0;
   reg [WORDS*64-1:0] compared = 0;
+  reg [OUTPUTS-1:0]  response;
   reg [WORDS*64-1:0] wrong;
   reg [63:0]         cycle = 0;
   reg [63:0]         mismatches = 0;
@@ -40,6 +43,7 @@ module {{ name }};
 
   task compare;
     begin
+      response = {{ response }};
       wrong = (response ^ expected) & compared;
       if (wrong !== 0) begin
         for (word = 0; word < WORDS; word = word + 1) begin

@@ -124,10 +124,8 @@ impl<'a> Wiring<'a> {
                 ports.filter(|(_, port)| port.is_outer() && port.direction == Direction::Output)
             {
                 wiring.nets.entry(Terminal::Port(id, port_id)).or_insert_with(|| {
-                    module.wire_like(
-                        &format!("{}_{}", instance.name, port.name.as_str()),
-                        &port.net(),
-                    )
+                    module
+                        .wire_like(&format!("{}_{}", instance.name, port.name.hint()), &port.net())
                 });
             }
         }

@@ -23,6 +23,8 @@ struct View<'a> {
     outputs: u32,
     period: u64,
     waves: &'a str,
+    wires: Vec<Net>,
+    response: String,
     connections: Vec<(&'a Ident, Expr)>,
     fault: Option<Injection>,
 }
@@ -48,8 +50,7 @@ pub(super) fn module(design: &Design, pins: &Pins, rtl: &Rtl, fault: Option<&Fau
     let count = |list| Pins::bits(list).count() as u32;
     let (outputs, words) =
         (count(&pins.outputs), count(&pins.inputs).max(count(&pins.outputs)).div_ceil(WORD_BITS));
-    let (drive, response) =
-        (Net::vector("drive", words * WORD_BITS), Net::vector("response", outputs));
+    let drive = Net::vector("drive", words * WORD_BITS);
 
     let mut connections = Vec::new();
     let mut next = 0;
@@ -67,11 +68,14 @@ pub(super) fn module(design: &Design, pins: &Pins, rtl: &Rtl, fault: Option<&Fau
         });
         connections.push((&net.name, Expr::concat(parts)));
     }
-    let mut next = 0;
-    for (_, net) in &pins.outputs {
-        connections.push((&net.name, response.part(next, net.width())));
-        next += net.width();
-    }
+    // A wire for each pin: one vector with many drivers would slow Icarus down.
+    let wires = (0..)
+        .zip(&pins.outputs)
+        .map(|(index, (_, pin))| Net::vector(&format!("output_{index}"), pin.width()));
+    let wires = wires.collect_vec();
+    connections
+        .extend(pins.outputs.iter().zip(&wires).map(|((_, pin), wire)| (&pin.name, wire.all())));
+    let response = Expr::concat(wires.iter().map(Net::all)).wrapped(17);
 
     let fault = fault.map(|fault| Injection {
         description: Comment::new(&format!("Injected fault: {}.", fault.description), 2),
@@ -93,6 +97,8 @@ pub(super) fn module(design: &Design, pins: &Pins, rtl: &Rtl, fault: Option<&Fau
             outputs,
             period: PERIOD,
             waves: WAVES,
+            wires,
+            response,
             connections,
             fault,
         },

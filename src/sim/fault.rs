@@ -76,5 +76,5 @@ fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<
     chain
         .or(output.map(|(port, ..)| PortBit { port, offset: 0 }))
         .map(of_core)
-        .or(rtl.cell_outputs.as_ref().zip(last_cell))
+        .or(last_cell.map(|cell| rtl.wbr.of(cell)).map(|(nets, offset)| (&nets.cto, offset)))
 }

@@ -33,14 +33,21 @@ impl fmt::Display for Comment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("//")?;
         let mut column = self.indent + 2;
+        let mut is_first = true;
         for word in self.text.split_whitespace() {
-            if column + 1 + word.len() > Self::COLUMNS && column > self.indent + 2 {
+            if column + 1 + word.len() > Self::COLUMNS && !is_first {
                 write!(f, "\n{:1$}//", "", self.indent)?;
                 column = self.indent + 2;
+                if self.text.starts_with("- ") {
+                    f.write_str("  ")?;
+                    column += 2;
+                }
+                is_first = true;
             }
-            let guard = if column == self.indent + 2 && Self::is_pragma(word) { "- " } else { "" };
+            let guard = if is_first && Self::is_pragma(word) { "- " } else { "" };
             write!(f, " {guard}{word}")?;
             column += 1 + guard.len() + word.len();
+            is_first = false;
         }
         Ok(())
     }

@@ -96,9 +96,11 @@ impl Expr {
     pub fn concat(parts: impl IntoIterator<Item = Self>) -> Self {
         match parts.into_iter().collect_vec() {
             mut parts if parts.len() == 1 => parts.remove(0),
-            parts => {
-                Self::print(format!("{{{}}}", parts.iter().rev().join(", ")), Kind::Operand, parts)
-            }
+            parts => Self::print(
+                format!("{{{}}}", parts.iter().rev().map(Self::operand).join(", ")),
+                Kind::Operand,
+                parts,
+            ),
         }
     }
 

@@ -25,6 +25,12 @@ impl Ident {
         &self.0
     }
 
+    /// The name with `_` for each odd character, for a part of another name.
+    pub fn hint(&self) -> String {
+        let start = if self.0.starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
+        format!("{start}{}", self.0.replace(|c: char| !c.is_ascii_alphanumeric(), "_"))
+    }
+
     /// One bit of the net of this name, as a message shows it.
     pub fn bit_name(&self, range: Option<Range>, offset: u32) -> String {
         range.map_or(self.0.clone(), |range| format!("{}[{}]", self.0, range.index_at(offset)))

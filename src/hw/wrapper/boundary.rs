@@ -23,6 +23,16 @@ pub(crate) enum CellGroup {
     Bidir { ports: Bidir, enable_cell: u32 },
 }
 
+impl CellGroup {
+    /// The port that names the group.
+    pub fn port(&self) -> PortId {
+        match self {
+            Self::Input(port, _) | Self::Output(port, _) => *port,
+            Self::Bidir { ports, .. } => ports.input,
+        }
+    }
+}
+
 impl Boundary {
     pub fn of(core: &Core) -> Self {
         let counts = core.cell_counts();
@@ -55,18 +65,13 @@ impl Boundary {
 
     /// What a cell serves, such as `data[3]`.
     pub fn cell_name(&self, core: &Core, cell: u32) -> String {
-        let named = self.groups.iter().find_map(|(cells, group)| match group {
-            CellGroup::Bidir { ports, enable_cell } if *enable_cell == cell => {
-                Some(core.ports[ports.enable].name.as_str().to_owned())
-            }
-            _ if !cells.contains(&cell) => None,
-            CellGroup::Input(port, _)
-            | CellGroup::Output(port, _)
-            | CellGroup::Bidir { ports: Bidir { input: port, .. }, .. } => {
-                let port = &core.ports[*port];
-                Some(port.name.bit_name(port.range, cell - cells.start))
-            }
-        });
-        named.unwrap_or_else(|| format!("cell {cell}"))
+        if self.enables.contains(&cell) {
+            let enable = core.bidirs[(cell - self.enables.start) as usize].enable;
+            return core.ports[enable].name.as_str().to_owned();
+        }
+        let (cells, group) =
+            &self.groups[self.groups.partition_point(|(cells, _)| cells.end <= cell)];
+        let port = &core.ports[group.port()];
+        port.name.bit_name(port.range, cell - cells.start)
     }
 }

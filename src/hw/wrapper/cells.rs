@@ -1,15 +1,63 @@
 //! Places the boundary cells of a wrapper, a block per port.
 
-use super::CellGroup;
+use std::ops::Range;
+
 use super::control::Control;
 use super::rtl::Frame;
+use super::{Boundary, CellGroup};
 use crate::hw::library::Block;
 use crate::hw::structure::Structure;
-use crate::soc::{CellKind, Level};
+use crate::soc::{CellKind, Core, Level};
 use crate::verilog::{Expr, Literal, Net};
 
+/// The scan nets of the cells. Each port has its own, which keeps event-driven simulators fast.
+pub(crate) struct WbrNets(pub Vec<CellNets>);
+
+pub(crate) struct CellNets {
+    pub cells: Range<u32>,
+    pub cti: Net,
+    pub cto: Net,
+}
+
+impl WbrNets {
+    pub(super) fn declare(module: &mut Structure, core: &Core, boundary: &Boundary) -> Self {
+        module.section("The scan input and output of each boundary cell.");
+        let counted = boundary.groups.iter().map(|(cells, group)| (cells.clone(), group.port()));
+        let enables = boundary
+            .enables
+            .clone()
+            .zip(&core.bidirs)
+            .map(|(cell, bidir)| (cell..cell + 1, bidir.enable));
+        let nets = counted.chain(enables).map(|(cells, port)| {
+            let mut declare = |end: &str| {
+                let name = format!("{}_{end}", core.ports[port].name.hint());
+                if cells.len() == 1 {
+                    module.wire(&name)
+                } else {
+                    module.bus(&name, cells.end - cells.start)
+                }
+            };
+            CellNets { cti: declare("cti"), cto: declare("cto"), cells }
+        });
+        Self(nets.collect())
+    }
+
+    /// The nets that hold a cell, and its offset in them.
+    pub fn of(&self, cell: u32) -> (&CellNets, u32) {
+        let nets = &self.0[self.0.partition_point(|nets| nets.cells.end <= cell)];
+        (nets, cell - nets.cells.start)
+    }
+
+    pub(super) fn output(&self, cell: u32) -> Expr {
+        let (nets, offset) = self.of(cell);
+        nets.cto.bit(offset)
+    }
+}
+
 pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control) {
-    let Some((cti, cto)) = &frame.wbr else { return };
+    if frame.wbr.0.is_empty() {
+        return;
+    }
     module.section("Boundary cells.");
     let clock = module.wire("cell_clock");
     let nets = [&frame.serial.wrck, control.signal("cell_clock_enable"), &clock];
@@ -17,27 +65,28 @@ pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control) {
 
     for (cells, group) in &frame.wrapper.boundary.groups {
         let width = cells.end - cells.start;
-        let mut place = |block, net: &Net| {
-            let name = net.name.as_str().trim_start_matches("core_");
+        let (nets, name) =
+            (frame.wbr.of(cells.start).0, frame.core.ports[group.port()].name.hint());
+        let mut place = |block| {
             (module.block(block, &format!("u_{name}_cells")).number("WIDTH", width))
                 .input("clk", &clock)
                 .input("shift", control.signal("shift"))
-                .input("cti", cti.part(cells.start, width))
-                .output("cto", cto.part(cells.start, width))
+                .input("cti", &nets.cti)
+                .output("cto", &nets.cto)
         };
-        let (port, options, side, from, to) = match group {
+        let (options, side, from, to) = match group {
             CellGroup::Input(port, options) => {
-                (*port, options, "inputs", frame.outer(*port), frame.inner[*port].clone())
+                (options, "inputs", frame.outer(*port), frame.inner[*port].clone())
             }
             CellGroup::Output(port, options) => {
-                (*port, options, "outputs", frame.inner[*port].clone(), frame.outer(*port))
+                (options, "outputs", frame.inner[*port].clone(), frame.outer(*port))
             }
             CellGroup::Bidir { ports, enable_cell } => {
-                let mut instance = place(Block::BidirCells, &frame.inner[ports.input])
+                let mut instance = place(Block::BidirCells)
                     .number("ENABLES", frame.inner[ports.enable].width())
                     .literal("ACTIVE", Literal::bit(ports.active == Level::High))
-                    .input("enable_cti", cti.bit(*enable_cell))
-                    .output("enable_cto", cto.bit(*enable_cell))
+                    .input("enable_cti", &frame.wbr.of(*enable_cell).0.cti)
+                    .output("enable_cto", frame.wbr.output(*enable_cell))
                     .input("wrstn", &frame.serial.wrstn);
                 for name in ["take_over", "drive_inputs", "drive_outputs", "drive_pads"] {
                     instance = instance.input(name, control.signal(name));
@@ -57,17 +106,16 @@ pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control) {
 
         let signal = |action: &str| control.signal(&format!("{action}_{side}"));
         let instance = if options.update {
-            place(Block::UpdateCells, &frame.inner[port])
+            place(Block::UpdateCells)
                 .inputs(frame.serial.clock_and_reset())
                 .input("update", signal("update"))
                 .input("guard", signal("guard"))
         } else {
-            place(Block::BoundaryCells, &frame.inner[port])
+            place(Block::BoundaryCells)
         };
         let instance = instance.input("drive", signal("drive")).input("cfi", &from);
         if let Some(safe) = &options.safe {
-            let unguarded =
-                module.wire_like(&format!("{}_cfo", frame.inner[port].name.as_str()), &to);
+            let unguarded = module.wire_like(&format!("{name}_cfo"), &to);
             module.add(instance.output("cfo", &unguarded));
             module.assign(
                 &to,

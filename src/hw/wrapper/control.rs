@@ -58,7 +58,7 @@ impl Control {
         module.section("Control signals.");
         let signals = SIGNALS.iter().map(|name| module.wire(name)).collect::<Vec<_>>();
         signals.iter().for_each(|net| module.optional(net));
-        let ring_input = frame.wbr.is_none().then(|| module.wire("wby_si"));
+        let ring_input = frame.wbr.0.is_empty().then(|| module.wire("wby_si"));
         let mut control = Self { signals, layouts: Vec::new(), bist: None, ring_input };
 
         module.section("Which layout of wrapper chains is formed.");
@@ -106,8 +106,8 @@ impl Control {
         module.add(wir);
 
         let or_low = |net: Option<&Net>| net.map_or(Expr::constant(false), Net::all);
-        let (wby_si, wbr_so) = match &frame.wbr {
-            Some((_, cto)) => (frame.wsi.all(), cto.bit(cto.width() - 1)),
+        let (wby_si, wbr_so) = match frame.wbr.0.last() {
+            Some(last) => (frame.wsi.all(), frame.wbr.output(last.cells.end - 1)),
             None => {
                 (self.ring_input.as_ref().unwrap_or(&frame.wsi).all(), self.signal("wby_so").all())
             }

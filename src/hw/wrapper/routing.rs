@@ -6,13 +6,14 @@
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 
 use super::control::Control;
 use super::rtl::Frame;
 use super::{Path, Segment};
 use crate::hw::structure::Structure;
 use crate::soc::{CellKind, ChainId, Edge, PortId};
-use crate::verilog::{Expr, Net};
+use crate::verilog::{Expr, Ident, Net};
 
 /// Something with a scan input, a scan output or both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,7 +64,7 @@ impl Hops {
     fn of(frame: &Frame, control: &Control) -> Self {
         let wrapper = frame.wrapper;
         let mut hops = Self::default();
-        let ring = if frame.wbr.is_some() { Node::Cell(0) } else { Node::Serial };
+        let ring = if frame.wbr.0.is_empty() { Node::Serial } else { Node::Cell(0) };
         hops.add_path(
             Node::Serial,
             &wrapper.serial_chains(frame.core),
@@ -102,19 +103,44 @@ pub(super) fn build(
         module.optional(stimuli);
     }
     let router = Router { frame, control, bypass, test_clock };
-    let mut hops = Hops::of(frame, control);
-    hops.0.retain(|sink, sources| !matches!(sink, Node::Cell(1..)) || sources.len() > 1);
-    for (&sink, sources) in &hops.0 {
-        router.feed(module, sink, sources);
-        if let (Node::Cell(cell), Some((cti, cto))) = (sink, &frame.wbr) {
-            let next = match hops.0.range(Node::Cell(cell + 1)..).next() {
-                Some((Node::Cell(next), _)) => *next,
-                _ => cti.width(),
-            };
-            if let followers @ 1.. = next - cell - 1 {
-                module.assign(cti.part(cell + 1, followers), cto.part(cell, followers));
-            }
+    let Hops(hops) = Hops::of(frame, control);
+    let feed = |module: &mut Structure, sink: Node| match (hops.get(&sink), sink) {
+        (Some(sources), _) => router.feed(module, sink, sources),
+        (None, Node::Cell(cell)) => frame.wbr.output(cell - 1),
+        (None, _) => unreachable!("a path ends in every other sink"),
+    };
+
+    for nets in &frame.wbr.0 {
+        let inside = hops.range(Node::Cell(nets.cells.start + 1)..Node::Cell(nets.cells.end));
+        let heads = inside.filter_map(|(sink, sources)| match sink {
+            Node::Cell(cell) if sources.len() > 1 => Some(*cell),
+            _ => None,
+        });
+        let mut parts = Vec::new();
+        for (head, next) in
+            [nets.cells.start].into_iter().chain(heads).chain([nets.cells.end]).tuple_windows()
+        {
+            parts.push(feed(module, Node::Cell(head)));
+            parts.extend(
+                (next > head + 1).then(|| nets.cto.part(head - nets.cells.start, next - head - 1)),
+            );
         }
+        module.assign(&nets.cti, Expr::concat(parts));
+    }
+    let chains = frame
+        .core
+        .chains
+        .iter_enumerated()
+        .map(|(id, chain)| (Node::Chain(id), frame.inner_bit(chain.input)));
+    let wpo = (0..width).map(|bit| (Node::Parallel(bit), frame.parallel.wpo.bit(bit)));
+    let misr = control
+        .bist
+        .iter()
+        .flat_map(|(_, data)| (0..data.width()).map(|bit| (Node::Bist(bit), data.bit(bit))));
+    let wby = control.ring_input.iter().map(|input| (Node::Serial, input.all()));
+    for (sink, target) in chains.chain(wpo).chain(misr).chain(wby) {
+        let value = feed(module, sink);
+        module.assign(target, value);
     }
 }
 
@@ -126,45 +152,52 @@ struct Router<'a> {
 }
 
 impl Router<'_> {
-    fn feed(&self, module: &mut Structure, sink: Node, sources: &IndexMap<Node, Vec<Expr>>) {
+    /// What `sink` takes, behind any latch or register that it needs.
+    fn feed(
+        &self,
+        module: &mut Structure,
+        sink: Node,
+        sources: &IndexMap<Node, Vec<Expr>>,
+    ) -> Expr {
+        let core = self.frame.core;
         let mut choices =
             sources.iter().map(|(&from, selects)| (Expr::any(selects.clone()), self.output(from)));
-        let Some((_, default)) = choices.next() else { return };
+        let (_, default) = choices.next().expect("a sink has a default source");
         let mut value = Expr::select(choices, default);
         let name = match sink {
-            Node::Cell(cell) => format!("cell_{cell}"),
+            Node::Cell(cell) => {
+                Ident::own(self.frame.wrapper.boundary.cell_name(core, cell)).hint()
+            }
             Node::Chain(chain) => format!("chain_{}", chain.index()),
             Node::Bist(bit) => format!("misr_{bit}"),
             Node::Parallel(bit) | Node::Bypass(bit) => format!("wpo_{bit}"),
             Node::Serial => "wby".to_owned(),
         };
-        let crosses = sources.keys().any(|&from| self.clock(from) != self.clock(sink));
-        let falls = matches!(sink, Node::Chain(chain) if self.frame.core.chains[chain].edge == Edge::Falling);
-        let target = self.input(sink);
+        let name = name.trim_end_matches('_');
 
-        if crosses {
-            let latched =
-                if falls { module.wire(&format!("{name}_latched")).all() } else { target.clone() };
-            let nets = [self.frame.serial.wrck.all(), value, latched.clone()];
+        if sources.keys().any(|&from| self.clock(from) != self.clock(sink)) {
+            let latched = module.wire(&format!("{name}_lockup"));
+            let nets = [self.frame.serial.wrck.all(), value, latched.all()];
             module.cell(CellKind::LockupLatch, &format!("u_{name}_lockup"), nets);
-            value = latched;
+            value = latched.all();
         }
-        match self.test_clock {
-            // The chain's first flip-flop would take, half a cycle later, the bit that its source has just
-            // taken. This stage hands it the bit before, so the two count as one.
-            Some(clock) if falls => {
-                module.retime(
-                    &format!("u_{name}_lead"),
-                    clock,
-                    Expr::constant(true),
-                    value,
-                    target,
-                    1,
-                );
-            }
-            _ if !crosses => module.assign(target, value),
-            _ => {}
+        if let (Node::Chain(chain), Some(clock)) = (sink, self.test_clock)
+            && core.chains[chain].edge == Edge::Falling
+        {
+            // The chain's first flip-flop would take, half a cycle later, the bit that its source has
+            // just taken. This stage hands it the bit before, so the two count as one.
+            let lead = module.wire(&format!("{name}_lead"));
+            module.retime(
+                &format!("u_{name}_lead"),
+                clock,
+                Expr::constant(true),
+                value,
+                lead.all(),
+                1,
+            );
+            value = lead.all();
         }
+        value
     }
 
     /// The core's clock port that shifts a node, or `None` for the wrapper's own clock.
@@ -179,26 +212,13 @@ impl Router<'_> {
         let frame = self.frame;
         match node {
             Node::Serial => frame.wsi.all(),
-            Node::Cell(cell) => present(&frame.wbr).1.bit(cell),
+            Node::Cell(cell) => frame.wbr.output(cell),
             Node::Chain(chain) => frame.inner_bit(frame.core.chains[chain].output),
             Node::Parallel(bit) => frame.parallel.wpi.bit(bit),
             Node::Bypass(bit) => self.bypass.bit(bit),
-            Node::Bist(bit) => present(&self.control.bist).0.bit(bit),
+            Node::Bist(bit) => {
+                self.control.bist.as_ref().expect("a random layout has an LFSR").0.bit(bit)
+            }
         }
     }
-
-    fn input(&self, node: Node) -> Expr {
-        let frame = self.frame;
-        match node {
-            Node::Serial => present(&self.control.ring_input).all(),
-            Node::Cell(cell) => present(&frame.wbr).0.bit(cell),
-            Node::Chain(chain) => frame.inner_bit(frame.core.chains[chain].input),
-            Node::Parallel(bit) | Node::Bypass(bit) => frame.parallel.wpo.bit(bit),
-            Node::Bist(bit) => present(&self.control.bist).1.bit(bit),
-        }
-    }
-}
-
-fn present<T>(nets: &Option<T>) -> &T {
-    nets.as_ref().expect("a path names only what the wrapper has")
 }

@@ -3,20 +3,20 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::cells::WbrNets;
 use super::control::Control;
 use super::{Segment, Wrapper, cells, core_side, routing};
 use crate::hw::side_band::{ParallelPort, SerialControl, SideBand};
 use crate::hw::structure::{Built, Structure};
 use crate::soc::{Core, PortBit, PortId, Role, Soc};
-use crate::verilog::{Direction, Expr, Ident, Net};
+use crate::verilog::{Direction, Expr, Net};
 
 /// A wrapper's module, and the inner nets at which a bench may inject a fault.
 pub(crate) struct WrapperRtl {
     pub(in crate::hw) built: Built,
     /// The net on each port of the core.
     pub core_nets: IndexVec<PortId, Net>,
-    /// The scan outputs of the boundary cells.
-    pub cell_outputs: Option<Net>,
+    pub wbr: WbrNets,
     /// Makes the input cells drive rather than observe.
     pub drive_inputs: Net,
 }
@@ -34,8 +34,7 @@ pub(super) struct Frame<'a> {
     pub side_band: SideBand,
     /// The net on each port of the core.
     pub inner: IndexVec<PortId, Net>,
-    /// The scan inputs and outputs of the boundary cells, if there are any.
-    pub wbr: Option<(Net, Net)>,
+    pub wbr: WbrNets,
 }
 
 impl Frame<'_> {
@@ -66,7 +65,7 @@ impl WrapperRtl {
         Self {
             built: module.finish(),
             core_nets: frame.inner,
-            cell_outputs: frame.wbr.map(|wbr| wbr.1),
+            wbr: frame.wbr,
             drive_inputs: control.signal("drive_inputs").clone(),
         }
     }
@@ -90,16 +89,18 @@ fn describe(module: &mut Structure, core: &Core, wrapper: &Wrapper) {
             .into_iter()
             .chain(tests.map(|(test, _)| &*test.name));
         module.describe("");
-        module.describe(format!("Layout {index}, for {}:", users.join(", ")));
+        module.describe(format!("The wrapper chains of layout {index}, for {}:", users.join(", ")));
         for (number, path) in layout.paths.iter().enumerate() {
             let part = |segment: &Segment| match segment {
-                Segment::Cells(cells) if cells.len() == 1 => format!("cell {}", cells.start),
-                Segment::Cells(cells) => format!("cells {}-{}", cells.start, cells.end - 1),
-                Segment::Chain(chain) => format!("scan chain {}", chain.index()),
+                Segment::Cells(cells) => {
+                    let ends = [cells.start, cells.end - 1].into_iter().dedup();
+                    ends.map(|cell| wrapper.boundary.cell_name(core, cell)).join(" to ")
+                }
+                Segment::Chain(chain) => format!("chain {}", chain.index()),
             };
             let parts =
                 if path.is_empty() { "empty".to_owned() } else { path.iter().map(part).join(", ") };
-            module.describe(format!("- wrapper chain {number}: {parts}"));
+            module.describe(format!("- {number}: {parts}"));
         }
     }
 }
@@ -128,22 +129,18 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     let side_band = SideBand::of(core, "");
     module.inputs(side_band.nets());
 
-    module.section(
-        "The nets on the core's ports, and the scan input and output of each boundary cell.",
-    );
+    module.section("The nets on the core's ports.");
     let inner = core.ports.iter_enumerated().map(|(id, port)| {
         if port.role == Role::Unwrapped {
             return outer(core, id);
         }
-        let name = if Ident::is_simple(port.name.as_str()) { port.name.as_str() } else { "port" };
-        let net = module.wire_like(&format!("core_{name}"), &outer(core, id));
+        let net = module.wire_like(&format!("core_{}", port.name.hint()), &outer(core, id));
         if port.direction == Direction::Output && !port.is_outer() {
             module.optional(&net);
         }
         net
     });
     let inner = inner.collect();
-    let cells = wrapper.boundary.length();
-    let wbr = (cells > 0).then(|| (module.bus("wbr_cti", cells), module.bus("wbr_cto", cells)));
+    let wbr = WbrNets::declare(module, core, &wrapper.boundary);
     Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, inner, wbr }
 }
