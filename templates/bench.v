@@ -44,8 +44,8 @@ module {{ name }};
   task compare;
     begin
       response = {{ response }};
-      wrong = (response ^ expected) & compared;
-      if (wrong !== 0) begin
+      if ((response & compared) !== expected) begin
+        wrong = (response ^ expected) & compared;
         for (word = 0; word < WORDS; word = word + 1) begin
           if (wrong[word*64 +: 64] !== 64'd0) begin
             for (pin = word * 64; pin < word * 64 + 64; pin = pin + 1) begin

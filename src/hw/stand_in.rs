@@ -23,7 +23,7 @@ pub(crate) struct StandIn {
 /// What a stand-in's outputs are made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Response {
-    /// The first scan chain. No path then leads straight from an input to an output.
+    /// The start of the first scan chain. No path then leads straight from an input to an output.
     FirstChain,
     /// The inputs, so that a test that shifts no chain still sees them.
     Stimulus,
@@ -125,14 +125,13 @@ impl StandIn {
         let stimulus = (!inputs.is_empty()).then(|| Net::vector("stimulus", stimulus_width(core)));
         let chains = chains(core, stimulus.as_ref());
         let width: u32 = outputs.iter().map(Net::width).sum();
-        let source = match self.response {
-            Response::FirstChain => chains.first().map(|chain| &chain.register),
-            Response::Stimulus => stimulus.as_ref(),
-            Response::Constant => None,
-        };
         let response = (width > 0).then(|| {
-            let value = source.map_or(!Expr::zeros(width), |source| !fold(source, width));
-            (joined(&outputs), value.wrapped(40))
+            let value = match (self.response, &stimulus) {
+                (Response::FirstChain, _) => spread(&chains[0].register, width),
+                (Response::Stimulus, Some(stimulus)) => fold(stimulus, width),
+                _ => Expr::zeros(width),
+            };
+            (joined(&outputs), (!value).wrapped(40))
         });
         let is_read =
             !chains.is_empty() || (response.is_some() && self.response == Response::Stimulus);
@@ -168,7 +167,7 @@ fn chains(core: &Core, stimulus: Option<&Net>) -> Vec<Chain> {
                 .map(|offset| padded(stimulus, offset, chain.length))
         });
         let captured =
-            Expr::xor([!moved(register.bit(last))].into_iter().chain(slices)).wrapped(40);
+            Expr::xor([!moved(register.bit(last))].into_iter().chain(slices)).wrapped(20);
         start += chain.length;
         Chain {
             range: Range::of_width(chain.length),
@@ -181,17 +180,20 @@ fn chains(core: &Core, stimulus: Option<&Net>) -> Vec<Chain> {
     chains.collect()
 }
 
-/// `source` in `width` bits: its slices XORed together if it is wider, itself repeated if narrower.
+/// `width` bits of `source`, repeated as often as that takes.
+fn spread(source: &Net, width: u32) -> Expr {
+    let (times, rest) = (width / source.width(), width % source.width());
+    let whole = (times > 0).then(|| source.all().repeat(times));
+    Expr::concat(whole.into_iter().chain((rest > 0).then(|| source.part(0, rest))))
+}
+
+/// `width` bits that depend on every bit of `source`.
 fn fold(source: &Net, width: u32) -> Expr {
-    if source.width() >= width {
-        Expr::xor(
-            (0..source.width()).step_by(width as usize).map(|offset| padded(source, offset, width)),
-        )
-    } else {
-        let rest = width % source.width();
-        let whole = source.all().repeat(width / source.width());
-        Expr::concat([whole].into_iter().chain((rest > 0).then(|| source.part(0, rest))))
+    if source.width() <= width {
+        return spread(source, width);
     }
+    let offsets = (0..source.width()).step_by(width as usize);
+    Expr::xor(offsets.map(|offset| padded(source, offset, width)))
 }
 
 /// `width` bits of `net` from `offset`, with zeros where it has ended.

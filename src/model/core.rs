@@ -50,7 +50,7 @@ impl Core {
     pub fn response(&self, stimulus: &[Logic], width: usize) -> Vec<Logic> {
         let source: &[Logic] = match self.stand_in.map(|stand_in| stand_in.response) {
             None => return vec![Logic::Unknown; width],
-            Some(Response::FirstChain) => &self.chains[0],
+            Some(Response::FirstChain) => &self.chains[0][..self.chains[0].len().min(width)],
             Some(Response::Stimulus) => stimulus,
             Some(Response::Constant) => &[Logic::Zero],
         };

@@ -2,7 +2,13 @@
 
 mod blocks;
 mod generate;
+mod hardware_rules;
 mod harness;
 mod library;
 mod plan;
+mod random_socs;
+mod real_cores;
+mod rtl_cores;
+mod serial_port;
+mod sim;
 mod spec;

@@ -1,0 +1,4 @@
+stand_ins/test_rail_cpu_stand_in.v
+stand_ins/test_rail_timer_stand_in.v
+stand_ins/test_rail_gpio_stand_in.v
+stand_ins/test_rail_crc_stand_in.v
