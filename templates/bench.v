@@ -20,6 +20,12 @@ module {{ name }};
   reg functional_clock = 1'b0;
   // Bit 0 is wrstn, which starts high so that the reset has an edge.
   reg [WORDS*64-1:0] drive = 1;
+  reg [WORDS*64-1:0] drive_next = 1;
+  reg apply = 1'b0;
+  reg settled = 1'b0;
+
+  // Through a register, since Verilator 5.006 can miss what a process with delays writes to a net.
+  always @(posedge apply) drive <= drive_next;
 {% for wire in wires %}
   wire [{{ wire.width() }}-1:0] {{ wire.name }};
 {%- endfor %}
@@ -67,10 +73,11 @@ module {{ name }};
   {{ fault.description }}
   reg [{{ fault.width }}-1:0] faulty;
 
-  always @(cycle) begin
-    release {{ fault.net }};
-    #(2 * STEP);
-    if (cycle >= {{ fault.first }} && cycle < {{ fault.end }}) begin
+  // Each cycle frees the net, lets it settle, and forces it to what it should not be.
+  always @(posedge apply or posedge settled) begin
+    if (!settled) begin
+      release {{ fault.net }};
+    end else if (cycle >= {{ fault.first }} && cycle < {{ fault.end }}) begin
       faulty = {{ fault.net }} ^ {{ fault.flipped }};
       force {{ fault.net }} = faulty;
     end
@@ -98,12 +105,16 @@ module {{ name }};
     end else begin
       #STEP;
       while ($fscanf(vectors, "%h %h %h %h %h", index, levels, values, mask, cycles) == 5) begin
-        drive[index*64 +: 64]    = levels;
-        expected[index*64 +: 64] = values;
-        compared[index*64 +: 64] = mask;
+        drive_next[index*64 +: 64] = levels;
+        expected[index*64 +: 64]   = values;
+        compared[index*64 +: 64]   = mask;
         while (cycles != 0) begin
-          #(3 * STEP) compare;
+          apply = 1'b1;
+          #(2 * STEP) settled = 1'b1;
+          #STEP       compare;
           #STEP       wrck = 1'b1;
+          apply = 1'b0;
+          settled = 1'b0;
           #STEP       functional_clock = 1'b1;
           #(3 * STEP) functional_clock = 1'b0;
           #STEP       wrck = 1'b0;

@@ -169,6 +169,11 @@ impl Progress {
     }
 
     fn reach(&mut self, cycle: Cycles) {
+        if self.bar.position() == 0 {
+            // The compiler's time is no part of the run.
+            self.bar.reset_eta();
+            self.last_line = self.last_line.map(|_| Instant::now());
+        }
         self.bar.set_position(cycle.0);
         if let Some(last) =
             self.last_line.as_mut().filter(|last| last.elapsed() >= Self::LINE_INTERVAL)

@@ -17,6 +17,8 @@ pub(super) struct Compilation {
     pub is_verilog_2005: bool,
     /// Whether the run is long enough to repay an optimised build.
     pub is_long: bool,
+    /// Whether the bench forces a net.
+    pub has_fault: bool,
 }
 
 /// The folder that the compilers write to.
@@ -52,9 +54,11 @@ impl Simulator {
             Self::Verilator => {
                 let language = if sources.is_verilog_2005 { "+1364-2005ext+v" } else { "" };
                 let trace = if waves { "--trace" } else { "" };
+                // That optimisation drops a net which only a hierarchical `force` needs.
+                let force = if sources.has_fault { "-fno-dfg" } else { "" };
                 let level = if sources.is_long { "-O2" } else { "-O0" };
                 format!(
-                    "verilator --binary --timing -j 0 -Wno-fatal -Wno-lint -Wno-style {language} {trace} \
+                    "verilator --binary --timing -j 0 -Wno-fatal -Wno-lint -Wno-style {language} {trace} {force} \
                      --x-initial unique --top-module {top} --Mdir {BUILD}/verilator -o bench \
                      -MAKEFLAGS OPT_FAST={level} -MAKEFLAGS OPT_GLOBAL={level}"
                 )

@@ -61,6 +61,7 @@ impl Workspace {
             include_dirs,
             is_verilog_2005: is_verilog_2005(soc),
             is_long: design.plan.total_cycles.0.saturating_mul(size(soc)) > LONG_RUN,
+            has_fault: fault.is_some(),
         };
         let commands = |simulator: Simulator| {
             (

@@ -97,3 +97,13 @@ pub fn benchmark(name: &str) -> Option<String> {
     let path = Path::new(&folder).join(name).canonicalize().expect("the benchmark exists");
     Some(path.to_str().unwrap().to_owned())
 }
+
+/// The absolute path of every example spec.
+pub fn example_specs() -> Vec<String> {
+    let paths = fs::read_dir(repository("specs")).unwrap().map(|entry| entry.unwrap().path());
+    let specs = paths.filter(|path| path.extension().is_some_and(|extension| extension == "yaml"));
+    let mut specs: Vec<_> = specs.map(|path| path.to_str().unwrap().to_owned()).collect();
+    specs.sort();
+    assert!(!specs.is_empty());
+    specs
+}

@@ -1,0 +1,79 @@
+//! A random chip: its TAM, its cores and their connections.
+
+use serde_json::{Value, json};
+
+use super::core::Core;
+use super::dice::Dice;
+
+pub struct Chip {
+    pub spec: Value,
+    pub verilog: String,
+    pub instances: Vec<String>,
+}
+
+impl Chip {
+    pub fn random(dice: &mut Dice) -> Self {
+        let width = *dice.pick(&[1, 2, 3, 4, 6, 9, 70]);
+        let architecture = dice.pick(&["flexible", "bus", "rail"]);
+        let mut spec = json!({
+            "version": 1,
+            "name": "chip",
+            "tam": { "width": width, "architecture": architecture, "pipeline": dice.pick(&[0, 0, 1, 2]) },
+        });
+        let (mut cores, mut verilog, mut instances) = (Vec::new(), String::new(), Vec::new());
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        for index in 0..dice.roll(1..=4) {
+            let name = format!("c{index}");
+            let mut core = Core::random(dice, &name, width);
+            let copies = if dice.one_in(4) {
+                vec![format!("{name}_0"), format!("{name}_1")]
+            } else {
+                vec![name]
+            };
+            if copies.len() > 1 {
+                core.spec["count"] = json!(copies.len());
+            }
+            for copy in &copies {
+                let of_copy = |(port, width): &(String, u32)| (format!("{copy}.{port}"), *width);
+                inputs.extend(core.inputs.iter().map(of_copy));
+                outputs.extend(core.outputs.iter().map(of_copy));
+            }
+            instances.extend(copies);
+            verilog += &core.verilog;
+            cores.push(core.spec);
+        }
+        spec["cores"] = json!(cores);
+        spec["connections"] = json!(connections(dice, &inputs, &outputs));
+        if dice.one_in(3) {
+            spec["power_limit"] = json!(dice.roll(10..=20));
+        }
+        if instances.len() > 1 && dice.one_in(3) {
+            spec["conflicts"] = json!([instances[..2]]);
+        }
+        Self { spec, verilog, instances }
+    }
+}
+
+/// Drives a part of some inputs: from any output, cycles included, from a pin or with a constant.
+fn connections(dice: &mut Dice, inputs: &[(String, u32)], outputs: &[(String, u32)]) -> Vec<Value> {
+    let part = |dice: &mut Dice, (port, all): &(String, u32), width: u32| {
+        let right = dice.roll(0..=all - width);
+        if width == *all { port.clone() } else { format!("{port}[{}:{right}]", right + width - 1) }
+    };
+    let mut connections = Vec::new();
+    for (index, input) in inputs.iter().enumerate() {
+        let mut width = dice.roll(1..=input.1);
+        let from = match dice.roll(1..=8) {
+            1 => format!("pin{index}"),
+            2 => format!("{width}'d{}", dice.roll(0..=(1 << width) - 1)),
+            3..=5 if !outputs.is_empty() => {
+                let output = dice.pick(outputs);
+                width = width.min(output.1);
+                part(dice, output, width)
+            }
+            _ => continue,
+        };
+        connections.push(json!({ "from": from, "to": part(dice, input, width) }));
+    }
+    connections
+}
