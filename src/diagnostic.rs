@@ -77,7 +77,7 @@ impl Diagnostic {
 
     /// Helps with the nearest of the `known` names, or lists them when none is near.
     pub fn suggest<'a>(self, given: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        const LISTED: usize = 12;
+        const LISTED: usize = 20;
         let known: Vec<&str> = known.into_iter().collect();
         if let Some(name) = nearest(given, known.iter().copied()) {
             return self.help(format!("did you mean `{name}`?"));
@@ -99,7 +99,12 @@ pub(crate) fn nearest<'a>(
     // The comparison takes quadratic time, so only the start of a huge name is looked at.
     let start = |name: &str| name.chars().take(LONGEST_WORD).collect::<String>().to_lowercase();
     let given = start(given);
-    let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&given, &start(name)), name));
+    let likeness = |name: &str| {
+        // Jaro-Winkler misses one slip in a name of three letters.
+        let one_slip = given.len() == 3 && strsim::osa_distance(&given, name) == 1;
+        strsim::jaro_winkler(&given, name).max(if one_slip { 0.81 } else { 0.0 })
+    };
+    let scored = known.into_iter().map(|name| (likeness(&start(name)), name));
     let near = scored.filter(|(likeness, _)| *likeness > 0.8);
     near.min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, name)| name)
 }

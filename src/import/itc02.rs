@@ -94,7 +94,7 @@ fn tally(source: &Arc<Source>, total: &Number, found: usize, what: &str) -> Step
     if total.value == found as u64 {
         return Ok(());
     }
-    let message = format!("{} {what} are announced, but {found} follow", total.value);
+    let message = format!("the count of {what} is {}, but the file has {found}", total.value);
     Err(error(source, total.span.clone(), message, "correct the count, or add what is missing"))
 }
 

@@ -4,6 +4,8 @@
 pub(super) const SPEC_BYTES: usize = 64 << 20;
 /// Keys, scalars, lists and maps, with aliases expanded.
 pub(super) const VALUES: usize = 5_000_000;
+/// Of one key or scalar.
+pub(super) const SCALAR_BYTES: usize = 64 << 10;
 pub(super) const NESTING: usize = 32;
 /// Two names and a suffix make a file name, which has at most 255 bytes.
 pub(super) const NAME_LENGTH: usize = 100;

@@ -9,6 +9,9 @@ mod guess;
 mod itc02;
 mod limits;
 mod report;
+pub(crate) mod starter;
+#[cfg(test)]
+mod tests;
 mod yaml;
 
 use std::path::Path;

@@ -49,10 +49,6 @@ impl Constant {
 }
 
 fn parse(text: &str) -> Option<(Option<u32>, BigUint)> {
-    // No value that fits a port is longer, and reading decimals takes quadratic time.
-    if text.len() > 2 * PORT_WIDTH as usize {
-        return None;
-    }
     let (size, number) = match text.split_once('\'') {
         None => (None, text.to_owned()),
         Some((size, based)) => {

@@ -34,6 +34,10 @@ impl<'a> Instances<'a> {
             names::check("core", &core.name, report);
             unique.push(scope.claim("core", &core.name, core.name.span, report));
         }
+        // A name that is too long would be copied into every instance and every message.
+        if written.iter().any(|core| core.name.len() > limits::NAME_LENGTH) {
+            return None;
+        }
         for (core, unique) in written.iter().zip(unique) {
             let (id, first) = (all.of_core.next_idx(), all.list.len());
             let mut may_borrow = true;
@@ -107,8 +111,7 @@ fn instance_names(core: &Core, report: &mut Report) -> Option<Vec<(String, Span)
     }
     let (count, span) = core.count.as_ref().map_or((1, name.span), |n| (n.value, n.span));
     report.spend(limits::INSTANCES, count.into(), span)?;
-    // A name that is too long was refused, and is not worth copying.
-    Some(if count == 1 || name.len() > limits::NAME_LENGTH {
+    Some(if count == 1 {
         vec![(name.value.clone(), name.span)]
     } else {
         (0..count).map(|index| (format!("{name}_{index}"), span)).collect()

@@ -11,6 +11,7 @@ mod constant;
 mod core;
 mod counts;
 mod instances;
+mod module_names;
 pub(super) mod names;
 mod pins;
 mod ports;

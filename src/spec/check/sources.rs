@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::{all, cells, constant};
+use super::{all, cells, constant, module_names};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::import::verilog::{HeaderPort, Library};
 use crate::soc::{Rtl, RtlSources};
@@ -56,7 +56,7 @@ impl Sources {
             sources.library = relay(Library::read(&files, &folders, &defines), report);
         }
         let modules = sources.library.iter().flat_map(Library::modules).collect_vec();
-        refuse_generated_names(spec, &modules, report);
+        module_names::check(spec, &modules, report);
         sources.modules = modules.into_iter().map(str::to_owned).collect();
         sources
     }
@@ -175,19 +175,4 @@ impl Sources {
 
 fn relay<T>(result: Result<T>, report: &mut Report) -> Option<T> {
     result.map_err(|error| error.diagnostics.into_iter().for_each(|each| report.push(each))).ok()
-}
-
-fn refuse_generated_names(spec: &Spec, modules: &[&str], report: &mut Report) {
-    let Some(soc) = &spec.name else { return };
-    let cores: HashSet<&str> = spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
-    let of_cells = cells::listed(&spec.cells).map(|(_, cell)| cell.module.as_str());
-    for module in modules.iter().copied().chain(of_cells) {
-        let Some(rest) = module.strip_prefix(&format!("{soc}_")) else { continue };
-        let wrapper = rest.match_indices("_wrapper").any(|(end, _)| cores.contains(&rest[..end]));
-        if wrapper || rest == "top" {
-            let message = format!("your module `{module}` has the name of a generated one");
-            let help = format!("give the SoC another name, such as `{soc}_dft`");
-            report.error(soc.span, "module_clash", message, help);
-        }
-    }
 }

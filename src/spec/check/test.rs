@@ -37,7 +37,8 @@ pub(super) fn check(
                         ports.claim_bit(name, direction, Role::SelfTest, report)
                     }
                     (Some(name), None) => {
-                        let message = format!("core `{}` has no `rtl` with `{name}`", core.name);
+                        let message =
+                            format!("core `{}` has no `rtl`, so no port `{name}`", core.name);
                         let help = "remove it: a core by counts has its own self-test ports";
                         report.refuse(name.span, "conflicting_keys", message, help)
                     }

@@ -83,6 +83,14 @@ impl Node {
         }
     }
 
+    /// Empty for a scalar or a map.
+    pub fn items(&self) -> &[Self] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => &[],
+        }
+    }
+
     fn unquoted(&self) -> Option<&str> {
         match &self.value {
             Value::Scalar { text, quoted: false } => Some(text),

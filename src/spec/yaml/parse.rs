@@ -1,6 +1,7 @@
 //! Text to a tree. Expands aliases and `<<`, and stops at the first limit that is broken.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
@@ -94,8 +95,14 @@ impl<'a> Builder<'a> {
         self.size.depth = 0;
         self.grow(Size { values: 1, bytes: 0, depth }, span)?;
         let (anchor, tag, value) = match event {
+            Event::Scalar(text, ..) if text.len() > limits::SCALAR_BYTES => {
+                let message = format!("a value is longer than {} KiB", limits::SCALAR_BYTES >> 10);
+                let help = "check that this is the spec, and that every quote is closed";
+                return self.report.refuse(span, "too_large", message, help);
+            }
             Event::Scalar(text, style, anchor, tag) => {
                 self.grow(Size { values: 0, bytes: text.len(), depth }, span)?;
+                self.end_at_quote(&mut span);
                 let quoted = style != ScalarStyle::Plain || tag.as_deref().is_some_and(is_str);
                 (anchor, tag, Value::Scalar { text: text.into(), quoted })
             }
@@ -130,6 +137,22 @@ impl<'a> Builder<'a> {
         }
         self.size.depth = self.size.depth.max(before.depth);
         Some(node)
+    }
+
+    /// The parser lets a quoted scalar's span run on over the spaces and the comment after it.
+    fn end_at_quote(&self, span: &mut Span) -> Option<()> {
+        let written = self.report.source.text.as_bytes().get(Range::from(*span))?;
+        let quote = *written.first().filter(|first| b"\"'".contains(first))?;
+        let mut at = 1;
+        loop {
+            at += match (quote, written.get(at..)?) {
+                (b'"', [b'\\', ..]) | (b'\'', [b'\'', b'\'', ..]) => 2,
+                (_, [next, ..]) if *next == quote => break,
+                _ => 1,
+            };
+        }
+        span.end = span.start + at as u32 + 1;
+        Some(())
     }
 
     fn children(&mut self, span: &mut Span, depth: usize) -> Option<Vec<Node>> {

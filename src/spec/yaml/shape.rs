@@ -165,7 +165,10 @@ impl Shape {
                 options.iter().find(|option| option.takes(node))?.check(node, what, report)
             }
             (Self::Integer(range), _) if !range.contains(&integer(text)?) => {
-                let help = format!("use a number from {} to {}", range.start(), range.end());
+                let help = match range.clone().into_inner() {
+                    (least, most) if least == most => format!("use {least}"),
+                    (least, most) => format!("use a number from {least} to {most}"),
+                };
                 report.refuse(node.span, "out_of_range", format!("{what} cannot be {text}"), help)
             }
             (Self::Choice(choices), _) if !choices.iter().contains(&text.to_owned()) => {

@@ -1,0 +1,47 @@
+//! Keeps the user's modules apart from the generated ones, since both compile together.
+
+use std::collections::HashSet;
+
+use super::cells;
+use crate::spec::format::Spec;
+use crate::spec::report::Report;
+
+/// What follows `<name>_` in a generated module's name.
+const OF_CHIP: [&str; 17] = [
+    "top",
+    "test_access",
+    "tam",
+    "sequencer",
+    "schedule",
+    "scan_timer",
+    "retime",
+    "wir",
+    "wrapper_control",
+    "boundary_cells",
+    "update_cells",
+    "bidir_cells",
+    "bist_control",
+    "self_test_monitor",
+    "clock_gate",
+    "clock_mux",
+    "lockup_latch",
+];
+/// What follows `<name>_<core>`.
+const OF_CORE: [&str; 4] = ["_wrapper", "_stand_in", "_lfsr", "_misr"];
+
+pub(super) fn check(spec: &Spec, modules: &[&str], report: &mut Report) {
+    let Some(soc) = &spec.name else { return };
+    let prefix = format!("{soc}_");
+    let cores: HashSet<&str> = spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
+    let of_cells = cells::listed(&spec.cells).map(|(_, cell)| cell.module.as_str());
+    for module in modules.iter().copied().chain(of_cells) {
+        let Some(rest) = module.strip_prefix(&prefix) else { continue };
+        let replaced = cells::listed(&spec.cells).any(|(kind, _)| kind.name() == rest);
+        let mut owners = OF_CORE.iter().filter_map(|suffix| rest.strip_suffix(suffix));
+        if OF_CHIP.contains(&rest) && !replaced || owners.any(|core| cores.contains(core)) {
+            let message = format!("your module `{module}` has the name of a generated one");
+            let help = format!("give the SoC another name, such as `{soc}_dft`");
+            report.error(soc.span, "module_clash", message, help);
+        }
+    }
+}

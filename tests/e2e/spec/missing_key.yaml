@@ -1,0 +1,5 @@
+name: soc
+cores:
+  - inputs: 1
+  - name: b
+    tests: [{ name: t }]

@@ -1,0 +1,2 @@
+module uart (input clk);
+endmodule

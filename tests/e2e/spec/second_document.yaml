@@ -1,0 +1,6 @@
+version: 1
+name: soc
+tam: { width: 4 }
+cores: [{ name: a }]
+---
+name: b
