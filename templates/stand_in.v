@@ -41,16 +41,18 @@ module {{ name }} (
 
   // A self-test passes in its last cycle, if it has had exactly its number of clocks.
   reg {{ test.range }} count_q;
+  wire is_last = {% for (_, start, last) in test.verdicts %}{% if !loop.first %} ||
+                 {% endif %}({{ start }} && count_q == {{ last }}){% endfor %};
 
   always @(posedge clk or negedge rst_n) begin
     if (!rst_n) begin
       count_q <= {{ test.zero }};
     end else if (|self_test_start) begin
-      count_q <= |self_test_pass ? {{ test.zero }} : count_q + {{ test.one }};
+      count_q <= is_last ? {{ test.zero }} : count_q + {{ test.one }};
     end
   end
-{% for (pass, start, last) in test.verdicts %}
-  assign {{ pass }} = {{ start }} && count_q == {{ last }};
+{% for (pass, start, _) in test.verdicts %}
+  assign {{ pass }} = {{ start }} && is_last;
 {%- endfor %}
 {%- endif %}
 

@@ -30,14 +30,12 @@ pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -
         return Ok(());
     }
     let log = String::from_utf8_lossy(&output.stderr);
-    let message = format!(
-        "{} could not compile the chip:\n{}",
-        words[0],
-        log.lines().take(QUOTED_LINES).join("\n")
-    );
+    let message = format!("{} could not compile the chip", words[0]);
     let help = format!(
-        "check that the cores' `files` are complete and that {} are installed; `--keep DIR` leaves the sources",
-        options.simulator.packages().split(' ').join(", ")
+        "check that the cores' `files` are complete and that `{}` is installed; `--keep DIR` leaves the \
+         sources. It said:\n{}",
+        options.simulator.packages(),
+        log.lines().take(QUOTED_LINES).join("\n")
     );
     Err(Diagnostic::error("compile", message).help(help).into())
 }
@@ -80,13 +78,10 @@ pub(super) fn execute(
     });
     let status = child.wait().map_err(failed)?;
     reader.finish().ok_or_else(|| {
-        let message = format!(
-            "the simulation ended before the test program did ({status}):\n{}",
-            others.iter().join("\n")
-        );
-        Diagnostic::error("simulation", message)
-            .help("look for a `$finish` or `$stop` in a core")
-            .into()
+        let message = format!("the simulation ended before the test program did ({status})");
+        let log = others.iter().join("\n");
+        let help = format!("look for a `$finish` or `$stop` in a core. It said:\n{log}");
+        Diagnostic::error("simulation", message).help(help).into()
     })
 }
 

@@ -29,7 +29,7 @@ impl Word {
         Self {
             levels: pack(&vector.drive, index, |level| level),
             values: pack(&vector.expect, index, |value| value == Logic::One),
-            mask: pack(&vector.expect, index, |value| value != Logic::Unknown),
+            mask: pack(&vector.expect, index, |value| value.known().is_some()),
         }
     }
 }

@@ -48,15 +48,16 @@ module demo_dsp_stand_in (
 
   // A self-test passes in its last cycle, if it has had exactly its number of clocks.
   reg [8:0] count_q;
+  wire is_last = (self_test_start && count_q == 9'd399);
 
   always @(posedge clk or negedge rst_n) begin
     if (!rst_n) begin
       count_q <= 9'd0;
     end else if (|self_test_start) begin
-      count_q <= |self_test_pass ? 9'd0 : count_q + 9'd1;
+      count_q <= is_last ? 9'd0 : count_q + 9'd1;
     end
   end
 
-  assign self_test_pass = self_test_start && count_q == 9'd399;
+  assign self_test_pass = self_test_start && is_last;
 
 endmodule
