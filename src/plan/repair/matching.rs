@@ -61,9 +61,10 @@ impl<'a> Matching<'a> {
     }
 }
 
-fn match_tests<'a>(tests: &[Test], mut entries: Vec<&'a TestEntry>) -> Vec<Option<&'a TestEntry>> {
+fn match_tests<'a>(tests: &[Test], entries: Vec<&'a TestEntry>) -> Vec<Option<&'a TestEntry>> {
+    let mut entries = VecDeque::from(entries);
     let mut take = |wanted: &dyn Fn(&TestEntry) -> bool| {
-        entries.iter().position(|entry| wanted(entry)).map(|place| entries.remove(place))
+        entries.iter().position(|entry| wanted(entry)).and_then(|place| entries.remove(place))
     };
     let by_name = tests.iter().map(|test| take(&|entry| entry.test == test.name)).collect_vec();
     let alike = |test: &Test, entry: &TestEntry| {

@@ -80,7 +80,7 @@ impl Board<'_> {
         let latency = if wired { self.latencies[instance] } else { Latency::default() };
         // A mode counts the pipeline's stages, but not a rail's bypasses.
         let bypasses =
-            (latency.input + latency.output).0.saturating_sub(2 * soc.tam.pipeline as u64);
+            (latency.input + latency.output).0.saturating_sub(2 * u64::from(soc.tam.pipeline));
 
         let old = old_wires.iter().copied().filter(|&wire| wire < soc.tam.width).unique();
         let old = old.collect_vec();

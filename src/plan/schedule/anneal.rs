@@ -15,6 +15,8 @@ use super::moves::Mover;
 use crate::random::Random;
 
 const MAX_WALKERS: u64 = 32;
+/// The fewest walkers whose agreement ends the search.
+const QUORUM: usize = 16;
 const HEATS: u64 = 4;
 /// The steps in which the temperature falls during a heat.
 const ROUNDS: u64 = 16;
@@ -59,6 +61,10 @@ pub(super) fn anneal(model: &Model, starts: &[Found], bound: u64, work: u64) -> 
         }
         walkers.sort_by_key(|walker| walker.best.makespan);
         walkers.truncate((walkers.len() / 2).max(2));
+        // So many walkers would not end up equal if there were much left to find.
+        if walkers.len() >= QUORUM && walkers.iter().map(|it| it.best.makespan).all_equal() {
+            break;
+        }
         walkers.iter_mut().for_each(|walker| walker.current.copy_from(&walker.best.candidate));
         hottest *= COOLING_PER_HEAT;
     }

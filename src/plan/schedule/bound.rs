@@ -1,16 +1,17 @@
 //! A time before which no schedule can end.
 
-use index_vec::index_vec;
+use index_vec::{IndexVec, index_vec};
 
-use super::Model;
+use super::{Model, ResourceId};
 
 /// The most of the longest segment, the work on each resource, and the work on the wires.
 pub(crate) fn lower_bound(model: &Model) -> u64 {
     let longest = model.segments.iter().map(|segment| segment.fastest().duration).max();
-    wire_bound(model, resource_bound(model).max(longest.unwrap_or(0)))
+    wire_bound(model, resource_bounds(model).into_iter().chain(longest).max().unwrap_or(0))
 }
 
-fn resource_bound(model: &Model) -> u64 {
+/// The least time for which each resource is in use.
+pub(super) fn resource_bounds(model: &Model) -> IndexVec<ResourceId, u64> {
     let mut users = index_vec![Vec::new(); model.resources.len()];
     for segment in &model.segments {
         for demand in &segment.demands {
@@ -26,7 +27,7 @@ fn resource_bound(model: &Model) -> u64 {
         let clashes = users.windows(2).take_while(|pair| pair[0].0 + pair[1].0 > capacity).count();
         shared.max(users.iter().take(clashes + 1).map(|&(_, time)| time).sum())
     });
-    bounds.max().unwrap_or(0)
+    bounds.collect()
 }
 
 /// The first time from `low` on that has room for every segment in a mode that is no longer.

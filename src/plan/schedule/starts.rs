@@ -5,13 +5,14 @@ use std::cmp::Reverse;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
+use super::bound::resource_bounds;
 use super::candidate::Candidate;
-use super::{Discipline, GroupId, Model, SegmentId};
+use super::{Discipline, GroupId, Model, Segment, SegmentId};
 
 /// At least one, all different in kind. `bound` is the model's lower bound.
 pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
     match model.discipline {
-        Discipline::Free => free(model, bound),
+        Discipline::Free => [free(model, bound), busiest_first(model, bound)].concat(),
         Discipline::Buses { neighbour_delay } => {
             let most = model.wires.min(model.groups.len() as u32).max(1);
             let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 4));
@@ -33,6 +34,27 @@ fn free(model: &Model, bound: u64) -> Vec<Candidate> {
         [by_length, by_width]
     };
     limits.into_iter().map(modes).dedup().flat_map(in_both_orders).collect()
+}
+
+/// For where a resource is scarcer than the wires: its users go first, and fast enough for all of
+/// them to end within some share of the bound.
+fn busiest_first(model: &Model, bound: u64) -> Vec<Candidate> {
+    let loads = resource_bounds(model);
+    let load = |segment: &Segment| {
+        let loads = segment.demands.iter().map(|demand| loads[demand.resource]);
+        loads.fold(segment.fastest().duration, u64::max)
+    };
+    let within = |tenths: u64| {
+        let modes = model.segments.iter().map(|segment| {
+            let stretched =
+                u128::from(segment.fastest().duration) * u128::from(bound / 10 * tenths);
+            segment.leanest_within((stretched / u128::from(load(segment))) as u64)
+        });
+        let mut candidate = longest_first(model, modes.collect(), Vec::new());
+        candidate.order.sort_by_cached_key(|&segment| Reverse(load(&model.segments[segment])));
+        candidate
+    };
+    if loads.is_empty() { Vec::new() } else { [10, 8, 5].map(within).into() }
 }
 
 fn longest_first(
