@@ -64,7 +64,7 @@ fn row(spec: &Path, tam: &str, width: &str, known: Option<f64>) -> f64 {
     cycles
 }
 
-/// Cores of varied sizes, with about 10,000 scan cells each on average.
+/// Cores of varied sizes, with up to 64 scan chains each.
 fn synthetic(cores: u64) -> String {
     let mut text = format!("version: 1\nname: cores_{cores}\ntam: {{ width: 64 }}\ncores:\n");
     for core in 0..cores {
