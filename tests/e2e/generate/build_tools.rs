@@ -85,7 +85,7 @@ fn a_path_that_a_tool_would_misread_is_left_out_with_a_warning() {
 
 #[test]
 fn awkward_defines_reach_both_tools() {
-    let texts = ["8'hff", "-1", "1 + 2", "1+2", "#1", "$clog2(4)", r#""$(HOME) // \"a\" /*""#, ""];
+    let texts = ["8'hff", "-1", "1 + 2", "1+2", "#1", "$clog2(4)", r#""$(HOME) / \"a\" *""#, ""];
     let names = (0..texts.len()).map(|index| format!("D{index}"));
     let defines: Value = names.clone().zip(texts).collect();
     let sandbox = project("ip", "inc", defines.clone());
@@ -98,6 +98,13 @@ fn awkward_defines_reach_both_tools() {
         let lines: Vec<&str> = expanded.lines().filter(|line| line.starts_with('<')).collect();
         assert_eq!(lines[..texts.len()], texts.map(|text| format!("<{text}>")));
     }
+}
+
+#[test]
+fn a_define_that_a_tool_would_cut_short_is_left_out_with_a_warning() {
+    let sandbox = project("ip", "inc", json!({ "URL": "\"a://b\"" }));
+    generate(&sandbox, &[]).exits(0).says("cannot carry the define `URL`");
+    assert!(!sandbox.read("out/defines.vh").contains("URL"));
 }
 
 /// After the one in docs/build-and-review.md.
@@ -116,8 +123,9 @@ fn make_reruns_exactly_when_an_input_changes() {
     sandbox.write("Makefile", MAKEFILE);
     let program = format!("SOCDFT={}", env!("CARGO_BIN_EXE_socdft"));
     let make = || sandbox.tool("make", &[&program]).exits(0).stdout;
+    let now = SystemTime::now();
     let age = |file: &str, seconds| {
-        let time = SystemTime::now() - Duration::from_secs(seconds);
+        let time = now - Duration::from_secs(seconds);
         File::open(sandbox.path(file)).unwrap().set_modified(time).unwrap();
     };
     assert!(make().contains("touch chip.done"));

@@ -156,3 +156,19 @@ fn diff_needs_no_folder_and_makes_none() {
     let coloured = ["-u", "NO_COLOR", "CLICOLOR_FORCE=1", program, "diff", "soc.yaml"];
     sandbox.tool("env", &coloured).exits(1).says("\x1b[32m+");
 }
+
+#[test]
+fn sim_follows_the_lock() {
+    let sandbox = Sandbox::new();
+    let lock = "generated/demo/plan.json";
+    let sim = |flags: &[&str]| sandbox.socdft(&[&["sim", "soc.yaml", "--json"], flags].concat());
+    sandbox.write("soc.yaml", SPEC).socdft(&["generate", "soc.yaml", "--tam-width", "2"]).exits(0);
+    let locked = &json_file(&sandbox, lock)["total_cycles"];
+    assert_eq!(&sim(&["--plan", lock]).exits(0).json()["cycles"], locked);
+    assert_ne!(&sim(&[]).exits(0).says("afresh").json()["cycles"], locked);
+    sim(&["--plan", lock, "--tam-width", "3"]).exits(2).says("a plan for `--tam-width 2`");
+
+    edit(&sandbox, "soc.yaml", "inputs: 4", "inputs: 5");
+    sim(&["--tam-width", "2"]).exits(2).says("does not fit");
+    sim(&["--plan", lock, "--tam", "flexible"]).exits(2).says("does not fit");
+}
