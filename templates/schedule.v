@@ -39,7 +39,8 @@ module {{ name }} (
     end
   end
 
-  assign hold      = hold_q;
+  // A wrstn that is tied low has no edge, so a simulator never resets the flip-flops.
+  assign hold      = hold_q && wrstn;
   assign test_done = done_q;
 {%- if let Some(table) = table %}
 
@@ -61,7 +62,7 @@ module {{ name }} (
     end
   end
 
-  assign active = active_q;
+  assign active = wrstn ? active_q : {{ table.none }};
 {%- endif %}
 
 endmodule

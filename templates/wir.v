@@ -19,14 +19,15 @@ module {{ name }} #(
   input  wire       self_test_passed,
   output wire       scan_out,
   output reg  [3:0] instruction,
-  // Has a flip-flop of its own, since a glitch of a decoder would reach the core's clocks.
-  output reg        test_mode
+  output wire       test_mode
 );
 
   localparam [3:0] WS_BYPASS = {{ Instruction::WsBypass.literal() }};
 
   reg [3:0] shift_q;
   reg       update_q;
+  // A flip-flop of its own, since a glitch of a decoder would reach the core's clocks.
+  reg       test_mode_q;
 
   always @(posedge wrck or negedge wrstn) begin
     if (!wrstn) begin
@@ -45,13 +46,16 @@ module {{ name }} #(
   always @(negedge wrck or negedge wrstn) begin
     if (!wrstn) begin
       instruction <= WS_BYPASS;
-      test_mode   <= 1'b0;
+      test_mode_q <= 1'b0;
     end else if (update_q) begin
       instruction <= IMPLEMENTED[shift_q] ? shift_q : WS_BYPASS;
-      test_mode   <= TAKES_OVER[shift_q];
+      test_mode_q <= TAKES_OVER[shift_q];
     end
   end
 
   assign scan_out = shift_q[0];
+
+  // A wrstn that is tied low has no edge, so a simulator never resets the flip-flop.
+  assign test_mode = test_mode_q && wrstn;
 
 endmodule
