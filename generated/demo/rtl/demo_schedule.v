@@ -47,7 +47,8 @@ module demo_schedule (
     end
   end
 
-  assign hold      = hold_q;
+  // A wrstn that is tied low has no edge, so a simulator never resets the flip-flops.
+  assign hold      = hold_q && wrstn;
   assign test_done = done_q;
 
   // Each test is active from its first cycle up to, but not in, its second.
@@ -82,6 +83,6 @@ module demo_schedule (
     end
   end
 
-  assign active = active_q;
+  assign active = wrstn ? active_q : 6'd0;
 
 endmodule

@@ -22,14 +22,15 @@ module demo_wir #(
   input  wire       self_test_passed,
   output wire       scan_out,
   output reg  [3:0] instruction,
-  // Has a flip-flop of its own, since a glitch of a decoder would reach the core's clocks.
-  output reg        test_mode
+  output wire       test_mode
 );
 
   localparam [3:0] WS_BYPASS = 4'd0;
 
   reg [3:0] shift_q;
   reg       update_q;
+  // A flip-flop of its own, since a glitch of a decoder would reach the core's clocks.
+  reg       test_mode_q;
 
   always @(posedge wrck or negedge wrstn) begin
     if (!wrstn) begin
@@ -48,13 +49,16 @@ module demo_wir #(
   always @(negedge wrck or negedge wrstn) begin
     if (!wrstn) begin
       instruction <= WS_BYPASS;
-      test_mode   <= 1'b0;
+      test_mode_q <= 1'b0;
     end else if (update_q) begin
       instruction <= IMPLEMENTED[shift_q] ? shift_q : WS_BYPASS;
-      test_mode   <= TAKES_OVER[shift_q];
+      test_mode_q <= TAKES_OVER[shift_q];
     end
   end
 
   assign scan_out = shift_q[0];
+
+  // A wrstn that is tied low has no edge, so a simulator never resets the flip-flop.
+  assign test_mode = test_mode_q && wrstn;
 
 endmodule
