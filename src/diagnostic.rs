@@ -110,7 +110,7 @@ pub(crate) fn nearest<'a>(
 }
 
 /// Everything that went wrong in one step.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error {
     pub(crate) diagnostics: Vec<Diagnostic>,
 }
@@ -130,6 +130,13 @@ impl From<Vec<Diagnostic>> for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// As `Display`, since this is what a `build.rs` shows when its `main` fails.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

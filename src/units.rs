@@ -83,6 +83,77 @@ impl fmt::Display for Power {
     }
 }
 
+/// A frequency in whole hertz, from 1 kHz to 100 GHz.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Hertz(pub u64);
+
+impl Hertz {
+    const UNITS: [(&str, u32); 4] = [("GHz", 9), ("MHz", 6), ("kHz", 3), ("Hz", 0)];
+    const RANGE: std::ops::RangeInclusive<u64> = 1_000..=100_000_000_000;
+
+    /// The time of `periods`, in picoseconds, to the nearest.
+    pub fn picoseconds(self, periods: u64) -> u128 {
+        (u128::from(periods) * 1_000_000_000_000 + u128::from(self.0 / 2)) / u128::from(self.0)
+    }
+}
+
+impl FromStr for Hertz {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let with_unit =
+            |(unit, decimals)| parse_decimal(text.strip_suffix(unit)?.trim_end(), decimals);
+        let value =
+            Self::UNITS.into_iter().find_map(with_unit).filter(|value| Self::RANGE.contains(value));
+        value.map(Self).ok_or_else(|| {
+            "write a frequency from 1 kHz to 100 GHz with its unit, as in `133.25 MHz`".into()
+        })
+    }
+}
+
+impl fmt::Display for Hertz {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let fits = |&(_, decimals): &(&str, u32)| self.0 >= 10u64.pow(decimals);
+        let (unit, decimals) = Self::UNITS.into_iter().find(fits).unwrap_or(("Hz", 0));
+        f.pad(&format!("{} {unit}", format_decimal(self.0, decimals)))
+    }
+}
+
+/// A shift rate: the tester's frequency times two to this power. A step is one cycle at that rate.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Rate(pub i8);
+
+impl Rate {
+    pub const TESTER: Self = Self(0);
+    pub const SLOWEST: Self = Self(-10);
+    pub const FASTEST: Self = Self(3);
+
+    /// The tester cycles in a step: 1 unless this is slower than the tester.
+    pub fn divider(self) -> u64 {
+        1 << self.0.min(0).unsigned_abs()
+    }
+
+    /// The steps in a tester cycle: 1 unless this is faster than the tester.
+    pub fn multiplier(self) -> u64 {
+        1 << self.0.max(0)
+    }
+
+    /// The tester cycles that cover `steps`.
+    pub fn cycles(self, steps: u64) -> Cycles {
+        Cycles((steps * self.divider()).div_ceil(self.multiplier()))
+    }
+}
+
+impl fmt::Display for Rate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&if self.0 < 0 {
+            format!("1/{}", self.divider())
+        } else {
+            self.multiplier().to_string()
+        })
+    }
+}
+
 /// Reads `12`, `0.5` or `1.5e3` as a whole number of `10^-decimals`, unless that would round.
 fn parse_decimal(text: &str, decimals: u32) -> Option<u64> {
     let (mantissa, exponent) = match text.split_once(['e', 'E']) {

@@ -7,7 +7,7 @@ use index_vec::{IndexVec, define_index_type};
 
 use super::stand_in::{self, StandIn};
 use super::wrapper::Wrapper;
-use crate::plan::{Plan, PlannedTest, ScanLengths};
+use crate::plan::{Cadence, Plan, PlannedTest};
 use crate::soc::{CoreId, InstanceId, Soc, TestId};
 use crate::units::Cycles;
 
@@ -33,7 +33,7 @@ pub(crate) struct Slot {
     /// When the wrapper is under this test: the planned time, less the latency on either side.
     pub active: Range<Cycles>,
     /// `None` for a self-test.
-    pub lengths: Option<ScanLengths>,
+    pub cadence: Option<Cadence>,
 }
 
 impl<'a> Design<'a> {
@@ -50,18 +50,12 @@ impl<'a> Design<'a> {
                 let name = if is_first { &core.name } else { &instance.name };
                 wrappers.push(Wrapper::new(name, instance.core, core, tests))
             }));
-            slots.extend(
-                tests.iter_enumerated().map(|(test, planned)| Slot {
-                    instance: id,
-                    test,
-                    active: planned.start + planned.latency.input
-                        ..planned.end - planned.latency.output,
-                    lengths: core.tests[test]
-                        .kind
-                        .patterns()
-                        .map(|_| ScanLengths::of(core, &planned.chains)),
-                }),
-            );
+            slots.extend(tests.iter_enumerated().map(|(test, planned)| Slot {
+                instance: id,
+                test,
+                active: planned.start + planned.latency.input..planned.end - planned.latency.output,
+                cadence: core.tests[test].kind.patterns().map(|_| Cadence::of(soc, core, planned)),
+            }));
         }
         Self { soc, plan, wrappers, wrapper_of, stand_ins: stand_in::for_cores(soc), slots }
     }

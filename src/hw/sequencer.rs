@@ -53,7 +53,7 @@ pub(super) fn build(design: &Design) -> Built {
             continue;
         };
         let timed: Vec<_> =
-            slots.iter().filter_map(|slot| Some((slot.test, slot.lengths?))).collect();
+            slots.iter().filter_map(|slot| Some((slot.test, slot.cadence?))).collect();
         if timed.is_empty() {
             continue;
         }
@@ -65,13 +65,13 @@ pub(super) fn build(design: &Design) -> Built {
                 (port, pulses, target)
             });
         for (bit, (test, lengths)) in (0..).zip(&timed) {
-            let width = Literal::width_for(lengths.overlapped());
+            let width = Literal::width_for(lengths.shifts);
             let test_name = &soc.core_of(slots[0].instance).tests[*test].name;
             let timer = module
                 .block(Block::ScanTimer, &format!("u_{name}_{test_name}_timer"))
                 .number("WIDTH", width)
-                .literal("LOAD", Literal::decimal(width, lengths.scan_in))
-                .literal("SHIFTS", Literal::decimal(width, lengths.overlapped()))
+                .literal("LOAD", Literal::decimal(width, lengths.load))
+                .literal("SHIFTS", Literal::decimal(width, lengths.shifts))
                 .inputs(serial.clock_and_reset())
                 .input("active", select.bit(test.raw()));
             module.add(

@@ -44,11 +44,10 @@ impl Sequencer {
         self.orders.raw.fill(if test_run { Order::Idle } else { Order::Released });
         let Some(now) = self.now else { return };
         for slot in design.slots.iter().filter(|slot| slot.active.contains(&now)) {
-            let step = slot.lengths.map_or(Step::SelfTest, |lengths| {
-                let period = lengths.overlapped() + 1;
+            let step = slot.cadence.map_or(Step::SelfTest, |lengths| {
+                let period = lengths.shifts + 1;
                 // As if the first load, which may be shorter, had been a whole period long.
-                let phase =
-                    ((now - slot.active.start).0 + lengths.overlapped() - lengths.scan_in) % period;
+                let phase = ((now - slot.active.start).0 + lengths.shifts - lengths.load) % period;
                 match period - phase {
                     1 => Step::Capture,
                     2 => Step::LastShift,

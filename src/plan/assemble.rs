@@ -35,6 +35,7 @@ impl Layouts {
     fn key(problem: &Problem, segment: SegmentId, wires: u32) -> Option<(CoreId, u32, bool)> {
         let core = problem.soc.instances[problem.tests[segment].0].core;
         match problem.test(segment).kind {
+            TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
             TestKind::Scan { uses_chains, .. } => Some((core, wires, uses_chains)),
             TestKind::Random { .. } => Some((core, bist_chains(&problem.soc.cores[core]), true)),
             TestKind::SelfTest { .. } => None,
@@ -56,6 +57,8 @@ pub(super) fn from_schedule(
     let tests = schedule.slots.iter_enumerated().zip(wires).map(|((segment, slot), wires)| {
         let latency = latencies[problem.tests[segment].0];
         PlannedTest {
+            rate: Default::default(),
+            virtual_cores: Default::default(),
             start: Cycles(slot.start),
             end: Cycles(slot.end),
             chains: chains(segment, slot.width),
@@ -107,7 +110,7 @@ fn bus_wires(problem: &Problem, schedule: &Schedule) -> (Vec<Bus>, Wires) {
             next = next.max(end);
         }
         let instances = groups.iter().map(|&group| problem.instances[group]).collect();
-        buses.push(Bus { wires: (first..next).collect(), instances });
+        buses.push(Bus { rate: Default::default(), wires: (first..next).collect(), instances });
         first = next;
     }
     (buses, wires)

@@ -82,7 +82,7 @@ fn seats<'a>(soc: &Soc, buses: &'a [Bus]) -> Verdict<IndexVec<InstanceId, Option
 }
 
 fn check_test(soc: &Soc, entry: &Entry, seat: Option<Seat>) -> Verdict {
-    let PlannedTest { start, end, wires, chains, latency } = entry.planned;
+    let PlannedTest { start, end, wires, chains, latency, .. } = entry.planned;
     let core = soc.core_of(entry.instance);
     let (input, output) = if matches!(entry.test.kind, TestKind::Scan { .. }) {
         check_wires(soc, core, entry.planned, seat)?
@@ -93,6 +93,7 @@ fn check_test(soc: &Soc, entry: &Entry, seat: Option<Seat>) -> Verdict {
     let expected = (latency.input.0, latency.output.0) == (input, output);
     require!(expected, "needs a latency of {input} in and {output} out");
     let own = match entry.test.kind {
+        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
         TestKind::SelfTest { cycles, .. } => {
             require!(chains.is_empty(), "has chains but needs none");
             cycles.0.into()

@@ -235,6 +235,7 @@ impl TestEntry {
 
     pub(super) fn wrapper_chains(&self) -> Vec<WrapperChain> {
         let chains = self.chains.iter().map(|chain| WrapperChain {
+            flip_flops: 0,
             inputs: chain.inputs,
             bidirs: chain.bidirs,
             scan: chain.scan.iter().copied().map(ChainId::from_raw_unchecked).collect(),
@@ -246,6 +247,7 @@ impl TestEntry {
 
 pub(super) fn patterns(test: &Test) -> u64 {
     match test.kind {
+        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
         TestKind::Scan { patterns, .. } | TestKind::Random { patterns } => patterns,
         TestKind::SelfTest { .. } => 0,
     }

@@ -37,6 +37,8 @@ fn tests(problem: &Problem, lock: &Document) -> Verdict<IndexVec<SegmentId, Plan
         let entry = entries.remove(&(core, test));
         let entry = entry.ok_or_else(|| format!("it lacks test `{test}` of `{core}`"))?;
         Ok(PlannedTest {
+            rate: Default::default(),
+            virtual_cores: Default::default(),
             start: entry.start,
             end: entry.end,
             wires: entry.wires.clone(),
@@ -57,7 +59,7 @@ fn buses(soc: &Soc, lock: &Document) -> Verdict<Vec<Bus>> {
     let id = |name| ids.get(name).copied().ok_or_else(|| format!("the spec has no core `{name}`"));
     let buses = lock.buses.iter().map(|bus| {
         let instances = bus.instances.iter().map(id).collect::<Verdict<_>>()?;
-        Ok(Bus { wires: bus.wires.clone(), instances })
+        Ok(Bus { rate: Default::default(), wires: bus.wires.clone(), instances })
     });
     buses.collect()
 }

@@ -5,8 +5,11 @@
 //! plan leaves through `check`.
 
 mod assemble;
+mod cadence;
+mod capture_window;
 mod check;
 mod cliques;
+mod converter;
 mod document;
 mod follow;
 mod json;

@@ -125,6 +125,7 @@ fn choices(soc: &Soc, core: &Core) -> IndexVec<TestId, Choices> {
     let mut tables: [Option<Vec<Balance>>; 2] = [None, None];
     let latency = 2 * u64::from(soc.tam.pipeline);
     let of_test = |test: &Test| match test.kind {
+        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
         TestKind::Scan { patterns, uses_chains } => {
             let table = tables[usize::from(uses_chains)].get_or_insert_with(|| {
                 let shifted = Shifted::of(core, uses_chains);

@@ -2,10 +2,13 @@
 
 use index_vec::IndexVec;
 
+pub(crate) use super::cadence::*;
+pub(crate) use super::capture_window::*;
+pub(crate) use super::converter::Converter;
 pub(crate) use super::protocol::{Phase, Register, SerialPath, WIR_WIDTH};
 pub(crate) use super::wrapper::Shifted;
-use crate::soc::{ChainId, Core, InstanceId, TestId};
-use crate::units::Cycles;
+use crate::soc::{ChainId, Core, DomainId, InstanceId, TestId};
+use crate::units::{Cycles, Rate};
 
 /// Times count from the end of set-up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +28,10 @@ pub(crate) struct Plan {
 /// A test bus or a rail. A test on it takes its first wires and leaves the rest idle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Bus {
+    /// Wires inside the chip. All buses together number them from 0, and where all run at the
+    /// tester's rate they are the pins. Each takes `rate` pins, and the TAM has pins for all.
     pub wires: Vec<u32>,
+    pub rate: Rate,
     /// At least one. On a rail, in the order in which the data passes them.
     pub instances: Vec<InstanceId>,
 }
@@ -33,16 +39,36 @@ pub(crate) struct Bus {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct PlannedTest {
     pub start: Cycles,
-    /// Exclusive. Exactly the test's own cycles and its latency after `start`.
+    /// Exclusive. Exactly the cycles that cover the test's steps, and its latency, after `start`.
     pub end: Cycles,
-    /// The TAM wire of each chain. Empty for a random test or a self-test.
+    /// The TAM wire of each chain, or what feeds the VTB or the converter. Empty for a random test
+    /// or a self-test.
     pub wires: Vec<u32>,
-    /// At least one, except for a self-test.
+    /// At least one, except for a self-test and a mega-core's. A multi-frequency test lists the lines
+    /// of each domain in turn.
     pub chains: Vec<WrapperChain>,
     pub latency: Latency,
+    /// That of its bus; the tester's if it has no wires. At a slower rate, `start + latency.input` is a
+    /// multiple of the divider.
+    pub rate: Rate,
+    /// For each domain, in a multi-frequency test.
+    pub virtual_cores: IndexVec<DomainId, VirtualCore>,
 }
 
-/// The registers between the chip's pins and a wrapper: retiming stages and rail bypasses.
+/// How a clock domain shifts. Its lines take `lines / divider` of the test's wires.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct VirtualCore {
+    /// Of the virtual test bus, each with one wrapper chain. Zero if the domain has nothing to shift.
+    pub lines: u32,
+    /// A power of two: the tester cycles in one shift.
+    pub divider: u32,
+    /// The cycles by which its shifts are staggered. Less than `divider`.
+    pub offset: u32,
+}
+
+/// The registers between the chip's pins and a wrapper. Each way, that is the retiming stages, one
+/// cycle for the converter of a bus that is faster than the tester, and the cycles that cover a step
+/// for each rail bypass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Latency {
     pub input: Cycles,
@@ -50,19 +76,22 @@ pub(crate) struct Latency {
 }
 
 /// From its scan input: input cells, bidirectional cells, the core's chains, output cells.
-/// Cells are dealt out in order, so chain 0 has the first of each kind. A chain may be empty.
+/// Cells are dealt out in order, so chain 0 has the first of each kind (of its domain, if it has one).
+/// A chain may be empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct WrapperChain {
     pub inputs: u32,
     pub bidirs: u32,
     pub scan: Vec<ChainId>,
+    /// Of a soft core, in place of `scan`. They too are dealt out in order.
+    pub flip_flops: u32,
     pub outputs: u32,
 }
 
 impl WrapperChain {
     pub fn lengths(&self, core: &Core) -> ScanLengths {
         let scan: u64 = self.scan.iter().map(|&chain| u64::from(core.chains[chain].length)).sum();
-        let both = scan + u64::from(self.bidirs);
+        let both = scan + u64::from(self.flip_flops) + u64::from(self.bidirs);
         ScanLengths {
             scan_in: both + u64::from(self.inputs),
             scan_out: both + u64::from(self.outputs),
@@ -91,34 +120,7 @@ impl ScanLengths {
         self.scan_in.max(self.scan_out)
     }
 
-    /// `elapsed` counts from the test's first shift.
-    pub fn step_at(self, elapsed: Cycles) -> ScanStep {
-        let Some(later) = elapsed.0.checked_sub(self.scan_in + 1) else {
-            return ScanStep {
-                captures_before: 0,
-                shifts_before: elapsed.0,
-                is_capture: elapsed.0 == self.scan_in,
-            };
-        };
-        let (periods, shifts_before) =
-            (later / (self.overlapped() + 1), later % (self.overlapped() + 1));
-        ScanStep {
-            captures_before: periods + 1,
-            shifts_before,
-            is_capture: shifts_before == self.overlapped(),
-        }
-    }
-
     pub fn cycles(self, patterns: u64) -> Cycles {
         Cycles((1 + self.overlapped()) * patterns + self.scan_in.min(self.scan_out))
     }
-}
-
-/// Where a cycle falls in a scan test.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct ScanStep {
-    pub captures_before: u64,
-    /// The shifts since the last capture, or since the start.
-    pub shifts_before: u64,
-    pub is_capture: bool,
 }

@@ -84,12 +84,12 @@ pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Resu
         for slot in &running {
             let (planned, core) = (design.planned(slot), design.soc.core_of(slot.instance));
             let (Some(lengths), Some(patterns)) =
-                (slot.lengths, core.tests[slot.test].kind.patterns())
+                (slot.cadence, core.tests[slot.test].kind.patterns())
             else {
                 continue;
             };
-            let step = lengths.step_at(now - planned.start);
-            if step.captures_before >= patterns {
+            let step = lengths.beat((now - planned.start).0);
+            if step.captured >= patterns {
                 continue;
             }
             if step.is_capture {

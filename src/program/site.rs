@@ -100,9 +100,9 @@ impl<'a> Locator<'a> {
         let elapsed = (now - planned.start)
             .0
             .saturating_sub((planned.latency.input + planned.latency.output).0);
-        let step = slot.lengths?.step_at(Cycles(elapsed));
+        let step = slot.cadence?.beat(elapsed);
 
-        let mut left = step.shifts_before;
+        let mut left = step.shifted;
         let path = &wrapper.layouts[wrapper.layout_of[slot.test]?].paths[chain];
         let cell = path.iter().rev().find_map(|segment| {
             let length = u64::from(segment.length(core));
@@ -122,9 +122,9 @@ impl<'a> Locator<'a> {
         Some(Site {
             instance: Some(slot.instance),
             test: Some(core.tests[slot.test].name.clone()),
-            pattern: Some(step.captures_before.saturating_sub(1)),
+            pattern: Some(step.captured.saturating_sub(1)),
             chain: Some(chain),
-            bit: Some(step.shifts_before),
+            bit: Some(step.shifted),
             cell,
         })
     }

@@ -42,7 +42,7 @@ impl Workspace {
     pub fn new(design: &Design, pins: &Pins, fault: Option<&Fault>) -> Result<Self> {
         let soc = design.soc;
         let rtl = Rtl::new(soc, design.plan, Scope::Chip);
-        let mut tree = Tree::new("sim", output::inputs(soc));
+        let mut tree = Tree::new("a simulation", output::inputs(soc));
 
         // The bench comes first, so that files with no time scale take its own.
         let bench = bench::module(design, pins, &rtl, fault);

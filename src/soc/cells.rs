@@ -13,6 +13,8 @@ pub(crate) enum CellKind {
     ClockMux,
     /// Transparent while `clk` is low.
     LockupLatch,
+    /// Two flip-flops in a row, on the rising edge.
+    Synchronizer,
 }
 
 impl CellKind {
@@ -22,6 +24,7 @@ impl CellKind {
             Self::ClockGate => "clock_gate",
             Self::ClockMux => "clock_mux",
             Self::LockupLatch => "lockup_latch",
+            Self::Synchronizer => "synchronizer",
         }
     }
 
@@ -30,7 +33,7 @@ impl CellKind {
         match self {
             Self::ClockGate => &["clk", "enable", "clk_out"],
             Self::ClockMux => &["clk0", "clk1", "select", "clk_out"],
-            Self::LockupLatch => &["clk", "d", "q"],
+            Self::LockupLatch | Self::Synchronizer => &["clk", "d", "q"],
         }
     }
 }

@@ -1,16 +1,17 @@
 //! A core: its ports and what each is for, its scan chains and its tests.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use index_vec::IndexVec;
 
-use super::{ChainId, PortId, TestId};
+use super::{ChainId, Domain, DomainId, Launch, Mega, PortId, TestId};
 use crate::gf2::Feedback;
-use crate::units::{Cycles, Power};
+use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
-pub(crate) const WRAPPER_PORTS: [&str; 16] = [
+pub(crate) const WRAPPER_PORTS: [&str; 18] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -27,6 +28,8 @@ pub(crate) const WRAPPER_PORTS: [&str; 16] = [
     "seq_shift",
     "seq_capture",
     "seq_update",
+    "seq_tick",
+    "seq_bypass",
 ];
 
 #[derive(Clone, Debug)]
@@ -47,6 +50,18 @@ pub(crate) struct Core {
     pub width: Option<u32>,
     /// Present exactly when a test is [`TestKind::Random`].
     pub bist: Option<Bist>,
+    /// The rates at which its chains may shift. If it has a test over the TAM, one of them is a rate
+    /// of the TAM. With domains or a random test, it includes the tester's.
+    pub rates: RangeInclusive<Rate>,
+    /// A core by counts whose one chain the planner cuts up as it likes.
+    pub is_soft: bool,
+    /// Empty for a core with one shift clock. With domains, its tests are multi-frequency tests and
+    /// self-tests, and no port has an update stage.
+    pub domains: IndexVec<DomainId, Domain>,
+    /// Pairs of domains that must not capture together: each once, the lower index first.
+    pub hazards: Vec<(DomainId, DomainId)>,
+    /// A hard mega-core has no chains, no domains and one test, a [`TestKind::Mega`].
+    pub mega: Option<Mega>,
 }
 
 impl Core {
@@ -58,6 +73,11 @@ impl Core {
             outputs: bits(Direction::Output),
             bidirs: self.bidirs.iter().map(|bidir| self.ports[bidir.input].width()).sum(),
         }
+    }
+
+    /// The domain whose clock shifts a chain, in a core with domains.
+    pub fn domain_of(&self, chain: ChainId) -> Option<DomainId> {
+        self.domains.position(|domain| domain.clock == self.chains[chain].clock)
     }
 
     /// All boundary cells: the counted ones, and one to enable each bidirectional port.
@@ -121,6 +141,8 @@ pub(crate) struct Port {
     pub range: Option<Range>,
     pub signed: bool,
     pub role: Role,
+    /// In a core with domains, that of a port with cells. A bidirectional port's three share one.
+    pub domain: Option<DomainId>,
 }
 
 impl Port {
@@ -164,6 +186,8 @@ pub(crate) enum Role {
     ScanData,
     /// Holds `start` or `pass` bits of self-tests. Input bits that start none are tied low.
     SelfTest,
+    /// One of the test pins of a mega-core, by its name: see [`Mega`].
+    MegaTest,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -217,6 +241,7 @@ pub(crate) enum Edge {
 #[derive(Clone, Debug)]
 pub(crate) struct Test {
     pub name: String,
+    /// At the tester's rate. It scales with the rate of the test's bus.
     pub power: Power,
     pub kind: TestKind,
 }
@@ -226,6 +251,11 @@ pub(crate) struct Test {
 pub(crate) enum TestKind {
     /// Patterns from the tester, over the TAM. Without `uses_chains`, only the boundary is shifted.
     Scan { patterns: u64, uses_chains: bool },
+    /// Patterns from the tester, with each domain shifting at its own rate. It runs on a bus of the
+    /// tester's rate, and draws its own power and the domains'.
+    MultiFrequency { patterns: u64, launch: Launch },
+    /// A mega-core's whole test: this many cycles of its inner TAM.
+    Mega { cycles: Cycles },
     /// Patterns from the wrapper's LFSR, with responses into its MISR. Takes no wires.
     Random { patterns: u64 },
     /// The core's own BIST. It is clocked `cycles` times with `start` high, and `pass` is sampled at
@@ -234,12 +264,22 @@ pub(crate) enum TestKind {
 }
 
 impl TestKind {
-    /// The patterns of a test that shifts; `None` for a self-test.
+    /// The patterns of a test that shifts the wrapper's chains.
     pub fn patterns(self) -> Option<u64> {
         match self {
-            Self::Scan { patterns, .. } | Self::Random { patterns } => Some(patterns),
-            Self::SelfTest { .. } => None,
+            Self::Scan { patterns, .. }
+            | Self::MultiFrequency { patterns, .. }
+            | Self::Random { patterns } => Some(patterns),
+            Self::Mega { .. } | Self::SelfTest { .. } => None,
         }
+    }
+
+    pub fn uses_tam(self) -> bool {
+        matches!(self, Self::Scan { .. } | Self::MultiFrequency { .. } | Self::Mega { .. })
+    }
+
+    pub fn is_self_test(self) -> bool {
+        matches!(self, Self::SelfTest { .. })
     }
 }
 

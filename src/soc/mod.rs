@@ -2,7 +2,9 @@
 
 mod cells;
 mod core;
+mod domains;
 mod ids;
+mod mega;
 mod wiring;
 
 use std::path::PathBuf;
@@ -14,9 +16,11 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::cells::*;
 pub(crate) use self::core::*;
+pub(crate) use self::domains::*;
 pub(crate) use self::ids::*;
+pub(crate) use self::mega::*;
 pub(crate) use self::wiring::*;
-use crate::units::Power;
+use crate::units::{Hertz, Power, Rate};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Soc {
@@ -24,7 +28,9 @@ pub(crate) struct Soc {
     pub name: String,
     pub origin: Origin,
     pub tam: Tam,
-    /// No single test draws more.
+    /// Present if a core has clock domains or a range of scan frequency.
+    pub tester_frequency: Option<Hertz>,
+    /// No test draws more at its slowest.
     pub power_limit: Option<Power>,
     /// At least one.
     pub cores: IndexVec<CoreId, Core>,
@@ -114,6 +120,14 @@ pub(crate) struct Tam {
     pub architecture: Architecture,
     /// Retiming stages behind the input pins, and as many before the output pins.
     pub pipeline: u32,
+    /// The slowest and the fastest rate of a bus or a rail. Both are the tester's in a flexible TAM;
+    /// otherwise the tester's lies between them.
+    pub slowest: Rate,
+    pub fastest: Rate,
+    /// The most wires that the buses may have together, inside the chip. At least `width`.
+    pub internal_wires: u32,
+    /// The most flip-flops that the converters of all mega-cores may buffer data in.
+    pub converter_flip_flops: Option<u64>,
 }
 
 /// How the TAM's wires reach the cores.

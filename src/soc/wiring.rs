@@ -8,7 +8,7 @@ use super::{InstanceId, PinId, PortId};
 use crate::verilog::{Direction, Ident, Net, Range};
 
 /// The test pins of the chip. No functional pin has one of these names.
-pub(crate) const TEST_PINS: [&str; 12] = [
+pub(crate) const TEST_PINS: [&str; 13] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -21,6 +21,7 @@ pub(crate) const TEST_PINS: [&str; 12] = [
     "test_done",
     "tam_in",
     "tam_out",
+    "tam_clock",
 ];
 
 /// Every bit of an input port of a wrapper, and of an output pin, is the end of exactly one link.

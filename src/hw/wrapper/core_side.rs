@@ -53,7 +53,7 @@ pub(super) fn take_over(module: &mut Structure, frame: &Frame, control: &Control
                 };
                 module.assign(inner, Expr::concat(bits.map(started_by)));
             }
-            Role::Data(_) | Role::Bidir | Role::Unwrapped => {}
+            Role::Data(_) | Role::Bidir | Role::Unwrapped | Role::MegaTest => {}
         }
     }
     test_clock

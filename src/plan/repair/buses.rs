@@ -29,7 +29,8 @@ pub(super) fn keep(problem: &Problem, lock: &Document, matching: &Matching) -> O
     let mut buses = Vec::new();
     for entry in &lock.buses {
         let wires = entry.wires.iter().copied().filter(|wire| spare.contains(wire)).unique();
-        let (mut bus, mut load) = (Bus { wires: wires.collect(), instances: Vec::new() }, 0);
+        let (mut bus, mut load) =
+            (Bus { rate: Default::default(), wires: wires.collect(), instances: Vec::new() }, 0);
         for &instance in entry.instances.iter().filter_map(|name| matching.instances.get(&**name)) {
             if let Some(time) = unseated[instance].and_then(|group| time(group, bus.wires.len())) {
                 unseated[instance] = None;
@@ -47,7 +48,10 @@ pub(super) fn keep(problem: &Problem, lock: &Document, matching: &Matching) -> O
     }
 
     // The wires that no bus has are on offer as one more, of which only the needed part is built.
-    buses.push((Bus { wires: spare.into_iter().collect(), instances: Vec::new() }, 0));
+    buses.push((
+        Bus { rate: Default::default(), wires: spare.into_iter().collect(), instances: Vec::new() },
+        0,
+    ));
     let (last, mut needed) = (buses.len() - 1, 0);
     let size = |&group: &GroupId| Reverse(time(group, problem.soc.tam.width as usize));
     for group in unseated.into_iter().flatten().sorted_by_cached_key(size) {

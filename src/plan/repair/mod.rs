@@ -63,6 +63,7 @@ fn mode(problem: &Problem, segment: SegmentId, width: u32, chains: &[WrapperChai
     let lengths = ScanLengths::of(problem.soc.core_of(problem.tests[segment].0), chains);
     let stages = 2 * u64::from(problem.soc.tam.pipeline);
     let duration = match problem.test(segment).kind {
+        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
         TestKind::Scan { patterns, .. } => lengths.cycles(patterns).0 + stages,
         TestKind::Random { patterns } => lengths.cycles(patterns).0,
         TestKind::SelfTest { cycles, .. } => cycles.0,

@@ -113,6 +113,14 @@ impl Board<'_> {
             self.widths[core].push(mode.width);
         }
         self.last_end = self.last_end.max(end);
-        PlannedTest { start: Cycles(start), end: Cycles(end), wires, chains: Vec::new(), latency }
+        PlannedTest {
+            rate: Default::default(),
+            virtual_cores: Default::default(),
+            start: Cycles(start),
+            end: Cycles(end),
+            wires,
+            chains: Vec::new(),
+            latency,
+        }
     }
 }

@@ -52,7 +52,21 @@ pub(super) fn check(
     let bidirs = roles::bidirs(written, &mut ports, report);
     let ports = ports.finish(written, report);
     let (name, width) = (name.value.clone(), written.width.as_deref().copied());
-    let core = Core { name, rtl, ports, bidirs, chains, tests, width, bist };
+    let core = Core {
+        name,
+        rtl,
+        ports,
+        bidirs,
+        chains,
+        tests,
+        width,
+        bist,
+        rates: crate::units::Rate::SLOWEST..=crate::units::Rate::FASTEST,
+        is_soft: false,
+        domains: Default::default(),
+        hazards: Vec::new(),
+        mega: None,
+    };
 
     let scan_cells: u64 = core.chains.iter().map(|chain| u64::from(chain.length)).sum();
     spend(limits::SCAN_CELLS, scan_cells, report)?;
@@ -63,6 +77,7 @@ pub(super) fn check(
     let registers = chip.instances.list.len() as u64 + 2 * u64::from(limits::PIPELINE);
     for test in &core.tests {
         let cycles = match test.kind {
+            TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
             TestKind::Scan { patterns, .. } | TestKind::Random { patterns } => {
                 (patterns + 1).saturating_mul(scan_cells + boundary + registers)
             }

@@ -42,6 +42,10 @@ struct Chip<'a> {
 pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<Soc> {
     spec.name.iter().for_each(|name| names::check("SoC", name, report));
     let tam = spec.tam.as_ref().map(|tam| Tam {
+        slowest: Default::default(),
+        fastest: Default::default(),
+        internal_wires: tam.width,
+        converter_flip_flops: None,
         width: tam.width,
         architecture: tam.architecture,
         pipeline: tam.pipeline,
@@ -68,6 +72,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     }
     spec.version?;
     Some(Soc {
+        tester_frequency: None,
         name: spec.name.as_ref()?.value.clone(),
         origin,
         tam: tam?,

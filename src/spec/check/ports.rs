@@ -234,6 +234,7 @@ impl<'a> Ports<'a> {
             report.add(core.span, Diagnostic::warning("unlisted_clock", message).help(help));
         }
         let mut finished = Port {
+            domain: None,
             name: port.name.clone(),
             outer_name: port.name.clone(),
             direction: port.direction,
@@ -261,6 +262,7 @@ impl<'a> Ports<'a> {
 
 pub(super) fn describe(role: &Role) -> &'static str {
     match role {
+        Role::MegaTest => "a test pin",
         Role::Data(_) => "a data port",
         Role::Bidir => "part of a bidir",
         Role::Unwrapped => "unwrapped",

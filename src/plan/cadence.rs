@@ -1,0 +1,86 @@
+//! The rhythm of shifts and captures in a test.
+
+use super::{CaptureWindow, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
+use crate::soc::{Core, Soc};
+
+/// In steps: `load` shifts and `captures`, then `shifts` and `captures` for each further pattern, and
+/// `unload` shifts at the end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cadence {
+    pub load: u64,
+    pub shifts: u64,
+    pub captures: u64,
+    pub unload: u64,
+}
+
+/// Where a step falls in a test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Beat {
+    /// The patterns whose capture is over.
+    pub captured: u64,
+    /// The steps since then.
+    pub shifted: u64,
+    pub is_capture: bool,
+}
+
+impl Cadence {
+    /// Of a test that has chains.
+    pub fn of(soc: &Soc, core: &Core, test: &PlannedTest) -> Self {
+        if test.virtual_cores.is_empty() {
+            let lengths = ScanLengths::of(core, &test.chains);
+            return Self {
+                load: lengths.scan_in,
+                shifts: lengths.overlapped(),
+                captures: 1,
+                unload: lengths.scan_out,
+            };
+        }
+        let domains = test.lines().map(|(domain, chains)| (domain, ScanLengths::of(core, chains)));
+        Self::of_domains(domains, CaptureWindow::of(soc, core).cycles)
+    }
+
+    /// Of a multi-frequency test. Every load takes the whole time, and at least one step.
+    pub fn of_domains(
+        domains: impl Iterator<Item = (VirtualCore, ScanLengths)>,
+        captures: u64,
+    ) -> Self {
+        let (mut shifts, mut unload) = (1, 0);
+        for (domain, lengths) in domains {
+            let end = |count: u64| {
+                if count == 0 {
+                    0
+                } else {
+                    u64::from(domain.offset) + count * u64::from(domain.divider)
+                }
+            };
+            shifts = shifts.max(end(lengths.overlapped()));
+            unload = unload.max(end(lengths.scan_out));
+        }
+        Self { load: shifts, shifts, captures, unload }
+    }
+
+    pub fn steps(self, patterns: u64) -> u64 {
+        self.load + (patterns - 1) * self.shifts + patterns * self.captures + self.unload
+    }
+
+    pub fn beat(self, step: u64) -> Beat {
+        let Some(later) = step.checked_sub(self.load + self.captures) else {
+            return Beat { captured: 0, shifted: step, is_capture: step >= self.load };
+        };
+        let period = self.shifts + self.captures;
+        Beat {
+            captured: 1 + later / period,
+            shifted: later % period,
+            is_capture: later % period >= self.shifts,
+        }
+    }
+}
+
+impl PlannedTest {
+    /// Each domain of a multi-frequency test, with its wrapper chains.
+    pub fn lines(&self) -> impl Iterator<Item = (VirtualCore, &[WrapperChain])> {
+        self.virtual_cores.iter().scan(&self.chains[..], |rest, &domain| {
+            Some((domain, rest.split_off(..domain.lines as usize)?))
+        })
+    }
+}
