@@ -1,7 +1,7 @@
 //! The rhythm of shifts and captures in a test.
 
 use super::{CaptureWindow, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
-use crate::soc::{Core, Soc};
+use crate::soc::{Core, Edge, Soc};
 
 /// In steps: `load` shifts and `captures`, then `shifts` and `captures` for each further pattern, and
 /// `unload` shifts at the end.
@@ -31,12 +31,18 @@ impl Cadence {
             return Self {
                 load: lengths.scan_in,
                 shifts: lengths.overlapped(),
-                captures: 1,
+                captures: Self::capture_steps(core),
                 unload: lengths.scan_out,
             };
         }
         let domains = test.lines().map(|(domain, chains)| (domain, ScanLengths::of(core, chains)));
         Self::of_domains(domains, CaptureWindow::of(soc, core).cycles)
+    }
+
+    /// The steps between two loads of a core with no domains. With chains on the falling edge, the scan
+    /// enable has no edge to change on while they are clocked, so it gets an idle step on either side.
+    pub fn capture_steps(core: &Core) -> u64 {
+        if core.chains.iter().any(|chain| chain.edge == Edge::Falling) { 3 } else { 1 }
     }
 
     /// Of a multi-frequency test. Every load takes the whole time, and at least one step.
