@@ -1,5 +1,7 @@
 //! The limits on a spec. All lie far above any real chip; docs/spec.md lists them.
 
+use crate::units::Rate;
+
 /// Of a spec's text, before and after its aliases are expanded.
 pub(super) const SPEC_BYTES: usize = 64 << 20;
 /// Keys, scalars, lists and maps, with aliases expanded.
@@ -12,6 +14,13 @@ pub(super) const NAME_LENGTH: usize = 100;
 
 pub(super) const CORES: u32 = 100_000;
 pub(super) const TAM_WIDTH: u32 = 4096;
+pub(super) const INTERNAL_WIRES: u32 = 2 * TAM_WIDTH;
+/// Of the tester's rate, for a bus or a domain's shift clock.
+pub(super) const DIVIDER: u32 = 1 << Rate::SLOWEST.0.unsigned_abs();
+pub(super) const MULTIPLIER: u32 = 1 << Rate::FASTEST.0;
+pub(super) const DOMAINS: u32 = 64;
+/// Of the tester's frequency, or a physical clock's, to a domain's.
+pub(super) const FREQUENCY_RATIO: u64 = 4096;
 pub(super) const PIPELINE: u32 = 64;
 pub(super) const PORT_WIDTH: u32 = 1_000_000;
 pub(super) const CHAINS_OF_CORE: u32 = PORT_WIDTH;
@@ -32,9 +41,12 @@ pub(super) const OUTPUT_PIN_BITS: Total = Total { what: "bits of output pins", m
 pub(super) const SCAN_CELLS: Total = Total { what: "scan cells", most: 2_000_000_000 };
 pub(super) const TESTS: Total = Total { what: "tests", most: 1_000_000 };
 pub(super) const CONFLICTS: Total = Total { what: "pairs in conflict", most: 10_000_000 };
+pub(super) const WILDCARD_MATCHES: Total =
+    Total { what: "pairs of a port and a name with `*`", most: 100_000_000 };
+/// With every bus and every domain at its slowest.
 pub(super) const CYCLES: Total =
     Total { what: "cycles of test on one wire", most: 1_000_000_000_000_000 };
 
 // Later stages multiply times by widths, and add a core's cells in 32 bits, with no check.
-const _: () = assert!(CYCLES.most * TAM_WIDTH as u64 <= i64::MAX as u64);
+const _: () = assert!(CYCLES.most * INTERNAL_WIRES as u64 <= i64::MAX as u64);
 const _: () = assert!(SCAN_CELLS.most + PORT_BITS.most <= i32::MAX as u64);

@@ -12,11 +12,12 @@ use crate::spec::yaml::{At, Span};
 use crate::verilog::{Direction, Ident, Range};
 
 pub(super) fn listed(cells: &Cells) -> impl Iterator<Item = (CellKind, &At<Cell>)> {
-    let Cells { clock_gate, clock_mux, lockup_latch } = cells;
+    let Cells { clock_gate, clock_mux, lockup_latch, synchronizer } = cells;
     [
         (CellKind::ClockGate, clock_gate),
         (CellKind::ClockMux, clock_mux),
         (CellKind::LockupLatch, lockup_latch),
+        (CellKind::Synchronizer, synchronizer),
     ]
     .into_iter()
     .filter_map(|(kind, cell)| Some((kind, cell.as_ref()?)))

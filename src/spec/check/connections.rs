@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use index_vec::IndexVec;
 
+use super::clock_pins::{ClockPins, Sink};
 use super::constant::Constant;
 use super::instances::Instances;
 use super::pins::{PinUse, Pins};
@@ -52,6 +53,7 @@ struct Wirer<'a> {
     cores: &'a Cores,
     port_ids: HashMap<CoreId, HashMap<&'a str, PortId>>,
     pins: Pins<'a>,
+    clock_pins: ClockPins<'a>,
     /// The runs of driven bits, by terminal and offset, with their widths and their drivers.
     driven: BTreeMap<(Terminal, u32), (u32, &'a str)>,
     links: Vec<Link>,
@@ -70,8 +72,8 @@ pub(super) fn wire(
             (numeric && !from.0.contains('.')).then(|| Constant::read(from, report))
         })
         .collect();
-    let (port_ids, pins, driven, links) = Default::default();
-    let mut wirer = Wirer { instances, cores, port_ids, pins, driven, links };
+    let (port_ids, pins, clock_pins, driven, links) = Default::default();
+    let mut wirer = Wirer { instances, cores, port_ids, pins, clock_pins, driven, links };
 
     // A pin's shape follows from all its uses, so these are gathered before any link is made.
     let mut pairs = Vec::new();
@@ -178,6 +180,15 @@ impl<'a> Wirer<'a> {
             let message = format!("`{source}` is {a} wide, but `{sink}` is {b} wide");
             let help = "make them equal, with a select such as \"[3:0]\" on the wider one";
             return report.refuse(to.span, "width_mismatch", message, help);
+        }
+        if let Target::Port(Terminal::Port(instance, id), ..) = to.target {
+            let core = self.cores[self.instances.list[instance].core].as_ref()?;
+            let sink = Sink::new(sink, core, id);
+            match from.target {
+                Target::Pin(pin, _) => self.clock_pins.record(pin, sink, to.span, report)?,
+                Target::Constant(_) => sink.tie(to.span, report)?,
+                Target::Port(..) => {}
+            }
         }
         let width = from.width().or(to.width()).unwrap_or(1);
         let inward = if to.is_inout() { Direction::Inout } else { Direction::Input };

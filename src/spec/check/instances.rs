@@ -64,6 +64,11 @@ impl<'a> Instances<'a> {
         Ident::is_simple(name) && self.by_name[name] == id
     }
 
+    /// Whether a core or an instance has this name.
+    pub fn knows(&self, name: &str) -> bool {
+        self.cores.contains_key(name) || self.by_name.contains_key(name)
+    }
+
     /// The instance of this name, or the only one of the core of this name.
     pub fn one(&self, name: &str, span: Span, report: &mut Report) -> Option<InstanceId> {
         if let Some(&instance) = self.by_name.get(name) {

@@ -5,35 +5,44 @@
 
 mod bist;
 mod cells;
+mod clock_pins;
 mod conflicts;
 mod connections;
 mod constant;
 mod core;
 mod counts;
+mod demands;
+mod domain_ports;
+mod domains;
 mod instances;
+mod keys;
+mod mega;
 mod module_names;
 pub(super) mod names;
 mod pins;
 mod ports;
+mod rates;
 mod roles;
 mod select;
 mod sources;
+mod tam;
 mod test;
 
 use index_vec::IndexVec;
 
 use self::instances::Instances;
 use self::sources::Sources;
-use super::format::{Decimal, Spec};
+use super::format::{Core, Decimal, Spec};
 use super::report::Report;
 use super::yaml::At;
 use crate::diagnostic::Diagnostic;
 use crate::soc::{CoreId, Origin, Soc, Tam};
-use crate::units::Power;
+use crate::units::{Hertz, Power};
 
 /// What the checks of one core need to know of the whole chip. `None` where it is at fault.
 struct Chip<'a> {
     tam: Option<Tam>,
+    tester: Option<Hertz>,
     power_limit: Option<Power>,
     instances: &'a Instances<'a>,
     sources: &'a Sources,
@@ -41,20 +50,13 @@ struct Chip<'a> {
 
 pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<Soc> {
     spec.name.iter().for_each(|name| names::check("SoC", name, report));
-    let tam = spec.tam.as_ref().map(|tam| Tam {
-        slowest: Default::default(),
-        fastest: Default::default(),
-        internal_wires: tam.width,
-        converter_flip_flops: None,
-        width: tam.width,
-        architecture: tam.architecture,
-        pipeline: tam.pipeline,
-    });
+    let tam = spec.tam.as_ref().and_then(|tam| tam::check(tam, report));
+    let tester = rates::tester(spec, report);
     let power_limit = spec.power_limit.as_ref().and_then(|limit| power(limit, report));
     let written = spec.cores.as_deref()?;
     let instances = Instances::new(written, report)?;
-    let sources = Sources::read(spec, report);
-    let chip = Chip { tam, power_limit, instances: &instances, sources: &sources };
+    let sources = Sources::read(spec, &instances, report);
+    let chip = Chip { tam, tester, power_limit, instances: &instances, sources: &sources };
     let cores: IndexVec<CoreId, _> = (written.iter().enumerate())
         .map(|(index, core)| core::check(CoreId::new(index), core, &chip, report))
         .collect();
@@ -62,7 +64,8 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let cells = cells::check(&spec.cells, &sources, report);
     let wiring = connections::wire(&spec.connections, &instances, &cores, report);
 
-    let untested: Vec<_> = written.iter().filter(|core| core.tests.is_empty()).collect();
+    let is_untested = |core: &&At<Core>| core.tests.is_empty() && core.mega_core.is_none();
+    let untested: Vec<_> = written.iter().filter(is_untested).collect();
     if let [first, others @ ..] = &untested[..] {
         let message = match others.len() {
             0 => format!("core `{}` has no tests, so it is only wrapped", first.name),
@@ -72,7 +75,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     }
     spec.version?;
     Some(Soc {
-        tester_frequency: None,
+        tester_frequency: tester,
         name: spec.name.as_ref()?.value.clone(),
         origin,
         tam: tam?,

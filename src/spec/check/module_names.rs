@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use super::cells;
+use super::instances::Instances;
 use crate::spec::format::Spec;
 use crate::spec::report::Report;
 
 /// What follows `<name>_` in a generated module's name.
-const OF_CHIP: [&str; 17] = [
+const OF_CHIP: [&str; 24] = [
     "top",
     "test_access",
     "tam",
@@ -25,11 +26,20 @@ const OF_CHIP: [&str; 17] = [
     "clock_gate",
     "clock_mux",
     "lockup_latch",
+    "synchronizer",
+    "tam_clocks",
+    "tam_diu",
+    "tam_miu",
+    "serializer",
+    "converter",
+    "mega_control",
 ];
 /// What follows `<name>_<core>`.
 const OF_CORE: [&str; 4] = ["_wrapper", "_stand_in", "_lfsr", "_misr"];
+/// What follows `<name>_<core or instance>` in the names of a wrapper's own blocks, whatever is next.
+const OF_WRAPPER: &str = "_wrapper_";
 
-pub(super) fn check(spec: &Spec, modules: &[&str], report: &mut Report) {
+pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], report: &mut Report) {
     let Some(soc) = &spec.name else { return };
     let prefix = format!("{soc}_");
     let cores: HashSet<&str> = spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
@@ -38,7 +48,12 @@ pub(super) fn check(spec: &Spec, modules: &[&str], report: &mut Report) {
         let Some(rest) = module.strip_prefix(&prefix) else { continue };
         let replaced = cells::listed(&spec.cells).any(|(kind, _)| kind.name() == rest);
         let mut owners = OF_CORE.iter().filter_map(|suffix| rest.strip_suffix(suffix));
-        if OF_CHIP.contains(&rest) && !replaced || owners.any(|core| cores.contains(core)) {
+        let mut stems =
+            rest.match_indices('_').filter(|&(at, _)| rest[at..].starts_with(OF_WRAPPER));
+        if OF_CHIP.contains(&rest) && !replaced
+            || owners.any(|core| cores.contains(core))
+            || stems.any(|(at, _)| instances.knows(&rest[..at]))
+        {
             let message = format!("your module `{module}` has the name of a generated one");
             let help = format!("give the SoC another name, such as `{soc}_dft`");
             report.error(soc.span, "module_clash", message, help);

@@ -171,9 +171,19 @@ impl<'a> Ports<'a> {
     }
 
     /// Applies the core's `ports`, and makes data of the rest.
-    pub fn finish(mut self, core: &format::Core, report: &mut Report) -> IndexVec<PortId, Port> {
+    pub fn finish(
+        mut self,
+        core: &format::Core,
+        has_rtl: bool,
+        report: &mut Report,
+    ) -> IndexVec<PortId, Port> {
         for (name, options) in &core.ports {
-            self.configure(name, options, core.rtl.is_some(), report);
+            if options.update && core.clock_domains.is_some() {
+                let message = format!("port `{name}` of a core with clock domains has `update`");
+                let help = "remove it: cells that capture at speed have no update stage";
+                report.error(name.span, "conflicting_keys", message, help);
+            }
+            self.configure(name, options, has_rtl, report);
         }
         self.by_name.values().map(|port| self.port(port, report)).collect()
     }
@@ -242,7 +252,7 @@ impl<'a> Ports<'a> {
             signed: port.signed,
             role: port.role.clone().unwrap_or(Role::Data(CellOptions::default())),
         };
-        if WRAPPER_PORTS.contains(&name) {
+        if WRAPPER_PORTS.contains(&name) && finished.role != Role::MegaTest {
             let mut outer = format!("core_{name}");
             while self.id(&outer).is_some() {
                 outer.insert_str(0, "core_");

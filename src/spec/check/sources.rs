@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::instances::Instances;
 use super::{all, cells, constant, module_names};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::import::verilog::{HeaderPort, Library};
@@ -30,7 +31,7 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    pub fn read(spec: &Spec, report: &mut Report) -> Self {
+    pub fn read(spec: &Spec, instances: &Instances<'_>, report: &mut Report) -> Self {
         let mut sources = Self::default();
         let rtl = spec.cores.iter().flatten().filter_map(|core| core.rtl.as_ref()).collect_vec();
         let of_cells = cells::listed(&spec.cells).map(|(_, cell)| (&cell.files, &[][..]));
@@ -56,7 +57,7 @@ impl Sources {
             sources.library = relay(Library::read(&files, &folders, &defines), report);
         }
         let modules = sources.library.iter().flat_map(Library::modules).collect_vec();
-        module_names::check(spec, &modules, report);
+        module_names::check(spec, instances, &modules, report);
         sources.modules = modules.into_iter().map(str::to_owned).collect();
         sources
     }

@@ -2,21 +2,22 @@
 
 use index_vec::IndexVec;
 
+use super::demands::Demands;
 use super::names::{self, Scope};
 use super::ports::Ports;
-use super::{Chip, power};
-use crate::soc::{PortBit, Role, Test, TestId, TestKind};
+use super::power;
+use crate::soc::{Launch, PortBit, Role, Test, TestId, TestKind};
 use crate::spec::format::{self, Text};
 use crate::spec::report::Report;
 use crate::spec::yaml::At;
-use crate::units::{Cycles, Power};
+use crate::units::Cycles;
 use crate::verilog::Direction;
 
 /// The tests that are sound. Without `ports`, what they say of ports is not checked.
 pub(super) fn check(
-    core: &format::Core,
+    core: &At<format::Core>,
     mut ports: Option<&mut Ports<'_>>,
-    chip: &Chip<'_>,
+    demands: &Demands<'_>,
     report: &mut Report,
 ) -> IndexVec<TestId, Test> {
     let mut scope = Scope::default();
@@ -25,8 +26,9 @@ pub(super) fn check(
     for test in core.tests.iter() {
         names::check("test", &test.name, report);
         scope.claim("test", &test.name, test.name.span, report);
-        let power = draw(core, test, chip.power_limit, report);
-        let Some(mut kind) = kind(test, report) else { continue };
+        let power = test.power.as_ref().and_then(|written| power(written, report));
+        let kind = kind(test, report).and_then(|kind| with_domains(core, test, kind, report));
+        let Some(mut kind) = kind else { continue };
         if let (TestKind::SelfTest { start, pass, .. }, Some(ports)) = (&mut kind, &mut ports) {
             let index = self_tests.next().unwrap_or_default();
             let mut bit = |written: &Option<Text>, own, direction| -> Option<PortBit> {
@@ -47,27 +49,12 @@ pub(super) fn check(
             *start = bit(&test.start, "self_test_start", Direction::Input);
             *pass = bit(&test.pass, "self_test_pass", Direction::Output);
         }
-        tests.push(Test { name: test.name.value.clone(), power: power.unwrap_or_default(), kind });
+        let span = test.power.as_ref().map_or(test.name.span, |power| power.span);
+        let test = Test { name: test.name.value.clone(), power: power.unwrap_or_default(), kind };
+        demands.power(&test, span, report);
+        tests.push(test);
     }
     tests
-}
-
-fn draw(
-    core: &format::Core,
-    test: &format::Test,
-    limit: Option<Power>,
-    report: &mut Report,
-) -> Option<Power> {
-    let written = test.power.as_ref()?;
-    let power = power(written, report)?;
-    if let Some(limit) = limit.filter(|&limit| power > limit) {
-        let message = format!(
-            "test `{}` of core `{}` draws {power}, above the power limit of {limit}",
-            test.name, core.name
-        );
-        report.error(written.span, "over_power", message, format!("raise the limit to {power}"));
-    }
-    Some(power)
 }
 
 fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
@@ -95,6 +82,7 @@ fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
     };
     let options = [
         ("scan", "patterns", test.scan.as_ref().map(|scan| scan.span)),
+        ("launch", "patterns", test.launch.as_ref().map(|launch| launch.span)),
         ("start", "cycles", test.start.as_ref().map(|start| start.span)),
         ("pass", "cycles", test.pass.as_ref().map(|pass| pass.span)),
     ];
@@ -105,4 +93,41 @@ fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
         }
     }
     Some(kind)
+}
+
+/// What a test of this `kind` is on its core, which may have clock domains.
+fn with_domains(
+    core: &At<format::Core>,
+    test: &format::Test,
+    kind: TestKind,
+    report: &mut Report,
+) -> Option<TestKind> {
+    let name = &core.name;
+    let (span, message, help) = match (kind, &core.clock_domains, &test.launch, &test.scan) {
+        (TestKind::Scan { .. }, None, Some(launch), _) if core.flaws == 0 => (
+            launch.span,
+            format!("core `{name}` has no clock domains to launch in"),
+            "give it `clock_domains` with their frequencies, even just one, or remove `launch`",
+        ),
+        (TestKind::Scan { uses_chains: false, .. }, Some(_), _, Some(scan)) => (
+            scan.span,
+            format!("core `{name}` has clock domains, so a test cannot leave its chains out"),
+            "remove `scan`: each domain shifts its cells and its chains as one",
+        ),
+        (TestKind::Random { .. }, Some(_), ..) => (
+            test.name.span,
+            format!("core `{name}` has clock domains, so it cannot have `random_patterns`"),
+            "use `patterns` or `cycles`: the wrapper's LFSR and MISR run on one clock",
+        ),
+        (TestKind::Scan { patterns, .. }, Some(_), launch, _) => {
+            let launch = match launch.as_deref() {
+                None => Launch::None,
+                Some(format::Launch::LastShift) => Launch::LastShift,
+                Some(format::Launch::Broadside) => Launch::Broadside,
+            };
+            return Some(TestKind::MultiFrequency { patterns, launch });
+        }
+        _ => return Some(kind),
+    };
+    report.refuse(span, "conflicting_keys", message, help)
 }

@@ -1,101 +1,18 @@
-//! The keys of a spec: the one source of the JSON Schema, of the check of keys, types and ranges,
-//! and of the help for a missing key. The doc comments are what an editor shows.
-//!
-//! To add a key, add a field here and give it its meaning in `check/`. Wrap a value in [`At`] if
-//! an error may have to point at it.
+//! The keys of a core.
 
 use indexmap::IndexMap;
-use schemars::generate::SchemaSettings;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::limits;
-use super::yaml::At;
+use super::{ClockDomain, Decimal, FrequencyRange, Launch, Scalar, Text, signals};
 use crate::gf2::{Form, Polynomial};
-use crate::soc::Architecture;
-
-pub(super) const VERSION: u32 = 1;
-
-pub(crate) fn schema() -> serde_json::Value {
-    let settings = SchemaSettings::draft07().with(|settings| settings.inline_subschemas = true);
-    settings.into_generator().into_root_schema_for::<Spec>().to_value()
-}
-
-pub(super) type Text = At<String>;
-
-/// A number that keeps its digits, so that it stays exact.
-#[derive(Deserialize, JsonSchema)]
-pub(super) struct Decimal(#[schemars(with = "f64", range(min = 0))] pub String);
-
-/// A number or text, as written.
-#[derive(Deserialize, JsonSchema)]
-pub(super) struct Scalar(#[schemars(schema_with = "scalar")] pub String);
-
-fn scalar(_: &mut SchemaGenerator) -> Schema {
-    json_schema!({ "type": ["string", "integer", "boolean", "null"] })
-}
-
-fn one_or_more<T: JsonSchema>(generator: &mut SchemaGenerator) -> Schema {
-    let one = generator.subschema_for::<T>();
-    json_schema!({ "anyOf": [one, { "type": "array", "items": one, "minItems": 1 }] })
-}
-
-fn signals(generator: &mut SchemaGenerator) -> Schema {
-    let one = json_schema!({ "anyOf": [{ "type": "string" }, Signal::json_schema(generator)] });
-    json_schema!({ "anyOf": [one, { "type": "array", "items": one }] })
-}
-
-/// A system-on-chip, described for socdft.
-// The required keys are options so that the rest is still checked when one is missing.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(title = "socdft spec")]
-pub(super) struct Spec {
-    /// The version of this format.
-    #[schemars(required, range(min = 1, max = VERSION))]
-    pub version: Option<u32>,
-    /// Starts the name of every generated module.
-    #[schemars(required)]
-    pub name: Option<Text>,
-    /// The test access mechanism.
-    #[schemars(required)]
-    pub tam: Option<Tam>,
-    /// The most that tests may draw together, in the unit of their `power`.
-    pub power_limit: Option<At<Decimal>>,
-    /// The cores to wrap and test.
-    #[schemars(required, length(min = 1, max = limits::CORES))]
-    pub cores: Option<Vec<At<Core>>>,
-    /// Lists of cores or instances of which no two are under test together.
-    #[serde(default)]
-    #[schemars(inner(length(min = 2)))]
-    pub conflicts: Vec<At<Vec<Text>>>,
-    /// Functional wiring. What it leaves open becomes a pin of the chip.
-    #[serde(default)]
-    pub connections: At<Vec<Connection>>,
-    /// Library cells to use in place of the generated ones.
-    #[serde(default)]
-    pub cells: Cells,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Tam {
-    /// The wires into the chip. As many lead out.
-    #[schemars(range(min = 1, max = limits::TAM_WIDTH))]
-    pub width: u32,
-    /// How the wires reach the cores.
-    #[serde(default)]
-    pub architecture: Architecture,
-    /// Retiming stages behind the input pins, and as many before the output pins.
-    #[serde(default)]
-    #[schemars(range(max = limits::PIPELINE))]
-    pub pipeline: u32,
-}
+use crate::spec::limits;
+use crate::spec::yaml::At;
 
 /// A core, described by counts or by its RTL.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Core {
+pub(in crate::spec) struct Core {
     /// Names the core's wrapper, and its instance if it has only one.
     pub name: Text,
     /// Makes this many instances: `<name>_0`, `<name>_1` and so on.
@@ -105,8 +22,10 @@ pub(super) struct Core {
     #[schemars(length(min = 1))]
     pub instances: Option<At<Vec<Text>>>,
     /// The TAM wires that each of its scan tests takes. By default the planner chooses.
-    #[schemars(range(min = 1, max = limits::TAM_WIDTH))]
+    #[schemars(range(min = 1, max = limits::INTERNAL_WIRES))]
     pub width: Option<At<u32>>,
+    /// The frequencies at which its chains may shift. By default any.
+    pub scan_frequency: Option<At<FrequencyRange>>,
 
     /// By counts: the functional input bits.
     #[schemars(range(max = limits::PORT_WIDTH))]
@@ -121,6 +40,9 @@ pub(super) struct Core {
     #[schemars(length(max = limits::CHAINS_OF_CORE))]
     #[schemars(inner(range(min = 1, max = limits::CHAIN_LENGTH)))]
     pub scan_chains: Option<At<Vec<u32>>>,
+    /// By counts: the flip-flops of a soft core, whose chains the planner chooses.
+    #[schemars(range(min = 1, max = limits::CHAIN_LENGTH))]
+    pub scan_flip_flops: Option<At<u32>>,
 
     /// The Verilog from which the ports are read.
     pub rtl: Option<At<Rtl>>,
@@ -137,6 +59,18 @@ pub(super) struct Core {
     /// With `rtl`: the bidirectional ports. By default, every `x_i`, `x_o`, `x_oe` triple.
     pub bidirectional: Option<At<Vec<Bidir>>>,
 
+    /// Makes it a multi-frequency core, with these clock domains.
+    #[schemars(length(min = 1, max = limits::DOMAINS))]
+    pub clock_domains: Option<At<Vec<At<ClockDomain>>>>,
+    /// With `clock_domains`: lists of domains of which no two may capture together.
+    #[schemars(inner(length(min = 2)))]
+    pub hazards: Option<At<Vec<At<Vec<Text>>>>>,
+    /// With `clock_domains`: the most by which a shift clock divides the tester's. 64 by default.
+    #[schemars(range(min = 1, max = limits::DIVIDER))]
+    pub slowest_shift: Option<At<u32>>,
+    /// Makes it a hard mega-core, which has a TAM and a test of its own.
+    pub mega_core: Option<At<MegaCore>>,
+
     /// Options of boundary cells, by port. A core by counts has `data_in` and `data_out`.
     #[serde(default)]
     pub ports: IndexMap<Text, PortOptions>,
@@ -149,7 +83,7 @@ pub(super) struct Core {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Rtl {
+pub(in crate::spec) struct Rtl {
     /// Verilog or SystemVerilog files in the order of compilation, relative to the spec.
     #[schemars(length(min = 1))]
     pub files: Vec<Text>,
@@ -168,7 +102,7 @@ pub(super) struct Rtl {
 
 #[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Level {
+pub(in crate::spec) enum Level {
     #[default]
     High,
     Low,
@@ -176,7 +110,7 @@ pub(super) enum Level {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Reset {
+pub(in crate::spec) struct Reset {
     /// An input of one bit.
     pub port: Text,
     /// The level that resets: `high` or `low`.
@@ -185,7 +119,7 @@ pub(super) struct Reset {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Signal {
+pub(in crate::spec) struct Signal {
     /// An input of one bit.
     pub port: Text,
     /// The level at which it is active. High by default.
@@ -195,7 +129,7 @@ pub(super) struct Signal {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Scan {
+pub(in crate::spec) struct Scan {
     /// The input that makes the chains shift, or several.
     #[schemars(schema_with = "signals")]
     pub enable: At<Vec<Signal>>,
@@ -207,7 +141,7 @@ pub(super) struct Scan {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Chain {
+pub(in crate::spec) struct Chain {
     /// The input at which it starts: a port, or a bit such as "si[3]".
     #[serde(rename = "in")]
     pub input: Text,
@@ -226,7 +160,7 @@ pub(super) struct Chain {
 
 #[derive(Clone, Copy, Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Edge {
+pub(in crate::spec) enum Edge {
     #[default]
     Rising,
     Falling,
@@ -234,7 +168,7 @@ pub(super) enum Edge {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Bidir {
+pub(in crate::spec) struct Bidir {
     /// The input from the pad.
     #[serde(rename = "in")]
     pub input: Text,
@@ -250,7 +184,7 @@ pub(super) struct Bidir {
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct PortOptions {
+pub(in crate::spec) struct PortOptions {
     /// The value that WS_SAFE drives: an integer or a sized literal.
     pub safe: Option<At<Scalar>>,
     /// Adds an update stage, so that the cells' outputs hold while they shift.
@@ -263,7 +197,7 @@ pub(super) struct PortOptions {
 /// A test, with one of `patterns`, `cycles` and `random_patterns`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Test {
+pub(in crate::spec) struct Test {
     /// Names the test within its core.
     pub name: Text,
     /// A scan test: this many patterns from the tester, over the TAM.
@@ -271,6 +205,8 @@ pub(super) struct Test {
     pub patterns: Option<u64>,
     /// With `patterns`: `false` shifts only the boundary cells.
     pub scan: Option<At<bool>>,
+    /// With `patterns` and `clock_domains`: what launches a transition at speed. By default nothing.
+    pub launch: Option<At<Launch>>,
     /// The core's own self-test, which runs for this many cycles.
     #[schemars(range(min = 1, max = limits::CYCLES.most))]
     pub cycles: Option<u64>,
@@ -287,7 +223,7 @@ pub(super) struct Test {
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Bist {
+pub(in crate::spec) struct Bist {
     /// The wrapper chains. By default the core's scan chains plus one, at most the MISR's width.
     #[schemars(range(min = 1, max = *Polynomial::DEGREES.end()))]
     pub chains: Option<At<u32>>,
@@ -301,7 +237,7 @@ pub(super) struct Bist {
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Lfsr {
+pub(in crate::spec) struct Lfsr {
     /// Its stages. By default the polynomial's degree, or 32.
     #[schemars(range(min = *Polynomial::DEGREES.start(), max = *Polynomial::DEGREES.end()))]
     pub width: Option<u32>,
@@ -316,7 +252,7 @@ pub(super) struct Lfsr {
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Misr {
+pub(in crate::spec) struct Misr {
     /// Its stages. By default the polynomial's degree, or 32.
     #[schemars(range(min = *Polynomial::DEGREES.start(), max = *Polynomial::DEGREES.end()))]
     pub width: Option<u32>,
@@ -327,39 +263,20 @@ pub(super) struct Misr {
     pub form: Form,
 }
 
+/// A hard mega-core, with either `width` and `cycles` or `manifest`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Connection {
-    /// The driver: `instance.port` or a chip pin, with an optional select, or a constant.
-    pub from: At<Scalar>,
-    /// What it drives: `instance.port` or a chip pin, with an optional select, or a list of them.
-    #[schemars(schema_with = "one_or_more::<String>")]
-    pub to: Vec<Text>,
-}
-
-#[derive(Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Cells {
-    /// Has the ports `clk`, `enable` and `clk_out`.
-    pub clock_gate: Option<At<Cell>>,
-    /// Has the ports `clk0`, `clk1`, `select` and `clk_out`.
-    pub clock_mux: Option<At<Cell>>,
-    /// Has the ports `clk`, `d` and `q`, and is transparent while `clk` is low.
-    pub lockup_latch: Option<At<Cell>>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Cell {
-    /// The library cell.
-    pub module: Text,
-    /// Its name for each of our ports. One that is left out keeps our name.
-    #[serde(default)]
-    pub ports: IndexMap<Text, Text>,
-    /// The level, 0 or 1, of each of its other inputs.
-    #[serde(default)]
-    pub tie: IndexMap<Text, At<Scalar>>,
-    /// Its simulation model, relative to the spec.
-    #[serde(default)]
-    pub files: Vec<Text>,
+pub(in crate::spec) struct MegaCore {
+    /// By counts: the wires of its inner TAM.
+    #[schemars(range(min = 1, max = limits::TAM_WIDTH))]
+    pub width: Option<At<u32>>,
+    /// By counts: the cycles that its test takes on its inner TAM.
+    #[schemars(range(min = 1, max = limits::CYCLES.most))]
+    pub cycles: Option<At<u64>>,
+    /// The `manifest.json` of a chip that socdft generated, relative to the spec.
+    pub manifest: Option<Text>,
+    /// With `manifest`: that chip's spec. By default the file of its name beside this spec.
+    pub spec: Option<Text>,
+    /// What its test draws at the tester's rate. By default a generated chip's peak, or zero.
+    pub power: Option<At<Decimal>>,
 }

@@ -1,0 +1,54 @@
+//! The TAM: the rates of its buses, and its wires inside the chip.
+
+use super::rates::exponent;
+use crate::diagnostic::Diagnostic;
+use crate::soc::{Architecture, Tam};
+use crate::spec::format;
+use crate::spec::report::Report;
+use crate::spec::yaml::At;
+use crate::units::Rate;
+
+pub(super) fn check(written: &format::Tam, report: &mut Report) -> Option<Tam> {
+    let &format::Tam { width, architecture, pipeline, converter_flip_flops, .. } = written;
+    let keys = [
+        ("slowest", &written.slowest),
+        ("fastest", &written.fastest),
+        ("internal_wires", &written.internal_wires),
+    ];
+    let [slowest, fastest] = [keys[0], keys[1]].map(|(key, factor): (_, &Option<At<u32>>)| {
+        factor.as_ref().map_or(Some(0), |factor| exponent(key, factor, report))
+    });
+    let (slowest, fastest) = (Rate(-slowest?), Rate(fastest?));
+    let plain = Tam {
+        width,
+        architecture,
+        pipeline,
+        slowest: Rate::TESTER,
+        fastest: Rate::TESTER,
+        internal_wires: width,
+        converter_flip_flops,
+    };
+    if architecture == Architecture::Flexible {
+        let given = keys.iter().filter_map(|(key, value)| Some((*key, value.as_ref()?.span)));
+        let (names, spans): (Vec<_>, Vec<_>) = given.unzip();
+        if let Some(&span) = spans.first() {
+            let names = names.join("`, `");
+            let message =
+                format!("a flexible TAM runs at the tester's rate, and ignores `{names}`");
+            let help = "for other rates, use the architecture `bus` or `rail`";
+            report.add(span, Diagnostic::note("ignored_key", message).help(help));
+        }
+        return Some(plain);
+    }
+    let internal_wires = match &written.internal_wires {
+        None if slowest < Rate::TESTER => width + width / 2,
+        None => width,
+        Some(wires) if **wires < width => {
+            let message = format!("`internal_wires` is raised from {wires} to the width, {width}");
+            report.add(wires.span, Diagnostic::note("raised_wires", message));
+            width
+        }
+        Some(wires) => **wires,
+    };
+    Some(Tam { slowest, fastest, internal_wires, ..plain })
+}
