@@ -1,20 +1,30 @@
-//! `manifest.json`: what a script must know to compile the hardware and drive its wrappers.
+//! `manifest.json`: what a script must know to compile the hardware and drive its wrappers,
+//! and what another chip must know to hold this one as a mega-core.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use serde::Serialize;
 
 use super::file_lists::FileLists;
 use crate::hw::Rtl;
-use crate::soc::Soc;
+use crate::import::manifest::{Active, Bidir, Chip, Reset, VERSION};
+use crate::plan::Plan;
+use crate::soc::{Driver, Level, Pin, PinId, Role, Soc, Tap, Terminal};
+use crate::units::Rate;
+use crate::verilog::Direction;
 
 #[derive(Serialize)]
 struct Manifest<'a> {
-    version: u32,
+    version: u64,
     name: &'a str,
     top: Option<&'a str>,
     include_dirs: &'a [String],
     defines: IndexMap<&'a str, &'a str>,
     wrappers: Vec<Wrapper<'a>>,
+    /// `None` for one wrapper alone.
+    chip: Option<Chip>,
 }
 
 #[derive(Serialize)]
@@ -34,7 +44,7 @@ struct Wrapper<'a> {
     renamed_ports: IndexMap<&'a str, &'a str>,
 }
 
-pub(super) fn to_json(soc: &Soc, rtl: &Rtl, lists: &FileLists) -> String {
+pub(super) fn to_json(soc: &Soc, plan: &Plan, rtl: &Rtl, lists: &FileLists) -> String {
     let wrappers = rtl.wrappers.iter().map(|wrapper| {
         let core = soc.core_of(wrapper.instance);
         let cells = core.cell_counts();
@@ -55,12 +65,133 @@ pub(super) fn to_json(soc: &Soc, rtl: &Rtl, lists: &FileLists) -> String {
         }
     });
     let manifest = Manifest {
-        version: 1,
+        version: VERSION,
         name: &soc.name,
         top: rtl.top.as_deref(),
         include_dirs: &lists.include_dirs,
         defines: lists.defines.iter().map(|(name, text)| (&**name, &**text)).collect(),
         wrappers: wrappers.collect(),
+        chip: rtl.top.as_ref().map(|_| chip(soc, plan)),
     };
     serde_json::to_string_pretty(&manifest).expect("every key is a string") + "\n"
+}
+
+fn chip(soc: &Soc, plan: &Plan) -> Chip {
+    let (mut clocks, mut resets, mut obstacles) = (Vec::new(), Vec::new(), Vec::new());
+    if let Some(core) = soc.cores.iter().find(|core| !core.domains.is_empty()) {
+        obstacles.push(format!(
+            "its core `{}` has clock domains, which cannot wait for an outer converter",
+            core.name
+        ));
+    }
+    if plan.buses.iter().any(|bus| bus.rate > Rate::TESTER) {
+        obstacles
+            .push("it has a bus faster than the tester, which needs a clock of its own".into());
+    }
+    for (id, roles) in fed_roles(soc) {
+        let pin = &soc.wiring.pins[id];
+        let name = pin.name.as_str().to_owned();
+        match (&roles[..], pin.width()) {
+            ([None], _) => {}
+            ([Some(Role::Reset(level))], 1) => {
+                resets.push(Reset { pin: name, active: active(*level) })
+            }
+            ([_], 1) => clocks.push(name),
+            (roles, _) if roles.contains(&None) => {
+                obstacles.push(format!("its pin `{name}` feeds both a clock or reset and data"));
+            }
+            (_, 1) => obstacles
+                .push(format!("its pin `{name}` is not just a clock, or a reset of one level")),
+            _ => obstacles.push(format!("its pin `{name}` holds clocks or resets in several bits")),
+        }
+    }
+    let controls: HashSet<_> = clocks.iter().chain(resets.iter().map(|it| &it.pin)).collect();
+    let bidirectional = bidirs(soc).filter(|bidir| !controls.contains(&bidir.input)).collect();
+    Chip {
+        spec: soc.origin.spec.file_name().unwrap_or_default().to_string_lossy().into(),
+        tam_width: soc.tam.width,
+        total_cycles: plan.total_cycles.0,
+        peak_power: peak_power(soc, plan),
+        clocks,
+        resets,
+        bidirectional,
+        obstacle: obstacles.into_iter().next(),
+    }
+}
+
+fn active(level: Level) -> Active {
+    match level {
+        Level::High => Active::High,
+        Level::Low => Active::Low,
+    }
+}
+
+/// What each input pin feeds, each kind once: a clock, a reset, or `None` for anything else.
+fn fed_roles(soc: &Soc) -> BTreeMap<PinId, Vec<Option<&Role>>> {
+    let mut fed: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for link in &soc.wiring.links {
+        if let Driver::Tap(Tap { terminal: Terminal::Pin(pin), .. }) = link.from
+            && let Terminal::Port(instance, port) = link.to.terminal
+        {
+            let role = &soc.core_of(instance).ports[port].role;
+            let kind = matches!(role, Role::Clock | Role::Reset(_)).then_some(role);
+            let kinds = fed.entry(pin).or_default();
+            if !kinds.contains(&kind) {
+                kinds.push(kind);
+            }
+        }
+    }
+    fed
+}
+
+/// The `x_i`, `x_o`, `x_oe` triples of pins. An enable is active high unless its core says otherwise.
+fn bidirs(soc: &Soc) -> impl Iterator<Item = Bidir> {
+    let pins = &soc.wiring.pins;
+    let ids: HashMap<&str, PinId> =
+        pins.iter_enumerated().map(|(id, pin)| (pin.name.as_str(), id)).collect();
+    let links = soc.wiring.links_by_sink();
+    pins.iter().filter_map(move |pin: &Pin| {
+        let stem = pin.name.as_str().strip_suffix("_i")?;
+        let [input, output, enable] = ["_i", "_o", "_oe"].map(|suffix| format!("{stem}{suffix}"));
+        let (out, oe) = (*ids.get(&*output)?, *ids.get(&*enable)?);
+        let directions = [pin, &pins[out], &pins[oe]].map(|pin| pin.direction);
+        let fits = directions == [Direction::Input, Direction::Output, Direction::Output]
+            && pins[out].width() == pin.width()
+            && [1, pin.width()].contains(&pins[oe].width());
+        let levels = links.get(&Terminal::Pin(oe)).filter(|_| fits)?.iter().map(|link| {
+            let Driver::Tap(Tap { terminal: Terminal::Port(instance, port), .. }) = link.from
+            else {
+                return Level::High;
+            };
+            let bidir = soc.core_of(instance).bidirs.iter().find(|bidir| bidir.enable == port);
+            bidir.map_or(Level::High, |bidir| bidir.active)
+        });
+        let level = levels.dedup().exactly_one().ok()?;
+        Some(Bidir { input, output, enable, active: active(level) })
+    })
+}
+
+/// The most that the plan's tests draw together.
+fn peak_power(soc: &Soc, plan: &Plan) -> String {
+    let mut changes = Vec::new();
+    for (instance, planned) in plan.tests.iter_enumerated() {
+        let core = soc.core_of(instance);
+        for (test, planned) in core.tests.iter().zip(planned) {
+            let own = (test.power.millionths() * planned.rate.multiplier())
+                .div_ceil(planned.rate.divider());
+            let of_domains = (core.domains.iter().zip(&planned.virtual_cores))
+                .map(|(domain, shift)| domain.power.millionths().div_ceil(shift.divider.into()));
+            let draw = i128::from(own + of_domains.sum::<u64>());
+            changes.extend([(planned.start, draw), (planned.end, -draw)]);
+        }
+    }
+    // At one time, the tests that end come first.
+    changes.sort_unstable();
+    let (mut now, mut peak) = (0, 0);
+    for (_, change) in changes {
+        now += change;
+        peak = now.max(peak);
+    }
+    let text = format!("{}.{:06}", peak / 1_000_000, peak % 1_000_000);
+    text.trim_end_matches('0').trim_end_matches('.').into()
 }

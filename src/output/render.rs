@@ -8,6 +8,7 @@ use super::file_lists::FileLists;
 use super::{Folder, MANIFEST, PLAN, Tree, manifest};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::{Module, Rtl, Scope};
+use crate::import;
 use crate::plan::{Document, Plan};
 use crate::soc::Soc;
 
@@ -36,13 +37,16 @@ pub(crate) fn render(
     lists.rtl.extend(rtl.hardware.iter().map(|module| add("rtl", module)));
     lists.cores.extend(rtl.stand_ins.iter().map(|module| add("stand_ins", module)));
     tree.add_editable(PLAN, Document::of(soc, plan).to_json());
-    tree.add(MANIFEST, manifest::to_json(soc, &rtl, &lists));
+    tree.add(MANIFEST, manifest::to_json(soc, plan, &rtl, &lists));
     let warnings = lists.add_to(&mut tree);
     Ok((tree, warnings))
 }
 
-/// Every file that the SoC was read from: the spec, the Verilog and what that includes.
+/// Every file that the SoC was read from: the spec, the manifests and lists of inner chips, the
+/// Verilog and what that includes.
 pub(crate) fn inputs(soc: &Soc) -> Vec<PathBuf> {
     let sources = soc.sources_of(&soc.cores);
-    chain!([soc.origin.spec.clone()], sources.files, sources.included).unique().collect()
+    let chips = soc.cores.iter().filter_map(|core| core.mega.as_ref()?.chip.as_ref());
+    let of_chips = chips.flat_map(|chip| import::manifest::inputs(&chip.manifest));
+    chain!([soc.origin.spec.clone()], of_chips, sources.files, sources.included).unique().collect()
 }

@@ -31,12 +31,13 @@ pub(super) fn check(
     let clocking =
         described.and_then(|()| domains::clocking(written, rates.as_ref(), chip.tester, report));
     let hazards = described.and_then(|()| domains::hazards(written, report));
+    let inner = chip.inner[id].as_ref();
     let mega = described.and_then(|()| match &written.mega_core {
-        Some(mega) => mega::check(written, mega, &demands, report).map(Some),
+        Some(mega) => mega::check(written, mega, inner, &demands, report).map(Some),
         None => Some(None),
     });
     let mut body = mega.as_ref().and_then(|_| {
-        let (rtl, mut ports) = match &written.rtl {
+        let (rtl, mut ports) = match inner.map(|inner| &inner.rtl).or(written.rtl.as_deref()) {
             None => (None, counts::ports(written, report)?),
             Some(rtl) => {
                 let (rtl, header) = chip.sources.core(rtl, report)?;
@@ -45,9 +46,10 @@ pub(super) fn check(
         };
         spend(limits::PORTS, ports.len() as u64, report)?;
         spend(limits::PORT_BITS, ports.bits(), report)?;
-        let chains = match rtl {
-            None => counts::chains(written, &ports),
-            Some(_) => roles::controls(written, &mut ports, report),
+        let chains = match (inner, &rtl) {
+            (Some(inner), _) => inner.controls(&mut ports, report).map(|()| Default::default())?,
+            (None, None) => counts::chains(written, &ports),
+            (None, Some(_)) => roles::controls(written, &mut ports, report),
         };
         Some((rtl, ports, chains))
     });
@@ -57,7 +59,8 @@ pub(super) fn check(
     let (rtl, mut ports, chains) = body?;
     let (mega, inner_test) = mega?.unzip();
     tests.extend(inner_test);
-    let bidirs = roles::bidirs(written, &mut ports, report);
+    let listed = written.bidirectional.as_deref().or(inner.map(|inner| &inner.bidirs));
+    let bidirs = roles::bidirs(listed.map(Vec::as_slice), &mut ports, report);
     let mut core = Core {
         name: name.value.clone(),
         ports: ports.finish(written, rtl.is_some(), report),

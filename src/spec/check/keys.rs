@@ -38,7 +38,8 @@ pub(super) fn check(core: &Core, report: &mut Report) -> Option<()> {
     if let Some(mega) = &core.mega_core {
         let mut keys = given!(core; scan_chains, scan_flip_flops, clock_domains, rtl, bist);
         keys.extend(core.tests.first().map(|_| ("tests", core.tests.span)));
-        keys.extend(&of_rtl);
+        // The triples among the pins of a generated chip are only a guess from their names.
+        keys.extend(of_rtl.iter().filter(|it| it.0 != "bidirectional" || mega.manifest.is_none()));
         let help = "remove it: a mega-core's insides and its test are its own";
         refuse(owner, keys, "and `mega_core`", help);
         if mega.manifest.is_some() {

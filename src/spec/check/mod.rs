@@ -14,6 +14,7 @@ mod counts;
 mod demands;
 mod domain_ports;
 mod domains;
+mod generated;
 mod instances;
 mod keys;
 mod mega;
@@ -30,6 +31,7 @@ mod test;
 
 use index_vec::IndexVec;
 
+use self::generated::Inner;
 use self::instances::Instances;
 use self::sources::Sources;
 use super::format::{Core, Decimal, Spec};
@@ -45,6 +47,7 @@ struct Chip<'a> {
     tester: Option<Hertz>,
     power_limit: Option<Power>,
     instances: &'a Instances<'a>,
+    inner: &'a IndexVec<CoreId, Option<Inner>>,
     sources: &'a Sources,
 }
 
@@ -55,8 +58,14 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let power_limit = spec.power_limit.as_ref().and_then(|limit| power(limit, report));
     let written = spec.cores.as_deref()?;
     let instances = Instances::new(written, report)?;
-    let sources = Sources::read(spec, &instances, report);
-    let chip = Chip { tam, tester, power_limit, instances: &instances, sources: &sources };
+    let inner = generated::read(spec, report);
+    let of_cores = written
+        .iter()
+        .zip(&inner)
+        .filter_map(|(core, inner)| inner.as_ref().map(|inner| &inner.rtl).or(core.rtl.as_deref()));
+    let sources = Sources::read(spec, &Vec::from_iter(of_cores), &instances, report);
+    let chip =
+        Chip { tam, tester, power_limit, instances: &instances, inner: &inner, sources: &sources };
     let cores: IndexVec<CoreId, _> = (written.iter().enumerate())
         .map(|(index, core)| core::check(CoreId::new(index), core, &chip, report))
         .collect();

@@ -185,6 +185,10 @@ impl<'a> Ports<'a> {
             }
             self.configure(name, options, has_rtl, report);
         }
+        // A mega-core's clocks are known from its own spec.
+        if core.mega_core.is_none() {
+            self.by_name.values().for_each(|port| self.warn_of_clock(port, report));
+        }
         self.by_name.values().map(|port| self.port(port, report)).collect()
     }
 
@@ -226,6 +230,17 @@ impl<'a> Ports<'a> {
         Some(())
     }
 
+    fn warn_of_clock(&self, port: &Draft, report: &mut Report) {
+        let (name, core) = (port.name.as_str(), self.core);
+        let one_bit_input = port.direction == Direction::Input && port.width() == 1;
+        if port.role.is_none() && one_bit_input && guess::is_clock(name) {
+            let message = format!("input `{name}` of core `{core}` looks like a clock");
+            let help =
+                format!("add it to `clocks`, or mark it as data: `ports: {{ {name}: {{}} }}`");
+            report.add(core.span, Diagnostic::warning("unlisted_clock", message).help(help));
+        }
+    }
+
     fn port(&self, port: &Draft, report: &mut Report) -> Port {
         let (name, core) = (port.name.as_str(), self.core);
         if port.direction == Direction::Inout && port.role != Some(Role::Unwrapped) {
@@ -235,13 +250,6 @@ impl<'a> Ports<'a> {
                  `ports: {{ {name}: {{ wrap: false }} }}`"
             );
             report.error(core.span, "inout_port", message, help);
-        }
-        let one_bit_input = port.direction == Direction::Input && port.width() == 1;
-        if port.role.is_none() && one_bit_input && guess::is_clock(name) {
-            let message = format!("input `{name}` of core `{core}` looks like a clock");
-            let help =
-                format!("add it to `clocks`, or mark it as data: `ports: {{ {name}: {{}} }}`");
-            report.add(core.span, Diagnostic::warning("unlisted_clock", message).help(help));
         }
         let mut finished = Port {
             domain: None,

@@ -83,8 +83,13 @@ fn clock(
     report.refuse(span, "missing_clock", message, help)
 }
 
-pub(super) fn bidirs(core: &Core, ports: &mut Ports<'_>, report: &mut Report) -> Vec<Bidir> {
-    if let Some(listed) = &core.bidirectional {
+/// Those that are `listed`, or else those that the names of the ports give away.
+pub(super) fn bidirs(
+    listed: Option<&[format::Bidir]>,
+    ports: &mut Ports<'_>,
+    report: &mut Report,
+) -> Vec<Bidir> {
+    if let Some(listed) = listed {
         return listed.iter().filter_map(|written| bidir(written, ports, report)).collect();
     }
     let found: Vec<_> = (0..ports.len()).filter_map(|id| triple(PortId::new(id), ports)).collect();

@@ -31,9 +31,15 @@ pub(super) struct Sources {
 }
 
 impl Sources {
-    pub fn read(spec: &Spec, instances: &Instances<'_>, report: &mut Report) -> Self {
+    /// `rtl` is that of all cores.
+    pub fn read(
+        spec: &Spec,
+        rtl: &[&format::Rtl],
+        instances: &Instances<'_>,
+        report: &mut Report,
+    ) -> Self {
         let mut sources = Self::default();
-        let rtl = spec.cores.iter().flatten().filter_map(|core| core.rtl.as_ref()).collect_vec();
+
         let of_cells = cells::listed(&spec.cells).map(|(_, cell)| (&cell.files, &[][..]));
         let of_cores = rtl.iter().map(|rtl| (&rtl.files, &rtl.include_dirs[..]));
         let (mut files, mut folders) = (Vec::new(), Vec::new());

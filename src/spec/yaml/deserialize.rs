@@ -28,6 +28,13 @@ pub(in crate::spec) struct At<T> {
 
 const AT: &str = "At";
 
+impl<T> At<T> {
+    /// A value from another file, as if it stood in quotes at `span`.
+    pub fn quoted(value: T, span: Span) -> Self {
+        Self { value, span, quoted: true, flaws: 0 }
+    }
+}
+
 impl<T> Deref for At<T> {
     type Target = T;
     fn deref(&self) -> &T {
