@@ -9,13 +9,27 @@ const CASES: &str = "tests/e2e/spec";
 const SMALL: &str = "version: 1 # 5 µW, été\nname: chip\ntam: { width: 4 }\ncores:
   - { name: a, inputs: 3, scan_chains: [5], tests: [{ name: t, patterns: 7 }] }\n";
 
-/// A sandbox with the Verilog of the cases under `rtl/`.
+/// A sandbox with the Verilog of the cases under `rtl/`, and their inner chips under `chips/`.
 fn with_rtl() -> Sandbox {
     let sandbox = Sandbox::new();
-    for file in fs::read_dir(repository(&format!("{CASES}/rtl"))).unwrap().map(Result::unwrap) {
-        let name = format!("rtl/{}", file.file_name().display());
-        sandbox.write(&name, fs::read(file.path()).unwrap());
+    for folder in ["rtl", "chips"] {
+        for file in
+            fs::read_dir(repository(&format!("{CASES}/{folder}"))).unwrap().map(Result::unwrap)
+        {
+            let name = format!("{folder}/{}", file.file_name().display());
+            sandbox.write(&name, fs::read(file.path()).unwrap());
+        }
     }
+    sandbox
+}
+
+/// That, with the inner chips generated.
+fn with_chips() -> Sandbox {
+    let sandbox = with_rtl();
+    for (chip, folder) in [("inner", "inner"), ("inner", "copy"), ("mixed", "mixed")] {
+        sandbox.socdft(&["generate", &format!("chips/{chip}.yaml"), "-o", folder]).exits(0);
+    }
+    sandbox.socdft(&["generate", "chips/inner.yaml", "--core", "a", "-o", "wrapper"]).exits(0);
     sandbox
 }
 
@@ -27,7 +41,7 @@ fn plan(spec: impl AsRef<[u8]>) -> Run {
 /// starts with `ok_`.
 #[test]
 fn cases_match_their_snapshots() {
-    let sandbox = with_rtl();
+    let sandbox = with_chips();
     let mut settings = insta::Settings::clone_current();
     settings.set_snapshot_path("spec");
     settings.set_prepend_module_to_snapshot(false);
@@ -42,6 +56,77 @@ fn cases_match_their_snapshots() {
         let run = sandbox.write(name, fs::read(&path).unwrap()).socdft(&["plan", name]);
         let run = run.exits(if name.starts_with("ok_") { 0 } else { 2 });
         settings.bind(|| insta::assert_snapshot!(stem, run.stderr));
+    }
+}
+
+#[test]
+fn a_manifest_describes_its_chip_to_an_outer_one() {
+    let sandbox = with_chips();
+    let json = |file| serde_json::from_str::<serde_json::Value>(&sandbox.read(file)).unwrap();
+    let expected = serde_json::json!({
+        "spec": "inner.yaml", "tam_width": 2, "total_cycles": json("inner/plan.json")["total_cycles"],
+        "peak_power": "12.5", "clocks": ["clk"], "resets": [{ "pin": "b_rst_n", "active": "low" }],
+        "bidirectional": [{ "in": "a_bidir_i", "out": "a_bidir_o", "enable": "a_bidir_oe", "active": "high" }],
+        "obstacle": null
+    });
+    assert_eq!(json("inner/manifest.json")["chip"], expected);
+    assert!(json("wrapper/manifest.json")["chip"].is_null());
+
+    let one_at_a_time = ["generate", "chips/inner.yaml", "-o", "inner", "--power-limit", "8"];
+    sandbox.socdft(&one_at_a_time).exits(0);
+    assert_eq!(json("inner/manifest.json")["chip"]["peak_power"], "7.5");
+}
+
+#[test]
+fn a_manifest_names_the_pin_that_an_outer_chip_cannot_drive() {
+    let spec = "version: 1\nname: chip\ntam: { width: 1 }\ncores:
+  - { name: a, count: 2, tests: [{ name: t, cycles: 2 }] }\nconnections: ";
+    for (connections, obstacle) in [
+        ("[{ from: p, to: [a_0.clk, a_1.rst_n] }]", "is not just a clock"),
+        ("[{ from: 'p[0]', to: a_0.clk }, { from: 'p[1]', to: a_1.clk }]", "in several bits"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("soc.yaml", format!("{spec}{connections}"));
+        sandbox.socdft(&["generate", "soc.yaml", "-o", "out"]).exits(0);
+        assert!(sandbox.read("out/manifest.json").contains(obstacle), "{connections}");
+    }
+}
+
+#[test]
+fn a_damaged_inner_chip_is_refused() {
+    let sandbox = with_chips();
+    let outer = "version: 1\nname: chip\ntam: { width: 4 }\ncores:
+  - { name: a, mega_core: { manifest: inner/manifest.json } }";
+    sandbox.write("soc.yaml", outer);
+    for (file, old, new, fault) in [
+        ("manifest.json", "\"chip\"", "\"other\"", "it has no `chip`"),
+        ("manifest.json", "\"clocks\"", "\"other\"", "missing field `clocks`"),
+        ("manifest.json", "\"tam_width\": 2", "\"tam_width\": 3", "does not fit `tam_in`"),
+        ("manifest.json", "\"total_cycles\"", "\"total_cycles\": 0, \"x\"", "`total_cycles` is 0"),
+        ("manifest.json", "\"12.5\"", "\"1e13\"", "give the mega-core a `power`"),
+        ("manifest.json", "\"clk\"", "\"wrck\"", "already a test pin"),
+        ("manifest.json", "inner_top", "inner_to", "no module `inner_to`"),
+        ("rtl.f", "inner_top", "gone", "lacks `inner/rtl/gone.v`"),
+    ] {
+        let path = format!("inner/{file}");
+        let sound = sandbox.read(&path);
+        sandbox.write(&path, sound.replace(old, new));
+        sandbox.socdft(&["plan", "soc.yaml"]).exits(2).says(fault).says("soc.yaml:5:");
+        sandbox.write(&path, sound);
+    }
+}
+
+#[test]
+fn an_inner_chip_is_an_input_of_the_outer_one() {
+    let sandbox = with_chips();
+    let outer = "version: 1\nname: chip\ntam: { width: 4 }\ncores:
+  - { name: a, mega_core: { manifest: inner/manifest.json } }";
+    let spec = socdft::Spec::load(sandbox.write("soc.yaml", outer).path("soc.yaml")).unwrap();
+    for file in ["manifest.json", "cores.f", "rtl.f", "rtl/inner_top.v", "../rtl/cores.v"] {
+        assert!(
+            spec.inputs().any(|input| input == sandbox.path(&format!("inner/{file}"))),
+            "{file}"
+        );
     }
 }
 

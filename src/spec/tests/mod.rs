@@ -1,5 +1,7 @@
 //! What valid specs mean. The errors are snapshots under tests/e2e/spec.
 
+mod clocking;
+
 use std::fs;
 
 use itertools::Itertools;
