@@ -195,3 +195,36 @@ fn peak_power(soc: &Soc, plan: &Plan) -> String {
     let text = format!("{}.{:06}", peak / 1_000_000, peak % 1_000_000);
     text.trim_end_matches('0').trim_end_matches('.').into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn planned(core: &str) -> (Soc, Plan) {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let head = "version: 1\nname: chip\ntester: { frequency: 1 MHz }";
+        let text = format!("{head}\ntam: {{ width: 2, architecture: bus }}\ncores: [{core}]");
+        std::fs::write(&file, text).unwrap();
+        let (soc, _) = crate::spec::load(file.path(), Default::default()).unwrap();
+        let plan = crate::plan::fresh(&soc).unwrap();
+        (soc, plan)
+    }
+
+    #[test]
+    fn a_slow_bus_draws_less_and_a_fast_one_is_an_obstacle() {
+        let (soc, mut plan) =
+            planned("{ name: a, inputs: 1, tests: [{ name: t, patterns: 1, power: 5 }] }");
+        for (rate, peak, is_obstacle) in [(Rate(-2), "1.25", false), (Rate(1), "10", true)] {
+            (plan.buses[0].rate, plan.tests.raw[0].raw[0].rate) = (rate, rate);
+            let chip = chip(&soc, &plan);
+            assert_eq!((&*chip.peak_power, chip.obstacle.is_some()), (peak, is_obstacle));
+        }
+    }
+
+    #[test]
+    fn clock_domains_are_an_obstacle() {
+        let (soc, plan) =
+            planned("{ name: a, clock_domains: [{ name: d, frequency: 1 MHz, inputs: 1 }] }");
+        assert!(chip(&soc, &plan).obstacle.unwrap().contains("`a` has clock domains"));
+    }
+}

@@ -30,9 +30,15 @@ impl<'a> Sink<'a> {
     }
 }
 
-/// For each input pin, the first domain's clock that it drives and the first port that is no clock.
 #[derive(Default)]
-pub(super) struct ClockPins<'a>(HashMap<&'a str, (Option<(&'a str, Hertz)>, Option<&'a str>)>);
+pub(super) struct ClockPins<'a>(HashMap<&'a str, Driven<'a>>);
+
+/// Of what an input pin drives, the first domain's clock and the first port that is no clock.
+#[derive(Default)]
+struct Driven<'a> {
+    clock: Option<(&'a str, Hertz)>,
+    data: Option<&'a str>,
+}
 
 impl<'a> ClockPins<'a> {
     pub fn record(
@@ -42,7 +48,7 @@ impl<'a> ClockPins<'a> {
         span: Span,
         report: &mut Report,
     ) -> Option<()> {
-        let (clock, data) = self.0.entry(pin).or_default();
+        let Driven { clock, data } = self.0.entry(pin).or_default();
         match sink.frequency {
             Some(frequency) => _ = clock.get_or_insert((sink.text, frequency)),
             None if sink.is_clock => return Some(()),
