@@ -160,7 +160,8 @@ fn any_numbers_in_a_lock_can_be_repaired() {
             }
             read(&pieces.concat()).ok()
         });
-        assert!(spoiled.map(|lock| repaired(&spec(tam), &lock)).count() > 50);
+        let mended = spoiled.map(|lock| repaired(&spec(tam), &lock)).collect_vec();
+        assert!(mended.len() > 50);
     }
 }
 
