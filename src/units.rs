@@ -91,6 +91,11 @@ impl Hertz {
     const UNITS: [(&str, u32); 4] = [("GHz", 9), ("MHz", 6), ("kHz", 3), ("Hz", 0)];
     const RANGE: std::ops::RangeInclusive<u64> = 1_000..=100_000_000_000;
 
+    /// How many times faster this is than `slower`, to the nearest.
+    pub fn over(self, slower: Self) -> u64 {
+        (self.0 + slower.0 / 2) / slower.0
+    }
+
     /// The time of `periods`, in picoseconds, to the nearest.
     pub fn picoseconds(self, periods: u64) -> u128 {
         (u128::from(periods) * 1_000_000_000_000 + u128::from(self.0 / 2)) / u128::from(self.0)

@@ -8,12 +8,13 @@
 // +vectors=FILE  After a title, a line is five hexadecimal numbers: the index of a 64-bit word of the
 //                pins; its levels, expected values and compared bits; and the cycles to run then.
 // +verbose       Report every mismatch, and the progress.
+// +phases=N      Picks the phases of the clocks that run free. With 0 they all start together.
 // +waves         Write {{ waves }}.
 module {{ name }};
 
   localparam integer WORDS   = {{ words }};
   localparam integer OUTPUTS = {{ outputs }};
-  localparam integer STEP    = {{ period }} / 10;
+  localparam [63:0]  STEP    = 64'd{{ period }} / 10;
   localparam integer SHOWN   = 20;
 
   reg wrck = 1'b0;
@@ -26,12 +27,41 @@ module {{ name }};
 
   // Through a register, since Verilator 5.006 can miss what a process with delays writes to a net.
   always @(posedge apply) drive <= drive_next;
+{%- if let Some(half_period) = fast_half_period %}
+
+  // It falls whenever wrck does, which is a whole number of tester cycles from the start.
+  reg tam_clock = 1'b0;
+
+  initial forever #{{ half_period }} tam_clock = !tam_clock;
+{%- endif %}
+{%- if !clocks.is_empty() %}
+
+  function [63:0] phase(input [63:0] clock, input [63:0] period);
+    reg [63:0] phases;
+    begin
+      if ($value$plusargs("phases=%d", phases) == 0) phases = 0;
+      phase = 1 + ((phases * (2 * clock + 1) * 64'h9e3779b97f4a7c15) >> 32) % period;
+    end
+  endfunction
+{%- endif %}
+{%- for half_period in clocks %}
+
+  reg clock_{{ loop.index0 }} = 1'b0;
+
+  initial begin
+    #(phase({{ loop.index0 }}, 2 * {{ half_period }}));
+    forever #{{ half_period }} clock_{{ loop.index0 }} = !clock_{{ loop.index0 }};
+  end
+{%- endfor %}
 {% for wire in wires %}
   wire [{{ wire.width() }}-1:0] {{ wire.name }};
 {%- endfor %}
 
   {{ top }} dut (
     .wrck(wrck)
+{%- if fast_half_period.is_some() %},
+    .tam_clock(tam_clock)
+{%- endif %}
 {%- for (pin, value) in connections %},
     .{{ pin }}({{ value }})
 {%- endfor %}
@@ -68,6 +98,20 @@ module {{ name }};
       end
     end
   endtask
+{%- for monitor in monitors.clocks %}
+
+  socdft_clock_monitor #(
+    .NAME("{{ monitor.name }}"), .SHORTEST({{ monitor.shortest }}), .PERIOD({{ monitor.period }}), .SLACK({{ monitor.slack }})
+  ) monitor_{{ loop.index0 }} (
+    .watching(cycle >= {{ monitors.first_cycle }}), .clk({{ monitor.clock }}), .in_window({{ monitor.in_window }})
+  );
+{%- endfor %}
+{%- for hazard in monitors.hazards %}
+
+  socdft_hazard_monitor #(.NAME("{{ hazard.name }}"), .APART({{ hazard.apart }})) hazard_{{ loop.index0 }} (
+    .first(monitor_{{ hazard.first }}.last_pulse), .second(monitor_{{ hazard.second }}.last_pulse)
+  );
+{%- endfor %}
 {%- if let Some(fault) = fault %}
 
   {{ fault.description }}
@@ -126,6 +170,13 @@ module {{ name }};
           end
         end
       end
+{%- for _ in monitors.clocks %}
+      monitor_{{ loop.index0 }}.report;
+      mismatches = mismatches + monitor_{{ loop.index0 }}.violations;
+{%- endfor %}
+{%- for _ in monitors.hazards %}
+      mismatches = mismatches + hazard_{{ loop.index0 }}.violations;
+{%- endfor %}
       // The last line is an index alone, so that a file that was cut short cannot pass.
       if (index != WORDS) begin
         $display("socdft: FAIL: the vectors end early, in cycle %0d", cycle);

@@ -5,37 +5,55 @@
 module {{ name }} (
 {{ ports }}
 );
-{%- if let Some((range, inputs)) = stimulus %}
-
-  wire {{ range }} stimulus = {{ inputs }};
+{%- for part in parts %}
+{%- if part.stimulus.is_some() || !part.chains.is_empty() %}
+{% endif %}
+{%- if let Some((stimulus, range, inputs)) = part.stimulus %}
+  wire {{ range }} {{ stimulus.name }} = {{ inputs }};
 {%- endif %}
+{%- for chain in part.chains %}
+  reg {{ chain.range }} {{ chain.register.name }};
+{%- endfor %}
+{%- endfor %}
 {%- if let Some(unused) = unused %}
   wire unused = ^{{ unused }};
 {%- endif %}
-{%- if !chains.is_empty() %}
-{% for chain in chains %}
-  reg {{ chain.range }} {{ chain.register.name }};
-{%- endfor %}
+{%- for part in parts %}
+{%- if let Some((clock, scan_enable)) = part.control %}
 
   // A capture rotates and inverts each chain, and adds the inputs in.
-  always @(posedge clk) begin
-    if (scan_en) begin
-{%- for chain in chains %}
+  always @(posedge {{ clock }}) begin
+    if ({{ scan_enable }}) begin
+{%- for chain in part.chains %}
       {{ chain.register.name }} <= {{ chain.shifted }};
 {%- endfor %}
     end else begin
-{%- for chain in chains %}
+{%- for chain in part.chains %}
       {{ chain.register.name }} <= {{ chain.captured }};
 {%- endfor %}
     end
   end
-{% for chain in chains %}
+{% for chain in part.chains %}
   assign {{ chain.scan_out.0 }} = {{ chain.scan_out.1 }};
 {%- endfor %}
 {%- endif %}
-{%- if let Some((outputs, value)) = response %}
+{%- if let Some((outputs, value)) = part.response %}
 
   assign {{ outputs }} = {{ value }};
+{%- endif %}
+{%- endfor %}
+{%- if let Some(range) = mega %}
+
+  // In place of its own test, each answer mixes the two words before it.
+  reg {{ range }} word_q;
+  reg {{ range }} answer_q;
+
+  always @(posedge wrck) begin
+    word_q   <= tam_in;
+    answer_q <= word_q ^ (tam_in >> 1);
+  end
+
+  assign tam_out = answer_q;
 {%- endif %}
 {%- if let Some(test) = self_test %}
 
@@ -44,7 +62,7 @@ module {{ name }} (
   wire is_last = {% for (_, start, last) in test.verdicts %}{% if !loop.first %} ||
                  {% endif %}({{ start }} && count_q == {{ last }}){% endfor %};
 
-  always @(posedge clk or negedge rst_n) begin
+  always @(posedge {{ test.clock }} or negedge rst_n) begin
     if (!rst_n) begin
       count_q <= {{ test.zero }};
     end else if (|self_test_start) begin

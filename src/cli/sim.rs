@@ -36,6 +36,9 @@ pub(super) struct Args {
     /// Write the waves to this file
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "waves.vcd")]
     vcd: Option<PathBuf>,
+    /// Pick other phases between the clocks of clock domains
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    phases: u32,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -51,6 +54,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         inject: args.inject.map(|name| instance_named(&soc, &name)).transpose()?,
         keep: args.keep.as_deref(),
         vcd: args.vcd.as_deref(),
+        phases: args.phases,
     };
     terminal::report(&limits_of_the_test(&soc));
 
@@ -64,7 +68,9 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     progress.bar.finish_and_clear();
     let verdict = verdict?;
 
-    let passed = verdict.mismatches == 0 && planned.is_none_or(|planned| planned == verdict.cycles);
+    let passed = verdict.mismatches == 0
+        && verdict.violations.is_empty()
+        && planned.is_none_or(|planned| planned == verdict.cycles);
     let failing = verdict.failing.iter().map(|&id| soc.instances[id].name.as_str()).collect_vec();
     if args.json {
         verdict.first.iter().for_each(|first| terminal::status(format!("first mismatch: {first}")));
@@ -89,7 +95,7 @@ fn instance_named(soc: &Soc, name: &str) -> Result<InstanceId> {
 /// Says what the simulation cannot check.
 fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
-    for core in soc.cores.iter().filter(|core| !program::captures(core)) {
+    for core in soc.cores.iter().filter(|core| !program::captures(core) && core.mega.is_none()) {
         let tested =
             if core.chains.is_empty() { "boundary is" } else { "scan chains and boundary are" };
         let message = format!(
@@ -120,25 +126,44 @@ fn as_json(verdict: &Verdict, passed: bool, failing: &[&str]) -> serde_json::Val
             "bit": first.site.bit, "cycle": first.cycle, "pin": first.pin, "expected": first.expected, "got": first.got,
         });
     }
+    if !verdict.clocks.is_empty() {
+        let clocks = verdict.clocks.iter().map(|clock| {
+            json!({
+                "domain": clock.domain, "shortest_pulse_ps": clock.shortest_pulse, "launches": clock.launches,
+                "launch_to_capture_ps": (clock.launches > 0).then_some(clock.launch_to_capture),
+            })
+        });
+        result["clocks"] = clocks.collect();
+        result["violations"] = json!(verdict.violations);
+    }
     result
 }
 
 fn as_text(verdict: &Verdict, passed: bool, failing: &[&str]) -> String {
     let Verdict { cycles, mismatches, .. } = verdict;
-    match &verdict.first {
-        None if passed => format!("PASS: {cycles} cycles with no mismatch\n"),
-        None => format!("FAIL: the program took {cycles} cycles, which is not the plan's total\n"),
-        Some(first) => {
-            let cores = if failing.is_empty() {
-                String::new()
-            } else {
-                format!("failing cores: {}\n", failing.join(", "))
-            };
-            format!(
-                "FAIL: {mismatches} mismatches in {cycles} cycles\nfirst mismatch: {first}\n{cores}"
-            )
-        }
+    let mut lines = Vec::new();
+    for clock in &verdict.clocks {
+        let launches = match clock.launches {
+            0 => String::new(),
+            count => format!(", launch to capture {} ps ({count} times)", clock.launch_to_capture),
+        };
+        lines.push(format!(
+            "{}: shortest pulse {} ps{launches}",
+            clock.domain, clock.shortest_pulse
+        ));
     }
+    lines.push(match (passed, mismatches) {
+        (true, _) => format!("PASS: {cycles} cycles with no mismatch"),
+        (false, 0) if verdict.violations.is_empty() => {
+            format!("FAIL: {cycles} cycles are not the plan's total")
+        }
+        (false, _) => format!("FAIL: {mismatches} mismatches in {cycles} cycles"),
+    });
+    lines.extend(verdict.first.iter().map(|first| format!("first mismatch: {first}")));
+    lines
+        .extend(verdict.violations.iter().map(|violation| format!("clock violation: {violation}")));
+    lines.extend((!failing.is_empty()).then(|| format!("failing cores: {}", failing.join(", "))));
+    lines.join("\n") + "\n"
 }
 
 /// A bar on a terminal; elsewhere, a line now and then.

@@ -5,11 +5,13 @@ use std::ops::Range;
 
 use index_vec::{IndexVec, define_index_type};
 
+use super::rates::Rates;
+use super::side_band::Pacing;
 use super::stand_in::{self, StandIn};
 use super::wrapper::Wrapper;
 use crate::plan::{Cadence, Plan, PlannedTest};
-use crate::soc::{CoreId, InstanceId, Soc, TestId};
-use crate::units::Cycles;
+use crate::soc::{Architecture, CoreId, InstanceId, Soc, TestId, TestKind};
+use crate::units::{Cycles, Rate};
 
 define_index_type! { pub(crate) struct WrapperId = u32; }
 
@@ -23,6 +25,7 @@ pub(crate) struct Design<'a> {
     pub stand_ins: IndexVec<CoreId, Option<StandIn>>,
     /// Every test, by instance and then by test.
     pub slots: Vec<Slot>,
+    pub rates: Rates,
 }
 
 /// One row of the sequencer's table.
@@ -32,32 +35,63 @@ pub(crate) struct Slot {
     pub test: TestId,
     /// When the wrapper is under this test: the planned time, less the latency on either side.
     pub active: Range<Cycles>,
-    /// `None` for a self-test.
+    /// `None` for a self-test and a mega-core's.
     pub cadence: Option<Cadence>,
+    pub steps: u64,
+    /// The other wrappers that its rail passes before and after this one.
+    pub bypasses: (u64, u64),
 }
 
 impl<'a> Design<'a> {
+    /// The SoC has no soft core: see [`harden`](crate::plan::harden).
     pub fn new(soc: &'a Soc, plan: &'a Plan) -> Self {
         let mut wrappers: IndexVec<WrapperId, Wrapper> = IndexVec::new();
         let mut shared = HashMap::new();
-        let mut wrapper_of = IndexVec::new();
+        let mut wrapper_of = IndexVec::<InstanceId, WrapperId>::new();
         let mut slots = Vec::new();
+        let rates = Rates::of(plan);
+        let mut bypasses: IndexVec<InstanceId, _> = soc.instances.iter().map(|_| (0, 0)).collect();
+        for rail in plan.buses.iter().filter(|_| soc.tam.architecture == Architecture::Rail) {
+            for (before, &id) in (0..).zip(&rail.instances) {
+                bypasses[id] = (before, rail.instances.len() as u64 - 1 - before);
+            }
+        }
         for (id, instance) in soc.instances.iter_enumerated() {
             let (core, tests) = (&soc.cores[instance.core], &plan.tests[id]);
-            let chains: Vec<_> = tests.iter().map(|test| &test.chains).collect();
-            wrapper_of.push(*shared.entry((instance.core, chains)).or_insert_with(|| {
+            let is_slow = |rate| rates.period(rate) > 1;
+            let on_rail = tests.iter().filter(|test| {
+                soc.tam.architecture == Architecture::Rail && !test.wires.is_empty()
+            });
+            let pacing = Pacing {
+                self_tests: is_slow(Rate::TESTER)
+                    && core.tests.iter().any(|test| test.kind.is_self_test()),
+                bypass: on_rail.map(|test| test.rate).any(is_slow),
+            };
+            let shape: Vec<_> = tests
+                .iter()
+                .map(|test| (&test.chains, &test.virtual_cores, test.wires.len()))
+                .collect();
+            wrapper_of.push(*shared.entry((instance.core, shape, pacing)).or_insert_with(|| {
                 let is_first = wrappers.last().is_none_or(|last| last.core != instance.core);
                 let name = if is_first { &core.name } else { &instance.name };
-                wrappers.push(Wrapper::new(name, instance.core, core, tests))
+                wrappers.push(Wrapper::new(soc, name, instance.core, tests, pacing))
             }));
-            slots.extend(tests.iter_enumerated().map(|(test, planned)| Slot {
-                instance: id,
-                test,
-                active: planned.start + planned.latency.input..planned.end - planned.latency.output,
-                cadence: core.tests[test].kind.patterns().map(|_| Cadence::of(soc, core, planned)),
+            slots.extend(tests.iter_enumerated().map(|(test, planned)| {
+                let kind = core.tests[test].kind;
+                let cadence = kind.patterns().map(|_| Cadence::of(soc, core, planned));
+                let steps = match (kind, wrappers[wrapper_of[id]].converter) {
+                    (TestKind::Mega { cycles }, Some(converter)) => converter.steps(cycles.0),
+                    (TestKind::SelfTest { cycles, .. }, _) => cycles.0,
+                    _ => cadence
+                        .zip(kind.patterns())
+                        .map_or(0, |(cadence, patterns)| cadence.steps(patterns)),
+                };
+                let active =
+                    planned.start + planned.latency.input..planned.end - planned.latency.output;
+                Slot { instance: id, test, active, steps, cadence, bypasses: bypasses[id] }
             }));
         }
-        Self { soc, plan, wrappers, wrapper_of, stand_ins: stand_in::for_cores(soc), slots }
+        Self { soc, plan, wrappers, wrapper_of, stand_ins: stand_in::for_cores(soc), slots, rates }
     }
 
     pub fn wrapper(&self, instance: InstanceId) -> &Wrapper {

@@ -20,6 +20,13 @@ pub(crate) enum Block {
     SelfTestMonitor,
     BistControl,
     ScanTimer,
+    CaptureGuard,
+    StepCounter,
+    PhaseCounter,
+    PulseCounter,
+    Window,
+    Serializer,
+    MegaControl,
 }
 
 /// Prints the template at `$path`, which sees the module's `name`.
@@ -48,6 +55,13 @@ impl Block {
             Self::SelfTestMonitor => "self_test_monitor",
             Self::BistControl => "bist_control",
             Self::ScanTimer => "scan_timer",
+            Self::CaptureGuard => "capture_guard",
+            Self::StepCounter => "step_counter",
+            Self::PhaseCounter => "phase_counter",
+            Self::PulseCounter => "pulse_counter",
+            Self::Window => "window",
+            Self::Serializer => "serializer",
+            Self::MegaControl => "mega_control",
         }
     }
 
@@ -67,6 +81,13 @@ impl Block {
             Self::SelfTestMonitor => render!("self_test_monitor.v", name),
             Self::BistControl => render!("bist_control.v", name),
             Self::ScanTimer => render!("scan_timer.v", name),
+            Self::CaptureGuard => render!("capture_guard.v", name),
+            Self::StepCounter => render!("step_counter.v", name),
+            Self::PhaseCounter => render!("phase_counter.v", name),
+            Self::PulseCounter => render!("pulse_counter.v", name),
+            Self::Window => render!("window.v", name),
+            Self::Serializer => render!("serializer.v", name),
+            Self::MegaControl => render!("mega_control.v", name),
         }
     }
 }

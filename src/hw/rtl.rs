@@ -11,7 +11,7 @@ use super::instruction::Instruction;
 use super::structure::module_name;
 use super::wrapper::WrapperRtl;
 use super::{Banner, Module, sequencer, tam, test_access, top};
-use crate::plan::{Plan, WIR_WIDTH};
+use crate::plan::{self, Plan, WIR_WIDTH};
 use crate::soc::{CoreId, InstanceId, Soc};
 use crate::verilog::Ident;
 
@@ -52,6 +52,7 @@ pub(crate) struct WrapperSummary {
 
 impl Rtl {
     pub fn new(soc: &Soc, plan: &Plan, scope: Scope) -> Self {
+        let (soc, plan) = &plan::harden(soc, plan);
         let design = Design::new(soc, plan);
         let in_scope = |core| scope == Scope::Chip || scope == Scope::Core(core);
 

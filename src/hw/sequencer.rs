@@ -1,18 +1,20 @@
 //! The sequencer: the schedule's table, and a timer for each test that shifts.
 
-use super::design::Design;
+use super::design::{Design, Slot};
 use super::library::Block;
 use super::schedule;
 use super::side_band::{SerialControl, SideBand};
 use super::structure::{Built, Structure};
-use crate::soc::{InstanceId, Soc};
+use crate::soc::InstanceId;
+use crate::units::Rate;
 use crate::verilog::{Expr, Literal, Net};
 
 pub(super) const NAME: &str = "sequencer";
 
 /// The side-band nets of an instance, as the sequencer and its parents name them.
-pub(super) fn side_band(soc: &Soc, instance: InstanceId) -> SideBand {
-    SideBand::of(soc.core_of(instance), &format!("{}_", soc.instances[instance].name))
+pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
+    let prefix = format!("{}_", design.soc.instances[instance].name);
+    SideBand::of(design.soc.core_of(instance), design.wrapper(instance).pacing, &prefix)
 }
 
 pub(super) fn build(design: &Design) -> Built {
@@ -21,16 +23,19 @@ pub(super) fn build(design: &Design) -> Built {
     module.describe(
         "Sequencer. While test_run is high it takes every wrapper over through its side-band inputs, and \
          selects, shifts and captures each test when the schedule says. All outputs change on the falling \
-         edge of wrck.",
+         edge of the clock.",
     );
     let serial = SerialControl::new();
     module.inputs(serial.clock_and_reset());
     let run = module.input(Net::scalar("test_run"));
+    let fast = design.rates.is_fast().then(|| module.input(Net::scalar("test_clock")));
+    let phase = design.rates.phase().map(|phase| module.input(phase));
+    fast.iter().chain(&phase).for_each(|net| module.optional(net));
     let done = module.output(Net::scalar("test_done"));
     let hold = module.output(Net::scalar("seq_hold"));
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To {}.", instance.name));
-        side_band(soc, id).nets().for_each(|net| drop(module.output(net.clone())));
+        side_band(design, id).nets().for_each(|net| drop(module.output(net.clone())));
     }
 
     module.section("The table. Each test is a bit of its core's select.");
@@ -39,52 +44,75 @@ pub(super) fn build(design: &Design) -> Built {
         .output("test_done", &done)
         .output("hold", &hold);
     if !design.slots.is_empty() {
-        let selects = soc.instances.indices().filter_map(|id| side_band(soc, id).select);
+        let selects = soc.instances.indices().filter_map(|id| side_band(design, id).select);
         table = table.output("active", Expr::concat(selects.map(|select| select.all())));
     }
     module.add(table);
     module.needs(schedule::module(design));
 
     for slots in design.slots.chunk_by(|a, b| a.instance == b.instance) {
-        let name = &soc.instances[slots[0].instance].name;
-        let SideBand { select: Some(select), shift, capture, update } =
-            side_band(soc, slots[0].instance)
-        else {
-            continue;
-        };
-        let timed: Vec<_> =
-            slots.iter().filter_map(|slot| Some((slot.test, slot.cadence?))).collect();
-        if timed.is_empty() {
-            continue;
-        }
-        module.section(format!("The timers of {name}."));
-        let outputs =
-            [("shift", shift), ("update", update), ("capture", capture)].map(|(port, target)| {
-                let pulses = module.bus(&format!("{name}_{port}s"), timed.len() as u32);
-                module.optional(&pulses);
-                (port, pulses, target)
-            });
-        for (bit, (test, lengths)) in (0..).zip(&timed) {
-            let width = Literal::width_for(lengths.shifts);
-            let test_name = &soc.core_of(slots[0].instance).tests[*test].name;
-            let timer = module
-                .block(Block::ScanTimer, &format!("u_{name}_{test_name}_timer"))
-                .number("WIDTH", width)
-                .literal("LOAD", Literal::decimal(width, lengths.load))
-                .literal("SHIFTS", Literal::decimal(width, lengths.shifts))
-                .inputs(serial.clock_and_reset())
-                .input("active", select.bit(test.raw()));
-            module.add(
-                outputs
-                    .iter()
-                    .fold(timer, |timer, (port, pulses, _)| timer.output(port, pulses.bit(bit))),
-            );
-        }
-        for (_, pulses, target) in &outputs {
-            if let Some(target) = target {
-                module.assign(target, Expr::any((0..pulses.width()).map(|bit| pulses.bit(bit))));
-            }
-        }
+        module.section(format!("The steps of {}.", soc.instances[slots[0].instance].name));
+        pace(&mut module, design, slots, &hold);
+        time(&mut module, design, slots, fast.as_ref().unwrap_or(&serial.wrck));
     }
     module.finish()
+}
+
+/// Drives the side-band signals of one instance that follow its rates alone.
+fn pace(module: &mut Structure, design: &Design, slots: &[Slot], hold: &Net) {
+    let side_band = side_band(design, slots[0].instance);
+    let on_tam = slots.iter().map(|slot| design.planned(slot)).find(|test| !test.wires.is_empty());
+    let step = design.rates.tick(on_tam.map_or(Rate::TESTER, |test| test.rate));
+    if let Some(tick) = &side_band.tick {
+        module.assign(tick, hold.all().and(design.rates.tick(Rate::TESTER)));
+    }
+    if let Some(bypass) = &side_band.bypass {
+        module.assign(bypass, hold.all().and(step.clone()));
+    }
+    if let (Some(select), Some(shift), None) =
+        (&side_band.select, &side_band.shift, &side_band.capture)
+    {
+        module.assign(shift, select.all().and(step));
+    }
+}
+
+/// Places the timers of one instance.
+fn time(module: &mut Structure, design: &Design, slots: &[Slot], clock: &Net) {
+    let (id, name) = (slots[0].instance, &design.soc.instances[slots[0].instance].name);
+    let SideBand { select: Some(select), shift, capture: capture @ Some(_), update, .. } =
+        side_band(design, id)
+    else {
+        return;
+    };
+    let timed: Vec<_> = slots.iter().filter_map(|slot| Some((slot, slot.cadence?))).collect();
+    let outputs =
+        [("shift", shift), ("update", update), ("capture", capture)].map(|(port, target)| {
+            let pulses = module.bus(&format!("{name}_{port}s"), timed.len() as u32);
+            module.optional(&pulses);
+            (port, pulses, target)
+        });
+    for (bit, (slot, cadence)) in (0..).zip(timed) {
+        let width = Literal::width_for(cadence.shifts.max(1) + cadence.captures - 1);
+        let test = &design.soc.core_of(id).tests[slot.test].name;
+        let timer = (module
+            .block(Block::ScanTimer, &format!("u_{name}_{test}_timer"))
+            .number("WIDTH", width))
+        .literal("LOAD", Literal::decimal(width, cadence.load))
+        .literal("SHIFTS", Literal::decimal(width, cadence.shifts))
+        .literal("CAPTURES", Literal::decimal(width, cadence.captures))
+        .input("wrck", clock)
+        .input("wrstn", &SerialControl::new().wrstn)
+        .input("active", select.bit(slot.test.raw()))
+        .input("tick", design.rates.tick(design.planned(slot).rate));
+        module.add(
+            outputs
+                .iter()
+                .fold(timer, |timer, (port, pulses, _)| timer.output(port, pulses.bit(bit))),
+        );
+    }
+    for (_, pulses, target) in &outputs {
+        if let Some(target) = target {
+            module.assign(target, Expr::any((0..pulses.width()).map(|bit| pulses.bit(bit))));
+        }
+    }
 }

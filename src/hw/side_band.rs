@@ -30,6 +30,13 @@ impl SerialControl {
     }
 }
 
+/// Where a wrapper is slower than its clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Pacing {
+    pub self_tests: bool,
+    pub bypass: bool,
+}
+
 /// What the sequencer tells one wrapper, beside `seq_hold`. A wrapper has only those it can use.
 pub(super) struct SideBand {
     /// A bit per test.
@@ -37,11 +44,15 @@ pub(super) struct SideBand {
     pub shift: Option<Net>,
     pub capture: Option<Net>,
     pub update: Option<Net>,
+    /// A self-test takes a step.
+    pub tick: Option<Net>,
+    /// The parallel bypass takes a step.
+    pub bypass: Option<Net>,
 }
 
 impl SideBand {
     /// Its nets, with `prefix` before each name.
-    pub fn of(core: &Core, prefix: &str) -> Self {
+    pub fn of(core: &Core, pacing: Pacing, prefix: &str) -> Self {
         let tests = core.tests.len() as u32;
         let shifts = core.tests.iter().any(|test| test.kind.patterns().is_some());
         let updates = core.data_ports(Direction::Input).any(|(_, _, options)| options.update);
@@ -49,14 +60,18 @@ impl SideBand {
             |present: bool, name: &str| present.then(|| Net::scalar(&format!("{prefix}{name}")));
         Self {
             select: (tests > 0).then(|| Net::vector(&format!("{prefix}seq_select"), tests)),
-            shift: scalar(shifts, "seq_shift"),
+            shift: scalar(shifts || core.mega.is_some(), "seq_shift"),
             capture: scalar(shifts, "seq_capture"),
             update: scalar(shifts && updates, "seq_update"),
+            tick: scalar(pacing.self_tests, "seq_tick"),
+            bypass: scalar(pacing.bypass, "seq_bypass"),
         }
     }
 
     pub fn nets(&self) -> impl Iterator<Item = &Net> {
-        [&self.select, &self.shift, &self.capture, &self.update].into_iter().flatten()
+        [&self.select, &self.shift, &self.capture, &self.update, &self.tick, &self.bypass]
+            .into_iter()
+            .flatten()
     }
 }
 

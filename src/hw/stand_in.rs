@@ -1,33 +1,47 @@
 //! The stand-in for a core that is described by counts: the right ports and chains, and made-up logic.
-//!
-//! Its stimulus is `{bidir_i, data_in}` and its response `{bidir_oe, bidir_o, data_out}`.
 
 use askama::Template;
 use index_vec::IndexVec;
 use petgraph::algo::greedy_feedback_arc_set;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
 use petgraph::visit::EdgeRef;
 
 use super::module::Module;
 use super::structure::module_name;
 use crate::soc::{
-    Core, CoreId, Driver, InstanceId, Link, PortBit, PortId, Soc, Tap, Terminal, TestKind,
+    ChainId, Core, CoreId, DomainId, Driver, InstanceId, Link, PortBit, PortId, Role, Soc,
 };
-use crate::verilog::{Direction, Expr, Literal, Net, PortList, Range};
+use crate::soc::{Tap, Terminal, TestKind};
+use crate::verilog::{Direction, Expr, Ident, Literal, Net, PortList, Range};
 
-#[derive(Clone, Copy, Debug)]
+/// A part for each clock domain, or one for a core that has none.
+#[derive(Clone, Debug)]
 pub(crate) struct StandIn {
+    pub parts: Vec<Part>,
+}
+
+/// A capture rotates and inverts each chain, and adds in the stimulus: its bit i falls on bit i of the
+/// chains, counted through all of them and round again. Bit 0 of each chain also takes bit 0 of the first
+/// chain of every other part, so that data crosses between any two domains.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub domain: Option<DomainId>,
+    /// Together they are the stimulus, the first at the right.
+    pub inputs: Vec<PortId>,
+    /// Together they are the response.
+    pub outputs: Vec<PortId>,
+    pub chains: Vec<ChainId>,
     pub response: Response,
 }
 
-/// What a stand-in's outputs are made from.
+/// What a part's outputs are the inverse of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Response {
     /// The start of the first scan chain. No path then leads straight from an input to an output.
     FirstChain,
     /// The inputs, so that a test that shifts no chain still sees them.
     Stimulus,
-    /// Nothing: there is no input, or a path from them would close a loop through `connections`.
+    /// Zero: there is no input, or a path from them would close a loop through `connections`.
     Constant,
 }
 
@@ -37,22 +51,19 @@ pub(super) fn suffix(core: &Core) -> String {
 
 /// A stand-in for each core that needs one.
 pub(super) fn for_cores(soc: &Soc) -> IndexVec<CoreId, Option<StandIn>> {
-    let choose = |core: &Core| {
-        let without_chains = core
-            .tests
-            .iter()
-            .any(|test| matches!(test.kind, TestKind::Scan { uses_chains: false, .. }));
-        let response = match (core.chains.is_empty() || without_chains, stimulus_width(core)) {
-            (false, _) => Response::FirstChain,
-            (true, 0) => Response::Constant,
-            (true, _) => Response::Stimulus,
-        };
-        core.rtl.is_none().then_some(StandIn { response })
+    let stand_in = |core: &Core| {
+        let domains =
+            core.domains.indices().map(Some).chain(core.domains.is_empty().then_some(None));
+        core.rtl
+            .is_none()
+            .then(|| StandIn { parts: domains.map(|domain| Part::of(core, domain)).collect() })
     };
-    let mut stand_ins: IndexVec<CoreId, _> = soc.cores.iter().map(choose).collect();
+    let mut stand_ins: IndexVec<CoreId, _> = soc.cores.iter().map(stand_in).collect();
 
     let passes_through = |id: InstanceId| {
-        stand_ins[soc.instances[id].core].is_some_and(|one| one.response == Response::Stimulus)
+        let mut parts =
+            stand_ins[soc.instances[id].core].iter().flat_map(|stand_in| &stand_in.parts);
+        parts.any(|part| part.response == Response::Stimulus)
     };
     let edges = soc.wiring.links.iter().filter_map(|link| match *link {
         Link {
@@ -63,18 +74,45 @@ pub(super) fn for_cores(soc: &Soc) -> IndexVec<CoreId, Option<StandIn>> {
         _ => None,
     });
     let graph = DiGraph::<(), ()>::from_edges(edges);
-    let closers: Vec<NodeIndex> =
-        greedy_feedback_arc_set(&graph).map(|edge| edge.target()).collect();
-    for node in closers {
-        stand_ins[soc.instances[node.index()].core] =
-            Some(StandIn { response: Response::Constant });
+    for edge in greedy_feedback_arc_set(&graph) {
+        let parts = stand_ins[soc.instances[edge.target().index()].core]
+            .iter_mut()
+            .flat_map(|stand_in| &mut stand_in.parts);
+        parts
+            .filter(|part| part.response == Response::Stimulus)
+            .for_each(|part| part.response = Response::Constant);
     }
     stand_ins
 }
 
-fn stimulus_width(core: &Core) -> u32 {
-    let counts = core.cell_counts();
-    counts.inputs + counts.bidirs
+impl Part {
+    fn of(core: &Core, domain: Option<DomainId>) -> Self {
+        let data = |direction| core.data_ports(direction).map(|(id, ..)| id);
+        let is_here = |port: &PortId| core.ports[*port].domain == domain;
+        let inputs: Vec<_> = data(Direction::Input)
+            .chain(core.bidirs.iter().map(|bidir| bidir.input))
+            .filter(is_here)
+            .collect();
+        let pads = core.bidirs.iter().flat_map(|bidir| [bidir.output, bidir.enable]);
+        let chains: Vec<_> =
+            core.chains.indices().filter(|&chain| core.domain_of(chain) == domain).collect();
+        let skips_chains = core
+            .tests
+            .iter()
+            .any(|test| matches!(test.kind, TestKind::Scan { uses_chains: false, .. }));
+        let response = match (chains.is_empty() || skips_chains, inputs.is_empty()) {
+            (false, _) => Response::FirstChain,
+            (true, false) => Response::Stimulus,
+            (true, true) => Response::Constant,
+        };
+        Self {
+            domain,
+            inputs,
+            outputs: data(Direction::Output).chain(pads).filter(is_here).collect(),
+            chains,
+            response,
+        }
+    }
 }
 
 #[derive(Template)]
@@ -83,11 +121,19 @@ struct View<'a> {
     name: &'a str,
     core: &'a str,
     ports: PortList,
-    stimulus: Option<(Range, Expr)>,
+    parts: Vec<PartView<'a>>,
+    self_test: Option<SelfTest<'a>>,
+    /// The range of a mega-core's TAM.
+    mega: Option<Range>,
+    unused: Option<Expr>,
+}
+
+struct PartView<'a> {
+    stimulus: Option<(Net, Range, Expr)>,
+    /// The clock and the scan enable, if there are chains.
+    control: Option<(&'a Ident, &'a Ident)>,
     chains: Vec<Chain>,
     response: Option<(Expr, String)>,
-    self_test: Option<SelfTest>,
-    unused: Option<Expr>,
 }
 
 struct Chain {
@@ -98,7 +144,8 @@ struct Chain {
     scan_out: (Expr, Expr),
 }
 
-struct SelfTest {
+struct SelfTest<'a> {
+    clock: &'a Ident,
     range: Range,
     zero: Literal,
     one: Literal,
@@ -107,56 +154,90 @@ struct SelfTest {
 }
 
 impl StandIn {
-    pub(super) fn module(self, soc: &Soc, core: &Core) -> Module {
+    pub(super) fn module(&self, soc: &Soc, core: &Core) -> Module {
         let name = module_name(soc, &suffix(core));
         let mut ports = PortList::default();
         for port in &core.ports {
             ports.add(port.direction, port.name.clone(), port.range, false);
         }
-        let net = |id: PortId| core.ports[id].net();
-        let data = |direction| core.data_ports(direction).map(|(id, ..)| net(id));
-        let inputs: Vec<Net> = data(Direction::Input)
-            .chain(core.bidirs.iter().map(|bidir| net(bidir.input)))
-            .collect();
-        let pads = core.bidirs.iter().flat_map(|bidir| [net(bidir.output), net(bidir.enable)]);
-        let outputs: Vec<Net> = data(Direction::Output).chain(pads).collect();
-        let joined = |nets: &[Net]| Expr::concat(nets.iter().map(Net::all));
+        let parts: Vec<_> = self.parts.iter().map(|part| self.view(core, part)).collect();
+        let self_test = self_test(core);
 
-        let stimulus = (!inputs.is_empty()).then(|| Net::vector("stimulus", stimulus_width(core)));
-        let chains = chains(core, stimulus.as_ref());
-        let width: u32 = outputs.iter().map(Net::width).sum();
-        let response = (width > 0).then(|| {
-            let value = match (self.response, &stimulus) {
-                (Response::FirstChain, _) => spread(&chains[0].register, width),
-                (Response::Stimulus, Some(stimulus)) => fold(stimulus, width),
-                _ => Expr::zeros(width),
-            };
-            (joined(&outputs), (!value).wrapped(40))
-        });
-        let is_read =
-            !chains.is_empty() || (response.is_some() && self.response == Response::Stimulus);
-        let view = View {
-            name: &name,
-            core: &core.name,
-            ports,
-            stimulus: stimulus.as_ref().map(|net| (Range::of_width(net.width()), joined(&inputs))),
-            unused: stimulus.as_ref().filter(|_| !is_read).map(Net::all),
-            chains,
-            response,
-            self_test: self_test(core),
+        let is_deaf = |part: &Part| {
+            part.chains.is_empty()
+                && (part.outputs.is_empty() || part.response != Response::Stimulus)
         };
-        Module::render(&name, &view)
+        let stimuli = self.parts.iter().zip(&parts).filter(|(part, _)| is_deaf(part));
+        let stimuli = stimuli.filter_map(|(_, view)| Some(view.stimulus.as_ref()?.0.all()));
+        let used = parts
+            .iter()
+            .filter_map(|part| Some(part.control?.0))
+            .chain(self_test.as_ref().map(|test| test.clock));
+        let clocks = core.ports.iter().filter(|port| {
+            port.role == Role::Clock && !used.clone().any(|clock| *clock == port.name)
+        });
+        let unused: Vec<_> = stimuli.chain(clocks.map(|port| port.net().all())).collect();
+        let unused = (!unused.is_empty()).then(|| Expr::concat(unused));
+        let mega = core.mega.as_ref().map(|mega| Range::of_width(mega.width));
+        Module::render(
+            &name,
+            &View { name: &name, core: &core.name, ports, parts, self_test, mega, unused },
+        )
+    }
+
+    fn view<'a>(&self, core: &'a Core, part: &Part) -> PartView<'a> {
+        let width =
+            |ports: &[PortId]| ports.iter().map(|&port| core.ports[port].width()).sum::<u32>();
+        let joined =
+            |ports: &[PortId]| Expr::concat(ports.iter().map(|&port| core.ports[port].net().all()));
+        let prefix =
+            part.domain.map_or(String::new(), |domain| format!("{}_", core.domains[domain].name));
+        let stimulus = (!part.inputs.is_empty())
+            .then(|| Net::vector(&format!("{prefix}stimulus"), width(&part.inputs)));
+        let others = self.parts.iter().filter(|other| other.domain != part.domain);
+        let crossing: Vec<_> = others
+            .filter_map(|other| Some(register(core, *other.chains.first()?).bit(0)))
+            .collect();
+
+        let outputs = width(&part.outputs);
+        let response = (outputs > 0).then(|| {
+            let value = match (part.response, &stimulus) {
+                (Response::FirstChain, _) => spread(&register(core, part.chains[0]), outputs),
+                (Response::Stimulus, Some(stimulus)) => fold(stimulus, outputs),
+                _ => Expr::zeros(outputs),
+            };
+            (joined(&part.outputs), (!value).wrapped(40))
+        });
+        let control = part.chains.first().and_then(|&chain| {
+            let own = part.domain.and_then(|domain| core.domains[domain].scan_enable);
+            let enable =
+                own.or(core.ports.position(|port| matches!(port.role, Role::ScanEnable(_))))?;
+            Some((&core.ports[core.chains[chain].clock].name, &core.ports[enable].name))
+        });
+        PartView {
+            chains: chains(core, part, stimulus.as_ref(), &crossing),
+            stimulus: stimulus
+                .map(|net| (net.clone(), Range::of_width(net.width()), joined(&part.inputs))),
+            control,
+            response,
+        }
     }
 }
 
-/// Bit 0 of a chain is nearest its scan input. Stimulus bit i falls on state bit i, counted through
-/// the chains and round again.
-fn chains(core: &Core, stimulus: Option<&Net>) -> Vec<Chain> {
-    let state: u32 = core.chains.iter().map(|chain| chain.length).sum();
+/// Bit 0 is nearest the scan input.
+fn register(core: &Core, chain: ChainId) -> Net {
+    Net::vector(&format!("chain_{}_q", chain.index()), core.chains[chain].length)
+}
+
+fn port_bit(core: &Core, bit: PortBit) -> Expr {
+    core.ports[bit.port].net().bit(bit.offset)
+}
+
+fn chains(core: &Core, part: &Part, stimulus: Option<&Net>, crossing: &[Expr]) -> Vec<Chain> {
+    let state: u32 = part.chains.iter().map(|&chain| core.chains[chain].length).sum();
     let mut start = 0;
-    let bit = |bit: PortBit| core.ports[bit.port].net().bit(bit.offset);
-    let chains = core.chains.iter_enumerated().map(|(id, chain)| {
-        let register = Net::vector(&format!("chain_{}_q", id.index()), chain.length);
+    let chains = part.chains.iter().map(|&id| {
+        let (chain, register) = (core.chains[id], register(core, id));
         let last = chain.length - 1;
         let moved = |first: Expr| {
             Expr::concat([first].into_iter().chain((last > 0).then(|| register.part(0, last))))
@@ -166,14 +247,14 @@ fn chains(core: &Core, stimulus: Option<&Net>) -> Vec<Chain> {
                 .step_by(state as usize)
                 .map(|offset| padded(stimulus, offset, chain.length))
         });
-        let captured =
-            Expr::xor([!moved(register.bit(last))].into_iter().chain(slices)).wrapped(20);
+        let first = Expr::xor([register.bit(last)].into_iter().chain(crossing.iter().cloned()));
+        let captured = Expr::xor([!moved(first)].into_iter().chain(slices)).wrapped(20);
         start += chain.length;
         Chain {
             range: Range::of_width(chain.length),
-            shifted: moved(bit(chain.input)),
+            shifted: moved(port_bit(core, chain.input)),
             captured,
-            scan_out: (bit(chain.output), register.bit(last)),
+            scan_out: (port_bit(core, chain.output), register.bit(last)),
             register,
         }
     });
@@ -203,7 +284,7 @@ fn padded(net: &Net, offset: u32, width: u32) -> Expr {
     Expr::concat([net.part(offset, present)].into_iter().chain(zeros))
 }
 
-fn self_test(core: &Core) -> Option<SelfTest> {
+fn self_test(core: &Core) -> Option<SelfTest<'_>> {
     let tests: Vec<_> = (core.tests.iter())
         .filter_map(|test| match test.kind {
             TestKind::SelfTest { cycles, start, pass } => Some((cycles.0 - 1, start?, pass?)),
@@ -211,14 +292,14 @@ fn self_test(core: &Core) -> Option<SelfTest> {
         })
         .collect();
     let width = Literal::width_for(tests.iter().map(|test| test.0).max()?);
-    let bit = |bit: PortBit| core.ports[bit.port].net().bit(bit.offset);
+    let verdict = |&(last, start, pass)| {
+        (port_bit(core, pass), port_bit(core, start), Literal::decimal(width, last))
+    };
     Some(SelfTest {
+        clock: &core.ports.iter().find(|port| port.role == Role::Clock)?.name,
         range: Range::of_width(width),
         zero: Literal::decimal(width, 0),
         one: Literal::decimal(width, 1),
-        verdicts: tests
-            .iter()
-            .map(|&(last, start, pass)| (bit(pass), bit(start), Literal::decimal(width, last)))
-            .collect(),
+        verdicts: tests.iter().map(verdict).collect(),
     })
 }

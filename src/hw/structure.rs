@@ -7,6 +7,7 @@ use askama::Template;
 
 use super::library::Block;
 use super::module::Module;
+use super::side_band::SerialControl;
 use crate::soc::{CellKind, Soc};
 use crate::verilog::{Comment, Direction, Expr, Ident, Literal, Net, PortList, Range};
 
@@ -97,6 +98,10 @@ impl<'a> Structure<'a> {
         nets.into_iter().for_each(|net| drop(self.input(net.clone())));
     }
 
+    pub fn scalar_inputs<const N: usize>(&mut self, names: [&str; N]) -> [Net; N] {
+        names.map(|name| self.input(Net::scalar(name)))
+    }
+
     pub fn input(&mut self, net: Net) -> Net {
         self.port(Direction::Input, net, false)
     }
@@ -119,9 +124,12 @@ impl<'a> Structure<'a> {
         self.declare(hint, Some(Range::of_width(width)))
     }
 
-    /// A wire as wide as `model`.
+    /// A wire as wide as `model`, and numbered alike unless that would need a lint waiver.
     pub fn wire_like(&mut self, hint: &str, model: &Net) -> Net {
-        self.declare(hint, model.range.map(|range| Range::of_width(range.width())))
+        let plain = |range: Range| {
+            if range.is_ascending() { Range::of_width(range.width()) } else { range }
+        };
+        self.declare(hint, model.range.map(plain))
     }
 
     /// A scalar wire that carries `value`.
@@ -162,13 +170,11 @@ impl<'a> Structure<'a> {
 
     /// Places a replaceable cell: ours, or the user's. `nets` follow [`CellKind::ports`].
     pub fn cell<const N: usize>(&mut self, kind: CellKind, hint: &str, nets: [Expr; N]) {
-        let (mut instance, ports, ties) = match self.soc.cells.get(&kind) {
-            Some(cell) => {
-                (self.instance(cell.module.clone(), hint), cell.ports.clone(), &cell.ties[..])
-            }
+        let mapped = self.soc.cells.get(&kind);
+        let (mut instance, ports) = match mapped {
+            Some(cell) => (self.instance(cell.module.clone(), hint), cell.ports.clone()),
             None => {
-                let ports = kind.ports().iter().map(Ident::own).collect();
-                (self.block(Block::Cell(kind), hint), ports, &[][..])
+                (self.block(Block::Cell(kind), hint), kind.ports().iter().map(Ident::own).collect())
             }
         };
         debug_assert_eq!(ports.len(), N);
@@ -176,8 +182,12 @@ impl<'a> Structure<'a> {
             let direction = if index + 1 < N { Direction::Input } else { Direction::Output };
             instance = instance.connect(direction, port, net);
         }
-        for (port, level) in ties {
+        for (port, level) in mapped.iter().flat_map(|cell| &cell.ties) {
             instance = instance.connect(Direction::Input, port.clone(), Expr::constant(*level));
+        }
+        for port in mapped.iter().flat_map(|cell| &cell.spares) {
+            let spare = self.wire_like(&format!("unused_{hint}_{}", port.name.hint()), port);
+            instance = instance.connect(Direction::Output, port.name.clone(), &spare);
         }
         self.add(instance);
     }
@@ -186,6 +196,48 @@ impl<'a> Structure<'a> {
     pub fn retime(&mut self, hint: &str, clock: &Net, enable: Expr, d: Expr, q: Expr, width: u32) {
         let register = self.block(Block::Retime, hint).number("WIDTH", width);
         self.add(register.input("clk", clock).input("enable", enable).input("d", d).output("q", q));
+    }
+
+    /// A counter of the steps in which `step` is high, from 0 to `last`, after which it wraps or stays.
+    pub fn counter(
+        &mut self,
+        hint: &str,
+        width: u32,
+        last: u64,
+        wraps: bool,
+        clear: Expr,
+        step: Expr,
+    ) -> Net {
+        let count = self.bus(hint, width);
+        let counter = (self.block(Block::StepCounter, &format!("u_{hint}")).number("WIDTH", width))
+            .literal("LAST", Literal::decimal(width, last))
+            .literal("AFTER_LAST", Literal::decimal(width, if wraps { 0 } else { last }))
+            .inputs(SerialControl::new().clock_and_reset())
+            .input("clear", clear)
+            .input("step", step)
+            .output("count", &count);
+        self.add(counter);
+        self.optional(&count);
+        count
+    }
+
+    /// A wire that carries the pulses of `clock` for which `enable` is high.
+    pub fn gate(&mut self, hint: &str, clock: &Net, enable: Expr) -> Net {
+        let gated = self.wire(hint);
+        self.cell(
+            CellKind::ClockGate,
+            &format!("u_{hint}_gate"),
+            [clock.all(), enable, gated.all()],
+        );
+        gated
+    }
+
+    /// An instance of a module that was built for this one, which is then generated with it.
+    pub fn adopt(&mut self, part: Built, hint: &str) -> Instance {
+        let instance = self.instance(Ident::own(&part.module.name), hint);
+        self.blocks.extend(part.blocks);
+        self.submodules.extend(part.submodules.into_iter().chain([part.module]));
+        instance
     }
 
     /// Places an instance, and gives its name.

@@ -10,6 +10,7 @@ use super::side_band::{ParallelPort, SerialControl};
 use super::structure::{Built, Structure};
 use crate::plan::Bus;
 use crate::soc::{Architecture, InstanceId};
+use crate::units::Rate;
 use crate::verilog::{Expr, Net};
 
 pub(super) const NAME: &str = "tam";
@@ -32,7 +33,7 @@ struct Builder<'a> {
     module: Structure<'a>,
     wrck: Net,
     ports: IndexVec<InstanceId, ParallelPort>,
-    /// The stimuli, behind any retiming stages.
+    /// The stimuli, behind any retiming stages and converters.
     wires: Net,
     /// For each wire, the terms whose OR is its response.
     responses: Vec<Vec<Expr>>,
@@ -59,6 +60,7 @@ pub(super) fn build(design: &Design) -> Built {
     let [tam_in, tam_out] = pins(design);
     let (tam_in, tam_out) = (module.input(tam_in), module.output(tam_out));
     let mut may_idle = vec![wrck.clone(), tam_in.clone()];
+    may_idle.extend(design.rates.phase().map(|phase| module.input(phase)));
     let ports: IndexVec<InstanceId, _> =
         soc.instances.indices().map(|id| parallel_port(design, id)).collect();
     for (id, port) in ports.iter_enumerated() {
@@ -66,15 +68,21 @@ pub(super) fn build(design: &Design) -> Built {
         module.output(port.wpi.clone());
         let inputs = [port.wpo.clone(), port.selected.clone()]
             .into_iter()
-            .chain(sequencer::side_band(soc, id).select);
+            .chain(sequencer::side_band(design, id).select);
         may_idle.extend(inputs.map(|net| module.input(net)));
     }
 
-    let responses = vec![Vec::new(); soc.tam.width as usize];
-    let mut builder = Builder { design, module, wrck, ports, wires: tam_in.clone(), responses };
-    builder.module.section("Retiming stages behind the input pins.");
-    builder.wires = builder.retime("stimuli", tam_in);
-    may_idle.push(builder.wires.clone());
+    let mut builder =
+        Builder { design, module, wrck, ports, wires: tam_in.clone(), responses: Vec::new() };
+    builder.module.section("The pins, through any retiming stages.");
+    let stimuli = builder.retime("stimuli", tam_in);
+    let responses = if soc.tam.pipeline > 0 {
+        builder.module.wire_like("responses", &tam_out)
+    } else {
+        tam_out.clone()
+    };
+    let merged = builder.convert(&stimuli, &responses);
+    may_idle.extend([stimuli, builder.wires.clone()]);
     let is_rail = soc.tam.architecture == Architecture::Rail;
     for (number, rail) in design.plan.buses.iter().enumerate().filter(|_| is_rail) {
         builder.rail(number, rail);
@@ -84,7 +92,15 @@ pub(super) fn build(design: &Design) -> Built {
     {
         builder.fan_out(id);
     }
-    builder.merge(&tam_out);
+    builder.module.section("Responses.");
+    for (wire, terms) in (0..).zip(std::mem::take(&mut builder.responses)) {
+        builder.module.assign(merged.bit(wire), Expr::any(terms));
+    }
+    if soc.tam.pipeline > 0 {
+        builder.module.section("Retiming stages before the output pins.");
+        let retimed = builder.retime("responses", responses);
+        builder.module.assign(&tam_out, &retimed);
+    }
     may_idle.iter().unique_by(|net| &net.name).for_each(|net| builder.module.optional(net));
     builder.module.finish()
 }
@@ -94,13 +110,19 @@ impl Builder<'_> {
     fn retime(&mut self, name: &str, net: Net) -> Net {
         (1..=self.design.soc.tam.pipeline).fold(net, |before, stage| {
             let after = self.module.wire_like(&format!("{name}_{stage}"), &before);
-            self.delay(&format!("u_{name}_{stage}"), before.all(), after.all(), before.width());
+            self.delay(
+                &format!("u_{name}_{stage}"),
+                Rate::TESTER,
+                before.all(),
+                after.all(),
+                before.width(),
+            );
             after
         })
     }
 
-    fn delay(&mut self, name: &str, d: Expr, q: Expr, width: u32) {
-        self.module.retime(name, &self.wrck, Expr::constant(true), d, q, width);
+    fn delay(&mut self, name: &str, rate: Rate, d: Expr, q: Expr, width: u32) {
+        self.module.retime(name, &self.wrck, self.design.rates.tick(rate), d, q, width);
     }
 
     fn rail(&mut self, number: usize, rail: &Bus) {
@@ -108,7 +130,7 @@ impl Builder<'_> {
         let names = rail.instances.iter().map(|&id| &self.design.soc.instances[id].name).join(", ");
         self.module.section(format!("Rail {number}: {names}."));
         let mut data = self.module.bus(&format!("rail_{number}"), width);
-        self.module.assign(&data, gather(&self.wires, &rail.wires));
+        self.module.assign(&data, self.wires.gather(&rail.wires));
         for &id in &rail.instances {
             let (wpi, wpo) = (self.ports[id].wpi.clone(), self.ports[id].wpo.clone());
             self.module.assign(&wpi, data.part(0, wpi.width()));
@@ -121,7 +143,7 @@ impl Builder<'_> {
                     let next = self.module.bus(&name, width);
                     self.module.assign(next.part(0, wpo.width()), &wpo);
                     let (d, q) = (data.part(wpo.width(), beside), next.part(wpo.width(), beside));
-                    self.delay(&format!("u_{name}"), d, q, beside);
+                    self.delay(&format!("u_{name}"), rail.rate, d, q, beside);
                     next
                 }
             };
@@ -139,7 +161,7 @@ impl Builder<'_> {
         self.module.section(format!("The wires of {name}."));
         let tests = &self.design.plan.tests[id];
         let (Some(first), Some(select)) =
-            (self.design.wrapper(id).first_test, sequencer::side_band(soc, id).select)
+            (self.design.wrapper(id).first_test, sequencer::side_band(self.design, id).select)
         else {
             self.module.assign(&port.wpi, Expr::zeros(port.wpi.width()));
             return;
@@ -158,30 +180,31 @@ impl Builder<'_> {
             let padding = (spare > 0).then(|| Expr::zeros(spare));
             stimuli.push((
                 taken.all(),
-                Expr::concat([gather(&self.wires, wires)].into_iter().chain(padding)),
+                Expr::concat([self.wires.gather(wires)].into_iter().chain(padding)),
             ));
         }
         let (_, default) = stimuli.remove(0);
         self.module.assign(&port.wpi, Expr::select(stimuli, default));
     }
 
-    fn merge(&mut self, tam_out: &Net) {
-        self.module.section("Responses.");
-        let is_retimed = self.design.soc.tam.pipeline > 0;
-        let merged =
-            if is_retimed { self.module.wire_like("responses", tam_out) } else { tam_out.clone() };
-        for (wire, terms) in (0..).zip(std::mem::take(&mut self.responses)) {
-            self.module.assign(merged.bit(wire), Expr::any(terms));
+    /// Sets the wires up, behind converters if their rates differ. Gives the net on which their responses meet.
+    fn convert(&mut self, stimuli: &Net, responses: &Net) -> Net {
+        let (design, inner) = (self.design, self.design.rates.lanes.len() as u32);
+        let mut merged = responses.clone();
+        self.wires = stimuli.clone();
+        if inner > 0 {
+            self.module.section("The wires inside the chip.");
+            (self.wires, merged) =
+                (self.module.bus("wires", inner), self.module.bus("merged", inner));
+            design.rates.convert(
+                &mut self.module,
+                design.soc,
+                design.plan,
+                [stimuli, responses],
+                [&self.wires, &merged],
+            );
         }
-        if is_retimed {
-            self.module.section("Retiming stages before the output pins.");
-            let retimed = self.retime("responses", merged);
-            self.module.assign(tam_out, &retimed);
-        }
+        self.responses = vec![Vec::new(); merged.width() as usize];
+        merged
     }
-}
-
-/// The given bits of `net`, the first at the right.
-fn gather(net: &Net, bits: &[u32]) -> Expr {
-    Expr::concat(bits.chunk_by(|a, b| a + 1 == *b).map(|run| net.part(run[0], run.len() as u32)))
 }

@@ -1,29 +1,32 @@
 //! The TAM and the sequencer as one module, for a chip that has a top of its own.
 
 use super::design::Design;
+use super::library::Block;
 use super::side_band::SerialControl;
 use super::structure::{Built, Structure};
 use super::{sequencer, tam};
-use crate::soc::InstanceId;
+use crate::soc::{CellKind, InstanceId};
 use crate::verilog::{Direction, Net};
 
 pub(super) const NAME: &str = "test_access";
 
 /// The ports that go to the chip's pins.
-pub(super) fn pins(design: &Design) -> [(Direction, Net); 4] {
+pub(super) fn pins(design: &Design) -> Vec<(Direction, Net)> {
     let [tam_in, tam_out] = tam::pins(design);
-    [
+    let fast = design.rates.is_fast().then(|| (Direction::Input, Net::scalar("tam_clock")));
+    let always = [
         (Direction::Input, Net::scalar("test_run")),
         (Direction::Output, Net::scalar("test_done")),
         (Direction::Input, tam_in),
         (Direction::Output, tam_out),
-    ]
+    ];
+    always.into_iter().chain(fast).collect()
 }
 
 /// The ports that go to one wrapper, with their directions here. Each is named `<instance>_<port>`.
 pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direction, Net)> {
     let (parallel, side_band) =
-        (tam::parallel_port(design, instance), sequencer::side_band(design.soc, instance));
+        (tam::parallel_port(design, instance), sequencer::side_band(design, instance));
     let parallel = parallel.nets().map(|(direction, net)| (direction.opposite(), net.clone()));
     parallel
         .into_iter()
@@ -41,10 +44,12 @@ pub(super) fn build(design: &Design) -> Built {
     let serial = SerialControl::new();
     module.port_heading("The chip's test pins.");
     module.inputs(serial.clock_and_reset());
-    let [run, done, tam_in, tam_out] =
-        pins(design).map(|(direction, net)| module.port(direction, net, false));
+    pins(design).into_iter().for_each(|(direction, net)| drop(module.port(direction, net, false)));
+    let ([run, done], [tam_in, tam_out]) =
+        (["test_run", "test_done"].map(Net::scalar), tam::pins(design));
     module.port_heading("To every wrapper.");
     let hold = module.output(Net::scalar("seq_hold"));
+    let fast = design.rates.is_fast().then(|| module.output(Net::scalar("test_clock")));
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To and from {}.", instance.name));
         for (direction, net) in wrapper_ports(design, id) {
@@ -52,14 +57,43 @@ pub(super) fn build(design: &Design) -> Built {
         }
     }
 
+    if let Some(clock) = &fast {
+        module.section(format!(
+            "tam_clock runs at {} times the rate of wrck, and falls with it. That is when seq_hold changes, so the \
+             switch is clean. Each wrapper takes test_clock as its wrck.",
+            design.rates.clock
+        ));
+        let nets = [&serial.wrck, &Net::scalar("tam_clock"), &hold, clock];
+        module.cell(CellKind::ClockMux, "u_test_clock_mux", nets.map(Net::all));
+    }
+    let clock = fast.as_ref().unwrap_or(&serial.wrck);
+    module.section("What paces the buses that are slower than the test clock.");
+    let phase = design.rates.phase().map(|phase| {
+        let phase = module.wire_like("phase", &phase);
+        let counter =
+            module.block(Block::PhaseCounter, "u_phase_counter").number("WIDTH", phase.width());
+        module.add(
+            counter
+                .input("clk", clock)
+                .inputs([&serial.wrstn])
+                .input("hold", &hold)
+                .outputs([&phase]),
+        );
+        phase
+    });
+
     module.section("When each core is tested, and over which wires.");
     let mut sequencer = (module.generated(sequencer::NAME, "u_sequencer"))
-        .inputs([&serial.wrck, &serial.wrstn, &run])
+        .inputs([&serial.wrck, &serial.wrstn, &run].into_iter().chain(&fast).chain(&phase))
         .outputs([&done, &hold]);
-    let mut tam =
-        module.generated(tam::NAME, "u_tam").inputs([&serial.wrck, &tam_in]).outputs([&tam_out]);
+    let mut tam = module
+        .generated(tam::NAME, "u_tam")
+        .input("wrck", clock)
+        .inputs([&tam_in])
+        .outputs([&tam_out])
+        .inputs(&phase);
     for id in soc.instances.indices() {
-        let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(soc, id));
+        let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
         sequencer = sequencer.outputs(side_band.nets());
         tam =
             tam.outputs([&port.wpi]).inputs([&port.wpo, &port.selected]).inputs(&side_band.select);

@@ -22,15 +22,16 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
         soc.name
     ));
     module.port_heading("Functional pins.");
-    let pins =
-        (soc.wiring.pins.iter()).map(|pin| module.port(pin.direction, pin.net(), false)).collect();
+    let pins = (soc.wiring.pins.iter())
+        .map(|pin| module.port(pin.direction, pin.net(), pin.signed))
+        .collect();
     module.port_heading("Test pins. Hold wrstn low in functional mode.");
     let serial = SerialControl::new();
     module.inputs(serial.nets());
     let mut scan_in = module.input(Net::scalar("wsi"));
     let wso = module.output(Net::scalar("wso"));
-    let test_pins = test_access::pins(design)
-        .map(|(direction, net)| (direction, module.port(direction, net, false)));
+    let test_pins = test_access::pins(design);
+    test_pins.iter().for_each(|(direction, net)| drop(module.port(*direction, net.clone(), false)));
 
     let wiring = Wiring::declare(&mut module, soc, pins);
 
@@ -42,6 +43,11 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
         access = access.connect(*direction, net.name.clone(), net);
     }
     access = access.output("seq_hold", &hold);
+    let mut clock = serial.wrck.clone();
+    if design.rates.is_fast() {
+        clock = module.wire("test_clock");
+        access = access.output("test_clock", &clock);
+    }
     let mut test_nets: IndexVec<InstanceId, Vec<(Direction, Ident, Net)>> = IndexVec::new();
     for (id, instance) in soc.instances.iter_enumerated() {
         let mut nets = Vec::new();
@@ -76,7 +82,8 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
             );
         }
         wrapper = wrapper
-            .inputs(serial.nets())
+            .input("wrck", &clock)
+            .inputs(serial.nets().skip(1))
             .input("wsi", &scan_in)
             .output("wso", &scan_out)
             .input("seq_hold", &hold);

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Logic;
+use super::core::{Clocked, Values};
 use crate::hw::wrapper::{self, CellGroup};
 use crate::soc::{Core, Level, PortId};
-use crate::verilog::Direction;
 
 /// Which way the cells face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,48 +61,39 @@ impl<'a> Boundary<'a> {
     }
 
     /// What the core sees while the cells face inward.
-    pub fn stimulus(&self) -> Vec<Logic> {
-        let inputs =
-            self.design.groups.iter().filter(|(_, group)| !matches!(group, CellGroup::Output(..)));
-        inputs.flat_map(|(cells, group)| self.driven(cells, group)).copied().collect()
+    pub fn core_inputs(&self) -> Values {
+        let mut inputs: Values = self.core.ports.iter().map(|_| Vec::new()).collect();
+        for (cells, group) in
+            self.design.groups.iter().filter(|(_, group)| !matches!(group, CellGroup::Output(..)))
+        {
+            inputs[group.port()] = self.driven(cells, group).to_vec();
+        }
+        inputs
     }
 
-    /// The core's output ports, in the order of its response.
-    fn response_ports(&self) -> impl Iterator<Item = PortId> {
-        let outputs = self.core.data_ports(Direction::Output).map(|(port, ..)| port);
-        outputs.chain(self.core.bidirs.iter().flat_map(|bidir| [bidir.output, bidir.enable]))
-    }
-
-    pub fn response_width(&self) -> usize {
-        self.response_ports().map(|port| self.core.ports[port].width() as usize).sum()
-    }
-
-    fn of_port<'r>(&self, response: &'r [Logic], port: PortId) -> &'r [Logic] {
-        let width = |port: PortId| self.core.ports[port].width() as usize;
-        let start: usize =
-            self.response_ports().take_while(|&other| other != port).map(width).sum();
-        &response[start..start + width(port)]
-    }
-
-    /// `outside` gives the value on an input port of the wrapper.
+    /// The cells after a capture. `outside` gives the value on an input port of the wrapper.
     pub fn captured(
         &self,
         facing: Facing,
-        response: &[Logic],
+        response: &Values,
+        clocked: Clocked,
         outside: impl Fn(PortId) -> Vec<Logic>,
     ) -> Vec<Logic> {
         let mut next = Vec::with_capacity(self.cells.len());
         for (cells, group) in &self.design.groups {
             let held = self.driven(cells, group);
             match (group, facing) {
+                _ if !clocked(self.core.ports[group.port()].domain) => {
+                    next.extend(&self.cells[places(cells)])
+                }
                 (CellGroup::Input(..), Facing::Inward)
                 | (CellGroup::Output(..), Facing::Outward) => next.extend(held),
                 (CellGroup::Input(port, _), _) => next.extend(outside(*port)),
-                (CellGroup::Output(port, _), _) => next.extend(self.of_port(response, *port)),
+                (CellGroup::Output(port, _), _) => next.extend(&response[*port]),
                 (CellGroup::Bidir { ports, .. }, Facing::Inward) => {
-                    let enables = self.of_port(response, ports.enable).iter().cycle();
+                    let enables = response[ports.enable].iter().cycle();
                     for ((&output, &enable), &own) in
-                        self.of_port(response, ports.output).iter().zip(enables).zip(held)
+                        response[ports.output].iter().zip(enables).zip(held)
                     {
                         let drives = if ports.active == Level::High { enable } else { !enable };
                         next.push(drives.choose(output, own));
@@ -131,11 +122,11 @@ impl<'a> Boundary<'a> {
         &self,
         port: PortId,
         facing: Facing,
-        is_shifting: bool,
-        response: &[Logic],
+        pads_ready: bool,
+        response: &Values,
     ) -> Vec<Logic> {
         let width = self.core.ports[port].width() as usize;
-        let through = || self.of_port(response, port).to_vec();
+        let through = || response[port].clone();
         let value = self.design.groups.iter().find_map(|(cells, group)| {
             let held = || self.driven(cells, group).to_vec();
             Some(match (group, facing) {
@@ -160,7 +151,7 @@ impl<'a> Boundary<'a> {
                 }
                 (CellGroup::Bidir { ports, enable_cell }, _) if ports.enable == port => {
                     let may_drive =
-                        facing == Facing::Clamped || (facing == Facing::Outward && !is_shifting);
+                        pads_ready && matches!(facing, Facing::Clamped | Facing::Outward);
                     let drives = self.cells[*enable_cell as usize] & may_drive.into();
                     vec![if ports.active == Level::High { drives } else { !drives }; width]
                 }

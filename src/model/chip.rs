@@ -5,11 +5,13 @@ use std::collections::HashMap;
 use index_vec::IndexVec;
 
 use super::Logic;
+use super::mega::Recording;
 use super::sequencer::Sequencer;
 use super::tam::Tam;
 use super::wrapper::Wrapper;
 use crate::hw::Design;
-use crate::soc::{Driver, InstanceId, Level, Link, PinId, Role, Terminal};
+use crate::soc::{CoreId, Driver, InstanceId, Level, Link, PinId, Role, Terminal};
+use crate::units::Rate;
 use crate::verilog::Direction;
 
 /// Which of `capture_wr`, `shift_wr` and `update_wr` is high. A tester raises one at most.
@@ -31,29 +33,30 @@ pub(crate) struct Inputs {
     pub test_run: bool,
     pub tam_in: Vec<bool>,
     /// The rightmost bit first. Only those of input pins matter.
-    pub pins: IndexVec<PinId, Vec<bool>>,
+    pub pins: IndexVec<PinId, Vec<Logic>>,
 }
 
 pub(crate) struct Chip<'a> {
     design: &'a Design<'a>,
     links: HashMap<Terminal, Vec<&'a Link>>,
     wrappers: IndexVec<InstanceId, Wrapper<'a>>,
-    sequencer: Sequencer,
-    tam: Tam,
+    sequencer: Sequencer<'a>,
+    tam: Tam<'a>,
 }
 
 impl<'a> Chip<'a> {
     /// As it powers up. The first cycle must hold `wrstn` low.
-    pub fn new(design: &'a Design<'a>) -> Self {
+    pub fn new(
+        design: &'a Design<'a>,
+        recordings: &'a IndexVec<CoreId, Option<Recording>>,
+    ) -> Self {
+        let wrapper = |id: InstanceId| {
+            Wrapper::unknown(design, id, recordings[design.soc.instances[id].core].as_ref())
+        };
         Self {
             design,
             links: design.soc.wiring.links_by_sink(),
-            wrappers: design
-                .soc
-                .instances
-                .indices()
-                .map(|id| Wrapper::unknown(design, id))
-                .collect(),
+            wrappers: design.soc.instances.indices().map(wrapper).collect(),
             sequencer: Sequencer::reset(design),
             tam: Tam::unknown(design),
         }
@@ -68,7 +71,7 @@ impl<'a> Chip<'a> {
         for (wrapper, &order) in self.wrappers.iter_mut().zip(&self.sequencer.orders) {
             wrapper.settle(inputs, order);
         }
-        self.tam.settle(self.design, &inputs.tam_in, &mut self.wrappers);
+        self.tam.settle(&inputs.tam_in, &self.sequencer, &mut self.wrappers);
         if !inputs.wrstn {
             self.reset_cores(inputs);
         }
@@ -79,7 +82,7 @@ impl<'a> Chip<'a> {
     }
 
     pub fn test_done(&self) -> Logic {
-        self.sequencer.is_done(self.design).into()
+        self.sequencer.is_done().into()
     }
 
     pub fn tam_out(&self) -> &[Logic] {
@@ -88,9 +91,8 @@ impl<'a> Chip<'a> {
 
     /// The value on an output pin or on an input port of a wrapper.
     pub fn value(&self, inputs: &Inputs, sink: Terminal) -> Vec<Logic> {
-        let known = |bits: &[bool]| bits.iter().map(|&bit| Logic::from(bit)).collect::<Vec<_>>();
         let parts = self.links[&sink].iter().flat_map(|link| match &link.from {
-            Driver::Constant(bits) => known(bits),
+            Driver::Constant(bits) => bits.iter().map(|&bit| Logic::from(bit)).collect(),
             Driver::Tap(tap) => {
                 let bits = tap.offset as usize..(tap.offset + link.width) as usize;
                 match tap.terminal {
@@ -99,7 +101,7 @@ impl<'a> Chip<'a> {
                     {
                         vec![Logic::Unknown; bits.len()]
                     }
-                    Terminal::Pin(pin) => known(&inputs.pins[pin][bits]),
+                    Terminal::Pin(pin) => inputs.pins[pin][bits].to_vec(),
                     Terminal::Port(instance, port) => {
                         self.wrappers[instance].output(port)[bits].to_vec()
                     }
@@ -111,7 +113,16 @@ impl<'a> Chip<'a> {
 
     /// Both edges of `wrck`.
     pub fn clock(&mut self, inputs: &Inputs) {
-        self.tam.clock();
+        while !self.sequencer.is_tick(Rate::TESTER) {
+            self.pulse(inputs);
+            self.settle(inputs);
+        }
+        self.pulse(inputs);
+    }
+
+    /// One cycle of the test clock.
+    fn pulse(&mut self, inputs: &Inputs) {
+        self.tam.clock(&self.sequencer);
         if !inputs.wrstn {
             return;
         }
@@ -126,7 +137,7 @@ impl<'a> Chip<'a> {
             wrapper.clock(inputs, wsi, captured);
             wsi = wso;
         }
-        self.sequencer.clock(self.design, inputs.test_run);
+        self.sequencer.clock(inputs.test_run);
     }
 
     fn reset_cores(&mut self, inputs: &Inputs) {
@@ -138,7 +149,7 @@ impl<'a> Chip<'a> {
                         == [Logic::from(level == Level::High)]
                 });
             if is_reset {
-                self.wrappers[id].inside.reset();
+                self.wrappers[id].scanned.core.reset();
             }
         }
     }

@@ -3,21 +3,28 @@
 use index_vec::IndexVec;
 
 use super::Logic;
-use crate::hw::stand_in::{Response, StandIn};
-use crate::soc::{self, ChainId, TestId, TestKind};
+use crate::hw::stand_in::{Part, Response, StandIn};
+use crate::soc::{self, ChainId, DomainId, PortId, TestId, TestKind};
 
-pub(super) struct Core {
-    stand_in: Option<StandIn>,
+/// The value on each port, from its right end. Empty where it is of no interest.
+pub(super) type Values = IndexVec<PortId, Vec<Logic>>;
+
+/// Says of a domain, or of `None` in a core without any, whether its clock pulses.
+pub(super) type Clocked<'a> = &'a dyn Fn(Option<DomainId>) -> bool;
+
+pub(super) struct Core<'a> {
+    core: &'a soc::Core,
+    stand_in: Option<&'a StandIn>,
     /// Place 0 of each is nearest its scan input.
     pub chains: IndexVec<ChainId, Vec<Logic>>,
     /// The clocks that a stand-in's self-test has had; `None` before its reset.
     count: Option<u64>,
 }
 
-impl Core {
-    pub fn unknown(core: &soc::Core, stand_in: Option<StandIn>) -> Self {
+impl<'a> Core<'a> {
+    pub fn unknown(core: &'a soc::Core, stand_in: Option<&'a StandIn>) -> Self {
         let chains = core.chains.iter().map(|chain| vec![Logic::Unknown; chain.length as usize]);
-        Self { stand_in, chains: chains.collect(), count: None }
+        Self { core, stand_in, chains: chains.collect(), count: None }
     }
 
     pub fn reset(&mut self) {
@@ -29,43 +36,64 @@ impl Core {
         self.chains.iter_mut().for_each(|chain| chain.fill(Logic::Unknown));
     }
 
-    /// `stimulus` is the values on the inputs, then on the bidirectional inputs.
-    pub fn capture(&mut self, stimulus: &[Logic]) {
-        if self.stand_in.is_none() {
-            return self.forget();
-        }
-        for chain in &mut self.chains {
-            chain.rotate_right(1);
-            chain.iter_mut().for_each(|bit| *bit = !*bit);
-        }
-        let cells = self.chains.iter().map(Vec::len).sum::<usize>().max(1);
-        for round in stimulus.chunks(cells) {
-            for (bit, &input) in self.chains.iter_mut().flatten().zip(round) {
-                *bit = *bit ^ input;
+    pub fn capture(&mut self, inputs: &Values, clocked: Clocked) {
+        let Some(stand_in) = self.stand_in else { return self.forget() };
+        let first_bit =
+            |part: &Part| part.chains.first().map_or(Logic::Zero, |&chain| self.chains[chain][0]);
+        let first_bits: Vec<Logic> = stand_in.parts.iter().map(first_bit).collect();
+        for (index, part) in
+            stand_in.parts.iter().enumerate().filter(|(_, part)| clocked(part.domain))
+        {
+            let others = first_bits.iter().enumerate().filter(|(other, _)| *other != index);
+            let crossing = others.fold(Logic::Zero, |sum, (_, &bit)| sum ^ bit);
+            let stimulus = stimulus(part, inputs);
+            let cells: usize = part.chains.iter().map(|&chain| self.chains[chain].len()).sum();
+            let mut place = 0;
+            for &chain in &part.chains {
+                let chain = &mut self.chains[chain];
+                chain.rotate_right(1);
+                chain[0] = chain[0] ^ crossing;
+                for bit in chain {
+                    *bit = stimulus
+                        .iter()
+                        .skip(place)
+                        .step_by(cells)
+                        .fold(!*bit, |sum, &input| sum ^ input);
+                    place += 1;
+                }
             }
         }
     }
 
-    /// The `width` values on the outputs, then on each bidirectional port's outputs and enables.
-    pub fn response(&self, stimulus: &[Logic], width: usize) -> Vec<Logic> {
-        let source: &[Logic] = match self.stand_in.map(|stand_in| stand_in.response) {
-            None => return vec![Logic::Unknown; width],
-            Some(Response::FirstChain) => &self.chains[0][..self.chains[0].len().min(width)],
-            Some(Response::Stimulus) => stimulus,
-            Some(Response::Constant) => &[Logic::Zero],
-        };
-        let mut response = vec![Logic::One; width];
-        if width > 0 {
+    /// Every output, as far as it is known. Without `inputs` none is.
+    pub fn outputs(&self, inputs: Option<&Values>) -> Values {
+        let unknown = |port: &soc::Port| vec![Logic::Unknown; port.width() as usize];
+        let mut outputs: Values = self.core.ports.iter().map(unknown).collect();
+        let (Some(stand_in), Some(inputs)) = (self.stand_in, inputs) else { return outputs };
+        for part in stand_in.parts.iter().filter(|part| !part.outputs.is_empty()) {
+            let width: usize = part.outputs.iter().map(|&port| outputs[port].len()).sum();
+            let source = match part.response {
+                Response::FirstChain => {
+                    self.chains[part.chains[0]].iter().copied().take(width).collect()
+                }
+                Response::Stimulus => stimulus(part, inputs),
+                Response::Constant => vec![Logic::Zero],
+            };
+            let mut response = vec![Logic::One; width];
             for (place, &bit) in source.iter().cycle().take(source.len().max(width)).enumerate() {
                 response[place % width] = response[place % width] ^ bit;
             }
+            let mut response = response.into_iter();
+            for &port in &part.outputs {
+                outputs[port] = response.by_ref().take(outputs[port].len()).collect();
+            }
         }
-        response
+        outputs
     }
 
     /// One clock of a self-test. Gives the pass signal as that edge samples it.
-    pub fn self_test(&mut self, core: &soc::Core, test: TestId) -> Logic {
-        let TestKind::SelfTest { cycles, pass, .. } = core.tests[test].kind else {
+    pub fn self_test(&mut self, test: TestId) -> Logic {
+        let TestKind::SelfTest { cycles, pass, .. } = self.core.tests[test].kind else {
             return Logic::Unknown;
         };
         if pass.is_none() {
@@ -81,4 +109,8 @@ impl Core {
         self.count = Some((count + 1) % cycles.0);
         (count + 1 == cycles.0).into()
     }
+}
+
+fn stimulus(part: &Part, inputs: &Values) -> Vec<Logic> {
+    part.inputs.iter().flat_map(|&port| &inputs[port]).copied().collect()
 }

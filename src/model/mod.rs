@@ -2,7 +2,8 @@
 //!
 //! A cycle has three steps: the inputs are applied and the logic settles, the outputs are read, and
 //! `wrck` rises and falls. Lock-up latches and clock gates have no twin, since they change nothing
-//! from one cycle to the next.
+//! from one cycle to the next. Where the test clock is faster than the tester, the last step repeats
+//! all three for each of its cycles.
 
 mod bist_control;
 mod boundary;
@@ -10,11 +11,17 @@ mod chip;
 mod core;
 pub(crate) mod lfsr;
 mod logic;
+mod mega;
 pub(crate) mod misr;
+mod paths;
+mod rates;
+mod scan_control;
 mod sequencer;
 mod tam;
+mod vtb;
 mod wir;
 mod wrapper;
 
 pub(crate) use chip::{Chip, Inputs, Operation};
 pub(crate) use logic::Logic;
+pub(crate) use mega::Recording;

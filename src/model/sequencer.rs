@@ -2,11 +2,11 @@
 
 use index_vec::IndexVec;
 
-use crate::hw::Design;
+use crate::hw::{Design, Slot};
 use crate::soc::{InstanceId, TestId};
-use crate::units::Cycles;
+use crate::units::{Cycles, Rate};
 
-/// What the sequencer tells a wrapper in one cycle.
+/// What the sequencer tells a wrapper in one cycle of the test clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
     /// Nothing: the instruction rules.
@@ -17,44 +17,71 @@ pub(super) enum Order {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
+    Wait,
     Shift,
     /// A shift that is followed by an update, since a capture may be next.
     LastShift,
     Capture,
-    SelfTest,
+    /// The core's own test goes on: its self-test, or a mega-core's.
+    Run,
 }
 
-pub(super) struct Sequencer {
-    /// The cycle of the plan; `None` while stopped.
-    now: Option<Cycles>,
+pub(super) struct Sequencer<'a> {
+    design: &'a Design<'a>,
+    /// The cycles of the test clock since the start; `None` while stopped.
+    now: Option<u64>,
     pub orders: IndexVec<InstanceId, Order>,
 }
 
-impl Sequencer {
-    pub fn reset(design: &Design) -> Self {
-        Self { now: None, orders: design.soc.instances.iter().map(|_| Order::Released).collect() }
+impl<'a> Sequencer<'a> {
+    pub fn reset(design: &'a Design<'a>) -> Self {
+        Self {
+            design,
+            now: None,
+            orders: design.soc.instances.iter().map(|_| Order::Released).collect(),
+        }
     }
 
-    pub fn is_done(&self, design: &Design) -> bool {
-        self.now >= Some(design.plan.test_cycles)
+    /// The cycle of the plan. While stopped it is all ones.
+    pub fn tester_cycle(&self) -> u64 {
+        self.now.map_or(u64::MAX, |now| now / self.design.rates.period(Rate::TESTER))
     }
 
-    pub fn clock(&mut self, design: &Design, test_run: bool) {
-        self.now = test_run.then(|| self.now.map_or(Cycles(0), |now| now + Cycles(1)));
-        self.orders.raw.fill(if test_run { Order::Idle } else { Order::Released });
-        let Some(now) = self.now else { return };
-        for slot in design.slots.iter().filter(|slot| slot.active.contains(&now)) {
-            let step = slot.cadence.map_or(Step::SelfTest, |lengths| {
-                let period = lengths.shifts + 1;
-                // As if the first load, which may be shorter, had been a whole period long.
-                let phase = ((now - slot.active.start).0 + lengths.shifts - lengths.load) % period;
-                match period - phase {
-                    1 => Step::Capture,
-                    2 => Step::LastShift,
-                    _ => Step::Shift,
-                }
-            });
-            self.orders[slot.instance] = Order::Test(slot.test, step);
+    /// Whether a step at `rate` ends with this cycle of the test clock. While stopped, every one does.
+    pub fn is_tick(&self, rate: Rate) -> bool {
+        self.now.is_none_or(|now| (now + 1) % self.design.rates.period(rate) == 0)
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.now.is_some() && Cycles(self.tester_cycle()) >= self.design.plan.test_cycles
+    }
+
+    pub fn clock(&mut self, test_run: bool) {
+        let runs = test_run || !self.is_tick(Rate::TESTER);
+        self.now = runs.then(|| self.now.map_or(0, |now| now + 1));
+        self.orders.raw.fill(if runs { Order::Idle } else { Order::Released });
+        let (Some(now), cycle) = (self.now, Cycles(self.tester_cycle())) else { return };
+        for slot in self.design.slots.iter().filter(|slot| slot.active.contains(&cycle)) {
+            self.orders[slot.instance] = Order::Test(slot.test, self.step(slot, now));
+        }
+    }
+
+    fn step(&self, slot: &Slot, now: u64) -> Step {
+        let (rates, rate) = (&self.design.rates, self.design.planned(slot).rate);
+        let cadence = match slot.cadence {
+            _ if !self.is_tick(rate) => return Step::Wait,
+            Some(cadence) => cadence,
+            None => return Step::Run,
+        };
+        let elapsed = (now - slot.active.start.0 * rates.period(Rate::TESTER)) / rates.period(rate);
+        // As if the first load, which may be shorter, had been as long as the others.
+        let phase = (elapsed + cadence.shifts - cadence.load) % (cadence.shifts + cadence.captures);
+        let has_window = !self.design.soc.core_of(slot.instance).domains.is_empty();
+        match phase.checked_sub(cadence.shifts) {
+            Some(into) if has_window || into == cadence.captures / 2 => Step::Capture,
+            Some(_) => Step::Wait,
+            None if phase + 1 == cadence.shifts => Step::LastShift,
+            None => Step::Shift,
         }
     }
 }

@@ -5,101 +5,147 @@ use std::collections::VecDeque;
 use index_vec::IndexVec;
 
 use super::Logic;
+use super::rates::Wire;
+use super::sequencer::Sequencer;
 use super::wrapper::Wrapper;
 use crate::hw::Design;
+use crate::plan::Bus;
 use crate::soc::{Architecture, InstanceId};
+use crate::units::Rate;
 
-pub(super) struct Tam {
+pub(super) struct Tam<'a> {
+    design: &'a Design<'a>,
+    rails: &'a [Bus],
     /// The retiming stages, the oldest first.
     stimuli: VecDeque<Vec<Logic>>,
     responses: VecDeque<Vec<Logic>>,
+    /// Empty where the wires inside are the pins.
+    converted: Vec<Wire>,
     /// What is on the wires of a rail that pass beside a narrower wrapper: before and behind their register.
     beside: IndexVec<InstanceId, (Vec<Logic>, Vec<Logic>)>,
-    /// This cycle's values at the pins, and where the responses meet.
+
+    /// This cycle's values, in the order in which the data passes them.
     tam_in: Vec<Logic>,
+    wires: Vec<Logic>,
     merged: Vec<Logic>,
+    gathered: Vec<Logic>,
 }
 
-impl Tam {
-    pub fn unknown(design: &Design) -> Self {
-        let wires = vec![Logic::Unknown; design.soc.tam.width as usize];
-        let stages = VecDeque::from(vec![wires.clone(); design.soc.tam.pipeline as usize]);
-        let beside = design.soc.instances.iter().map(|_| Default::default()).collect();
+impl<'a> Tam<'a> {
+    pub fn unknown(design: &'a Design<'a>) -> Self {
+        let tam = design.soc.tam;
+        let pins = vec![Logic::Unknown; tam.width as usize];
+        let stages = VecDeque::from(vec![pins.clone(); tam.pipeline as usize]);
         Self {
+            design,
+            rails: if tam.architecture == Architecture::Rail { &design.plan.buses } else { &[] },
             stimuli: stages.clone(),
             responses: stages,
-            beside,
-            tam_in: wires.clone(),
-            merged: wires,
+            converted: design.rates.lanes.iter().copied().map(Wire::unknown).collect(),
+            beside: design.soc.instances.iter().map(|_| Default::default()).collect(),
+            tam_in: Vec::new(),
+            wires: Vec::new(),
+            merged: Vec::new(),
+            gathered: pins,
         }
     }
 
     pub fn tam_out(&self) -> &[Logic] {
-        self.responses.front().unwrap_or(&self.merged)
+        self.responses.front().unwrap_or(&self.gathered)
     }
 
     /// Gives each wrapper its `wpi`, and gathers the responses.
     pub fn settle(
         &mut self,
-        design: &Design,
         tam_in: &[bool],
+        sequencer: &Sequencer,
         wrappers: &mut IndexVec<InstanceId, Wrapper>,
     ) {
         self.tam_in.clear();
         self.tam_in.extend(tam_in.iter().map(|&bit| Logic::from(bit)));
-        let wires = self.stimuli.front().unwrap_or(&self.tam_in);
-        self.merged.fill(Logic::Zero);
+        let pins = self.stimuli.front().unwrap_or(&self.tam_in);
+        self.wires.clear();
+        if self.converted.is_empty() {
+            self.wires.extend(pins);
+        }
+        self.wires.extend(self.converted.iter().map(|wire| wire.stimulus(pins, sequencer)));
+        self.merged.clear();
+        self.merged.resize(self.wires.len(), Logic::Zero);
 
-        let is_rail = design.soc.tam.architecture == Architecture::Rail;
-        for rail in design.plan.buses.iter().filter(|_| is_rail) {
-            let mut data: Vec<Logic> =
-                rail.wires.iter().map(|&wire| wires[wire as usize]).collect();
-            for &id in &rail.instances {
-                let (wrapper, (before, behind)) = (&mut wrappers[id], &mut self.beside[id]);
-                let (through, beside) = data.split_at_mut(wrapper.wpi.len());
-                wrapper.wpi.copy_from_slice(through);
-                through.iter_mut().enumerate().for_each(|(bit, value)| *value = wrapper.wpo(bit));
-                beside.clone_into(before);
-                behind.resize(beside.len(), Logic::Unknown);
-                beside.copy_from_slice(behind);
+        self.rails.iter().for_each(|rail| self.run_through(rail, sequencer, wrappers));
+        for (id, wrapper) in wrappers.iter_mut_enumerated() {
+            if self.rails.is_empty() || self.design.wrapper(id).first_test.is_none() {
+                self.fan_out(id, wrapper);
             }
-            rail.wires
-                .iter()
-                .zip(data)
-                .for_each(|(&wire, value)| self.merged[wire as usize] = value);
         }
 
-        for (id, wrapper) in wrappers.iter_mut_enumerated() {
-            let Some(first) = design.wrapper(id).first_test else {
-                wrapper.wpi.fill(Logic::Zero);
-                continue;
-            };
-            if is_rail {
-                continue;
-            }
-            let tests = &design.plan.tests[id];
-            let routed = wrapper
-                .routed_test()
-                .map(|test| &tests[test].wires)
-                .filter(|taken| !taken.is_empty());
-            let taken = routed.unwrap_or(&tests[first].wires);
-            wrapper.wpi.fill(Logic::Zero);
-            wrapper.wpi.iter_mut().zip(taken).for_each(|(bit, &wire)| *bit = wires[wire as usize]);
-            for (bit, &wire) in routed.into_iter().flatten().enumerate() {
-                self.merged[wire as usize] = self.merged[wire as usize] | wrapper.wpo(bit);
-            }
+        if self.converted.is_empty() {
+            return self.gathered.copy_from_slice(&self.merged);
+        }
+        self.gathered.fill(Logic::Zero);
+        for (wire, &response) in self.converted.iter().zip(&self.merged) {
+            wire.show(response, &mut self.gathered, sequencer);
         }
     }
 
-    pub fn clock(&mut self) {
+    fn run_through(
+        &mut self,
+        rail: &Bus,
+        sequencer: &Sequencer,
+        wrappers: &mut IndexVec<InstanceId, Wrapper>,
+    ) {
+        let mut data: Vec<Logic> =
+            rail.wires.iter().map(|&wire| self.wires[wire as usize]).collect();
+        for &id in &rail.instances {
+            let (wrapper, (before, behind)) = (&mut wrappers[id], &mut self.beside[id]);
+            wrapper.bypass_steps = sequencer.is_tick(rail.rate);
+            let (through, beside) = data.split_at_mut(wrapper.wpi.len());
+            wrapper.wpi.copy_from_slice(through);
+            through.iter_mut().enumerate().for_each(|(bit, value)| *value = wrapper.wpo(bit));
+            beside.clone_into(before);
+            behind.resize(beside.len(), Logic::Unknown);
+            beside.copy_from_slice(behind);
+        }
+        rail.wires.iter().zip(data).for_each(|(&wire, value)| self.merged[wire as usize] = value);
+    }
+
+    fn fan_out(&mut self, id: InstanceId, wrapper: &mut Wrapper) {
+        wrapper.wpi.fill(Logic::Zero);
+        let Some(first) = self.design.wrapper(id).first_test else { return };
+        let tests = &self.design.plan.tests[id];
+        let routed =
+            wrapper.routed_test().map(|test| &tests[test].wires).filter(|taken| !taken.is_empty());
+        let taken = routed.unwrap_or(&tests[first].wires);
+        wrapper.wpi.iter_mut().zip(taken).for_each(|(bit, &wire)| *bit = self.wires[wire as usize]);
+        for (bit, &wire) in routed.into_iter().flatten().enumerate() {
+            self.merged[wire as usize] = self.merged[wire as usize] | wrapper.wpo(bit);
+        }
+    }
+
+    /// One cycle of the test clock.
+    pub fn clock(&mut self, sequencer: &Sequencer) {
+        let pins = self.stimuli.front().unwrap_or(&self.tam_in);
+        for (wire, &response) in self.converted.iter_mut().zip(&self.merged) {
+            wire.clock(pins, response, sequencer);
+        }
         for (stages, newest) in
-            [(&mut self.stimuli, &self.tam_in), (&mut self.responses, &self.merged)]
+            [(&mut self.stimuli, &self.tam_in), (&mut self.responses, &self.gathered)]
         {
-            if let Some(mut stage) = stages.pop_front() {
+            if sequencer.is_tick(Rate::TESTER)
+                && let Some(mut stage) = stages.pop_front()
+            {
                 stage.copy_from_slice(newest);
                 stages.push_back(stage);
             }
         }
-        self.beside.iter_mut().for_each(|(before, behind)| behind.clone_from(before));
+        for &id in self
+            .rails
+            .iter()
+            .filter(|rail| sequencer.is_tick(rail.rate))
+            .flat_map(|rail| &rail.instances)
+        {
+            let (before, behind) = &mut self.beside[id];
+            behind.clone_from(before);
+        }
     }
 }

@@ -7,16 +7,21 @@ use super::bist_control::BistControl;
 use super::boundary::{Boundary, Facing};
 use super::chip::{Inputs, Operation};
 use super::core::Core;
-use super::logic::shift;
+use super::mega::{Mega, Recording};
+use super::paths::Scanned;
+use super::scan_control::{Pulse, ScanControl};
 use super::sequencer::{Order, Step};
+use super::vtb::Vtb;
 use super::wir::Wir;
-use crate::hw::wrapper::{Path, Segment};
+use crate::hw::wrapper::{Feed, Layout, Path};
 use crate::hw::{self, Design, Instruction};
-use crate::soc::{self, InstanceId, PortId, TestId};
+use crate::plan::CaptureWindow;
+use crate::soc::{self, DomainId, InstanceId, Launch, PortId, TestId, TestKind};
 
 pub(super) struct Wrapper<'a> {
     core: &'a soc::Core,
     design: &'a hw::wrapper::Wrapper,
+    recording: Option<&'a Recording>,
     ring: Path,
     serial_scan: Path,
     extest: Vec<Path>,
@@ -25,13 +30,19 @@ pub(super) struct Wrapper<'a> {
     wby: Logic,
     pub wso: Logic,
     bypass: Vec<Logic>,
-    boundary: Boundary<'a>,
-    pub inside: Core,
+    pads_ready: bool,
+    pub scanned: Scanned<'a>,
     bist: Option<BistControl>,
     verdicts: IndexVec<TestId, Logic>,
+    /// For each layout.
+    vtbs: Vec<Option<Vtb<'a>>>,
+    scan_control: Option<ScanControl>,
+    /// While a mega-core is under test.
+    mega: Option<Mega<'a>>,
 
     /// This cycle's inputs.
     pub wpi: Vec<Logic>,
+    pub bypass_steps: bool,
     mode: Mode,
 }
 
@@ -56,12 +67,20 @@ enum Route {
 }
 
 impl<'a> Wrapper<'a> {
-    pub fn unknown(design: &'a Design, instance: InstanceId) -> Self {
+    pub fn unknown(
+        design: &'a Design,
+        instance: InstanceId,
+        recording: Option<&'a Recording>,
+    ) -> Self {
         let (core, wrapper) = (design.soc.core_of(instance), design.wrapper(instance));
         let unknown = vec![Logic::Unknown; wrapper.width as usize];
+        let vtb = |layout: &'a Layout| {
+            if let Feed::Vtb(vtb) = &layout.feed { Some(Vtb::unknown(vtb)) } else { None }
+        };
         Self {
             core,
             design: wrapper,
+            recording,
             ring: wrapper.ring(),
             serial_scan: [wrapper.serial_chains(core), wrapper.ring()].concat(),
             extest: wrapper.extest_paths(),
@@ -69,11 +88,19 @@ impl<'a> Wrapper<'a> {
             wby: Logic::Unknown,
             wso: Logic::Unknown,
             bypass: unknown.clone(),
-            boundary: Boundary::unknown(core, &wrapper.boundary),
-            inside: Core::unknown(core, design.stand_ins[wrapper.core]),
+            pads_ready: false,
+            scanned: Scanned {
+                boundary: Boundary::unknown(core, &wrapper.boundary),
+                core: Core::unknown(core, design.stand_ins[wrapper.core].as_ref()),
+            },
             bist: None,
             verdicts: core.tests.iter().map(|_| Logic::Unknown).collect(),
+            vtbs: wrapper.layouts.iter().map(vtb).collect(),
+            scan_control: (!core.domains.is_empty())
+                .then(|| ScanControl::new(CaptureWindow::of(design.soc, core))),
+            mega: None,
             wpi: unknown,
+            bypass_steps: true,
             mode: Mode {
                 order: Order::Released,
                 facing: Facing::Transparent,
@@ -85,8 +112,8 @@ impl<'a> Wrapper<'a> {
 
     pub fn reset(&mut self) {
         self.wir = Wir::reset();
-        (self.wby, self.wso) = (Logic::Zero, Logic::Zero);
-        self.boundary.reset();
+        (self.wby, self.wso, self.pads_ready) = (Logic::Zero, Logic::Zero, false);
+        self.scanned.boundary.reset();
         self.bist = self.core.bist.as_ref().map(BistControl::reset);
         self.verdicts.raw.fill(Logic::Zero);
     }
@@ -100,7 +127,7 @@ impl<'a> Wrapper<'a> {
                 let operation = match step {
                     Step::Shift | Step::LastShift => Operation::Shift,
                     Step::Capture => Operation::Capture,
-                    Step::SelfTest => Operation::None,
+                    Step::Wait | Step::Run => Operation::None,
                 };
                 (
                     Facing::Inward,
@@ -123,7 +150,18 @@ impl<'a> Wrapper<'a> {
         };
         if facing == Facing::Transparent && self.mode.facing != facing {
             // From here on the core runs on its functional clocks.
-            self.inside.forget();
+            self.scanned.core.forget();
+        }
+        if route != self.mode.route {
+            self.vtbs.iter_mut().flatten().for_each(|vtb| vtb.cycle = 0);
+            assert!(!self.is_in_window(), "the program lets a capture window close");
+            self.scan_control.iter_mut().for_each(|control| control.steps = 0);
+        }
+        match (self.design.converter, order) {
+            (Some(converter), Order::Test(..)) => {
+                drop(self.mega.get_or_insert_with(|| Mega::new(converter, self.recording)))
+            }
+            _ => self.mega = None,
         }
         self.mode = Mode { order, facing, route, operation };
     }
@@ -138,62 +176,80 @@ impl<'a> Wrapper<'a> {
     }
 
     pub fn wpo(&self, bit: usize) -> Logic {
-        let path = match self.mode.route {
-            Route::Extest => self.extest.get(bit),
-            Route::Layout(layout) if !self.design.layouts[layout].is_random => {
-                self.design.layouts[layout].paths.get(bit)
-            }
-            _ => None,
+        let through = |path: Option<&Path>| {
+            path.map(|path| self.scanned.end_of(path).unwrap_or(self.wpi[bit]))
         };
-        path.map_or(self.bypass[bit], |path| self.end_of(path).unwrap_or(self.wpi[bit]))
+        let value = match self.mode.route {
+            Route::Extest => through(self.extest.get(bit)),
+            Route::Layout(index) => {
+                let layout = &self.design.layouts[index];
+                (bit < layout.wires() as usize).then(|| {
+                    match &self.vtbs[index] {
+                        Some(vtb) => {
+                            let due = vtb
+                                .design
+                                .due(vtb.cycle)
+                                .find(|&(_, wire)| wire == bit && !self.is_in_window());
+                            through(due.map(|(line, _)| &layout.paths[line]))
+                        }
+                        None => through(layout.paths.get(bit)),
+                    }
+                    .unwrap_or(Logic::Zero)
+                })
+            }
+            _ => self.mega.as_ref().map(|mega| mega.wpo(bit)),
+        };
+        value.unwrap_or(self.bypass[bit])
     }
 
     /// The value on one of the wrapper's functional outputs.
     pub fn output(&self, port: PortId) -> Vec<Logic> {
-        let is_shifting = self.mode.operation == Operation::Shift;
-        self.boundary.output(port, self.mode.facing, is_shifting, &self.response())
-    }
-
-    /// What the boundary cells will hold, if they capture in this cycle.
-    pub fn capturing(&self, outside: impl Fn(PortId) -> Vec<Logic>) -> Option<Vec<Logic>> {
-        if self.mode.operation != Operation::Capture {
-            return None;
+        if self.is_in_window() {
+            return vec![Logic::Unknown; self.core.ports[port].width() as usize];
         }
-        let skips = match (self.mode.order, self.mode.route, &self.bist) {
-            (_, Route::None | Route::Bist, _) => return None,
-            (Order::Released, ..) => Logic::Zero,
-            (_, Route::Layout(layout), Some(bist)) if self.design.layouts[layout].is_random => {
-                bist.chains_only
-            }
-            _ => self.wpi[0],
-        };
-        assert_ne!(skips, Logic::Unknown, "the program leaves no capture to chance");
-        (skips == Logic::Zero)
-            .then(|| self.boundary.captured(self.mode.facing, &self.response(), outside))
+        let pads_ready = self.pads_ready && !self.shifts_cells();
+        self.scanned.boundary.output(
+            port,
+            self.mode.facing,
+            pads_ready,
+            &self.scanned.core_outputs(self.mode.facing),
+        )
     }
 
-    /// Both edges of `wrck`. `captured` is what [`Self::capturing`] gave before them.
+    /// What the boundary cells will hold, if they capture the chip's wiring in this cycle.
+    pub fn capturing(&self, outside: impl Fn(PortId) -> Vec<Logic>) -> Option<Vec<Logic>> {
+        let Mode { facing, operation, .. } = self.mode;
+        (operation == Operation::Capture && facing != Facing::Inward && self.selects_cells()).then(
+            || {
+                self.scanned.boundary.captured(
+                    facing,
+                    &self.scanned.core_outputs(facing),
+                    &|_| true,
+                    outside,
+                )
+            },
+        )
+    }
+
+    /// Both edges of the clock. `captured` is what [`Self::capturing`] gave before them.
     pub fn clock(&mut self, inputs: &Inputs, wsi: Logic, captured: Option<Vec<Logic>>) {
         let Mode { order, facing, route, operation } = self.mode;
         let on_data = if inputs.select_wir { Operation::None } else { inputs.operation };
 
         let mut wby_input = wsi;
-        if operation == Operation::Shift {
-            wby_input = self.shift(wsi);
+        match (operation, captured) {
+            (Operation::Shift, _) => wby_input = self.shift(wsi),
+            (Operation::Capture, Some(cells)) => self.scanned.boundary.cells = cells,
+            (Operation::Capture, None) if facing == Facing::Inward => self.capture_inward(),
+            _ => {}
         }
-        if let Some(cells) = captured {
-            if facing == Facing::Inward {
-                self.inside.capture(&self.boundary.stimulus());
-            }
-            self.boundary.cells = cells;
-        }
-        let updates = operation == Operation::Update && !matches!(route, Route::None | Route::Bist);
+        let updates = operation == Operation::Update && self.selects_cells();
         if updates || matches!(order, Order::Test(_, Step::LastShift)) {
-            self.boundary.update(facing);
+            self.scanned.boundary.update(facing);
         }
+        self.pads_ready = updates || (self.pads_ready && !self.shifts_cells());
+        let is_random = self.is_random();
         if let Some(bist) = &mut self.bist {
-            let is_random =
-                matches!(route, Route::Layout(layout) if self.design.layouts[layout].is_random);
             bist.loads =
                 if is_random { bist.loads + u64::from(operation == Operation::Capture) } else { 0 };
         }
@@ -203,20 +259,26 @@ impl<'a> Wrapper<'a> {
             Operation::Capture => self.wby = Logic::Zero,
             _ => {}
         }
-        if on_data == Operation::Shift || order != Order::Released {
+        if on_data == Operation::Shift || (order != Order::Released && self.bypass_steps) {
             self.bypass.copy_from_slice(&self.wpi);
         }
         if inputs.select_wir {
             self.wir.clock(self.core, inputs.operation, wsi, self.self_tests_passed());
         }
-        if let Order::Test(test, Step::SelfTest) = order {
-            self.verdicts[test] = self.inside.self_test(self.core, test);
-            self.inside.forget();
+        match (order, &mut self.mega) {
+            (Order::Test(_, Step::Run), Some(mega)) => mega.step(&self.wpi),
+            (Order::Test(test, Step::Run), None) => {
+                self.verdicts[test] = self.scanned.core.self_test(test);
+                self.scanned.core.forget();
+            }
+            _ => {}
         }
 
         self.wso = match (route, &self.bist) {
             _ if inputs.select_wir => self.wir.scan_out(),
-            (Route::Ring | Route::SerialScan, _) => self.end_of(&self.ring).unwrap_or(self.wby),
+            (Route::Ring | Route::SerialScan, _) => {
+                self.scanned.end_of(&self.ring).unwrap_or(self.wby)
+            }
             (Route::Bist, Some(bist)) => bist.scan_out(),
             _ => self.wby,
         };
@@ -224,67 +286,97 @@ impl<'a> Wrapper<'a> {
 
     /// Shifts the selected paths. Gives what the bypass bit takes: it stands in for an empty WBR.
     fn shift(&mut self, wsi: Logic) -> Logic {
-        let (boundary, inside) = (&mut self.boundary, &mut self.inside);
-        let mut through = |path: &Path, scan_in| {
-            path.iter().fold(scan_in, |bit, segment| match segment {
-                Segment::Cells(cells) => {
-                    shift(&mut boundary.cells[cells.start as usize..cells.end as usize], bit)
-                }
-                Segment::Chain(chain) => shift(&mut inside.chains[*chain], bit),
-            })
-        };
-        let mut in_parallel = |paths: &[Path], inputs: &[Logic]| -> Vec<Logic> {
-            paths.iter().zip(inputs).map(|(path, &bit)| through(path, bit)).collect()
-        };
         match (self.mode.route, &mut self.bist) {
-            (Route::Ring, _) => drop(in_parallel(std::slice::from_ref(&self.ring), &[wsi])),
+            (Route::Ring, _) => _ = self.scanned.shift(&self.ring, wsi),
             (Route::SerialScan, _) => {
-                let fell_out = in_parallel(std::slice::from_ref(&self.serial_scan), &[wsi])[0];
+                let fell_out = self.scanned.shift(&self.serial_scan, wsi);
                 return if self.ring.is_empty() { fell_out } else { wsi };
             }
-            (Route::Extest, _) => drop(in_parallel(&self.extest, &self.wpi)),
-            (Route::Layout(layout), bist) => {
-                let layout = &self.design.layouts[layout];
-                match bist.as_mut().filter(|_| layout.is_random) {
-                    Some(bist) => {
-                        let responses = in_parallel(&layout.paths, &bist.lfsr.step());
-                        bist.compact(&responses);
-                    }
-                    None => drop(in_parallel(&layout.paths, &self.wpi)),
-                }
-                self.boundary.forget_enables();
-            }
+            (Route::Extest, _) => _ = self.scanned.shift_all(&self.extest, &self.wpi),
+            (Route::Layout(index), _) => self.shift_layout(index),
             (Route::Bist, Some(bist)) => bist.shift(wsi),
             (Route::None | Route::Bist, _) => {}
         }
         wsi
     }
 
-    /// The last bit of a path; `None` if it is empty.
-    fn end_of(&self, path: &Path) -> Option<Logic> {
-        match path.last()? {
-            Segment::Cells(cells) => Some(self.boundary.cells[cells.end as usize - 1]),
-            Segment::Chain(chain) => self.inside.chains[*chain].last().copied(),
+    fn shift_layout(&mut self, index: usize) {
+        let (layout, launch) = (&self.design.layouts[index], self.launch());
+        if let Some(vtb) = &mut self.vtbs[index] {
+            let domains = vtb.step(&self.wpi, launch == Launch::LastShift);
+            self.shift_domains(index, &domains);
+            self.scan_control.iter_mut().for_each(|control| control.steps = 0);
+        } else if let Some(bist) = self.bist.as_mut().filter(|_| layout.is_random()) {
+            let responses = self.scanned.shift_all(&layout.paths, &bist.lfsr.step());
+            bist.compact(&responses);
+        } else {
+            self.scanned.shift_all(&layout.paths, &self.wpi);
+        }
+        self.scanned.boundary.forget_enables();
+    }
+
+    fn shift_domains(&mut self, index: usize, domains: &[DomainId]) {
+        let Some(vtb) = &self.vtbs[index] else { return };
+        for lines in domains.iter().map(|&domain| vtb.design.domains[domain].lines.clone()) {
+            self.scanned
+                .shift_all(&self.design.layouts[index].paths[lines.clone()], &vtb.lines[lines]);
         }
     }
 
-    /// The core's outputs. They are followed only while the cells drive its inputs.
-    fn response(&self) -> Vec<Logic> {
-        let width = self.boundary.response_width();
-        match self.mode.facing {
-            Facing::Inward => self.inside.response(&self.boundary.stimulus(), width),
-            _ => vec![Logic::Unknown; width],
+    fn capture_inward(&mut self) {
+        let skips = match (self.mode.order, &self.bist) {
+            (Order::Released, _) => Logic::Zero,
+            (_, Some(bist)) if self.is_random() => bist.chains_only,
+            _ => self.wpi[0],
+        };
+        assert_ne!(skips, Logic::Unknown, "the program leaves no capture to chance");
+        let launch = self.launch();
+        match (self.mode.route, &mut self.scan_control) {
+            _ if skips == Logic::One => {}
+            (Route::Layout(index), Some(control)) if self.vtbs[index].is_some() => {
+                self.vtbs.iter_mut().flatten().for_each(|vtb| vtb.cycle = 0);
+                for pulse in control.capture(launch) {
+                    match pulse {
+                        Pulse::Shift(domains) => self.shift_domains(index, &domains),
+                        Pulse::Capture(domains) => {
+                            self.scanned.capture_inward(&|domain| {
+                                domain.is_some_and(|domain| domains.contains(&domain))
+                            });
+                        }
+                    }
+                }
+            }
+            _ => self.scanned.capture_inward(&|_| true),
         }
+    }
+
+    fn launch(&self) -> Launch {
+        match self.routed_test().map(|test| self.core.tests[test].kind) {
+            Some(TestKind::MultiFrequency { launch, .. }) => launch,
+            _ => Launch::None,
+        }
+    }
+
+    fn is_in_window(&self) -> bool {
+        self.scan_control.as_ref().is_some_and(ScanControl::is_open)
+    }
+
+    fn is_random(&self) -> bool {
+        matches!(self.mode.route, Route::Layout(index) if self.design.layouts[index].is_random())
+    }
+
+    fn selects_cells(&self) -> bool {
+        !matches!(self.mode.route, Route::None | Route::Bist)
+    }
+
+    fn shifts_cells(&self) -> bool {
+        self.mode.operation == Operation::Shift && self.selects_cells()
     }
 
     /// Low for a core that has none.
     fn self_tests_passed(&self) -> Logic {
-        let self_tests = self
-            .core
-            .tests
-            .iter()
-            .zip(&self.verdicts)
-            .filter(|(test, _)| test.kind.patterns().is_none());
+        let self_tests =
+            self.core.tests.iter().zip(&self.verdicts).filter(|(test, _)| test.kind.is_self_test());
         self_tests.map(|(_, &verdict)| verdict).reduce(|a, b| a & b).unwrap_or(Logic::Zero)
     }
 }

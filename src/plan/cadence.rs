@@ -45,24 +45,17 @@ impl Cadence {
         if core.chains.iter().any(|chain| chain.edge == Edge::Falling) { 3 } else { 1 }
     }
 
-    /// Of a multi-frequency test. Every load takes the whole time, and at least one step.
+    /// Of a multi-frequency test. The wrapper's counter paces every load and unload alike.
     pub fn of_domains(
         domains: impl Iterator<Item = (VirtualCore, ScanLengths)>,
         captures: u64,
     ) -> Self {
-        let (mut shifts, mut unload) = (1, 0);
-        for (domain, lengths) in domains {
-            let end = |count: u64| {
-                if count == 0 {
-                    0
-                } else {
-                    u64::from(domain.offset) + count * u64::from(domain.divider)
-                }
-            };
-            shifts = shifts.max(end(lengths.overlapped()));
-            unload = unload.max(end(lengths.scan_out));
-        }
-        Self { load: shifts, shifts, captures, unload }
+        let busy = domains.filter(|(_, lengths)| lengths.overlapped() > 0);
+        let ends = busy.map(|(domain, lengths)| {
+            u64::from(domain.offset) + lengths.overlapped() * u64::from(domain.divider)
+        });
+        let shifts = ends.fold(1, u64::max);
+        Self { load: shifts, shifts, captures, unload: shifts }
     }
 
     pub fn steps(self, patterns: u64) -> u64 {

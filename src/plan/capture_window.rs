@@ -52,7 +52,7 @@ impl CaptureWindow {
         let (mut sub_windows, mut open, mut rearmed) = (Vec::new(), 0, 0);
         for source in core.domains.iter().map(|domain| domain.source).unique() {
             let clock = core.domains[source].frequency;
-            let period = |domain: DomainId| clock.0 / core.domains[domain].frequency.0;
+            let period = |domain: DomainId| clock.over(core.domains[domain].frequency);
             let members =
                 core.domains.indices().filter(|&domain| core.domains[domain].source == source);
             let by_colour = members.sorted_by_key(|&domain| colours[domain]).collect_vec();

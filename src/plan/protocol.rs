@@ -4,6 +4,7 @@
 
 use index_vec::IndexVec;
 
+use super::switching_cycles;
 use crate::soc::{Bist, Driver, InstanceId, Soc, Terminal};
 use crate::units::Cycles;
 use crate::verilog::Direction;
@@ -28,6 +29,8 @@ pub(crate) enum Phase {
         patterns: u32,
     },
     LoadSeeds(SerialPath),
+    /// Nothing happens, while clock multiplexers switch.
+    Wait(Cycles),
     /// `test_run` rises.
     Start,
     /// `test_run` falls, and the serial port returns to its instructions.
@@ -42,6 +45,8 @@ pub(crate) struct SerialPath(pub IndexVec<InstanceId, (Register, u32)>);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Register {
     Bypass,
+    /// The bypass, with the core stopped.
+    Safe,
     Boundary,
     Bist,
 }
@@ -68,14 +73,28 @@ impl Protocol {
         let bist = SerialPath::of(soc, Register::Bist, |id| {
             soc.core_of(id).bist.as_ref().map(Bist::register_length)
         });
-        if let Some(path) = bist {
-            before.extend([Phase::Select(path.clone()), Phase::LoadSeeds(path.clone())]);
-            after.push(Phase::UnloadSignatures(path));
+        // Cores with clock domains are stopped ahead of the schedule, since their clocks take time to switch.
+        let switching = soc
+            .cores
+            .iter()
+            .map(|core| switching_cycles(soc, core))
+            .max()
+            .filter(|&cycles| cycles > 0);
+        if bist.is_some() || switching.is_some() {
+            let mut path = bist.clone().unwrap_or_else(|| SerialPath::bypass(soc));
+            for (id, part) in path.0.iter_mut_enumerated() {
+                if !soc.core_of(id).domains.is_empty() {
+                    part.0 = Register::Safe;
+                }
+            }
+            before.push(Phase::Select(path));
         }
+        before.extend(bist.clone().map(Phase::LoadSeeds));
+        before.extend(switching.map(|cycles| Phase::Wait(Cycles(cycles))));
+        after.extend(bist.map(Phase::UnloadSignatures));
 
         before.push(Phase::Start);
-        let bypass = soc.instances.iter().map(|_| (Register::Bypass, 1));
-        after.push(Phase::Select(SerialPath(bypass.collect())));
+        after.push(Phase::Select(SerialPath::bypass(soc)));
         Self { before, after }
     }
 
@@ -99,6 +118,7 @@ impl Phase {
                 u64::from(*patterns) * (path.length() + 2) + path.length()
             }
             Self::LoadSeeds(path) | Self::UnloadSignatures(path) => path.length(),
+            Self::Wait(cycles) => cycles.0,
             Self::Start => 1,
             Self::Stop => Protocol::STOP_CYCLES,
         })
@@ -106,6 +126,10 @@ impl Phase {
 }
 
 impl SerialPath {
+    fn bypass(soc: &Soc) -> Self {
+        Self(soc.instances.iter().map(|_| (Register::Bypass, 1)).collect())
+    }
+
     /// `register` in each instance that gives it a length, and the bypass in the rest. `None` if none does.
     fn of(
         soc: &Soc,

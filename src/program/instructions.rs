@@ -1,10 +1,13 @@
 //! A program that checks the wrappers themselves: every opcode, with random data and operations.
 
+use std::iter::{repeat_n, repeat_with};
+
 use super::production::scheduled_tests;
 use super::tester::Tester;
 use crate::hw::Instruction;
 use crate::model::Operation;
-use crate::plan::WIR_WIDTH;
+use crate::plan::{CaptureWindow, WIR_WIDTH, switching_cycles};
+use crate::random::Random;
 use crate::units::Cycles;
 
 /// Rounds in which each wrapper gets a random opcode of its own.
@@ -32,7 +35,11 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
     tester.inputs.tam_in.fill(false);
     tester.inputs.test_run = true;
     tester.cycle()?;
-    scheduled_tests(tester, tester.design.plan.test_cycles.min(SCHEDULED_CYCLES))?;
+    // To stop inside a capture window would cut a pulse short.
+    let has_windows = tester.design.soc.cores.iter().any(|core| !core.domains.is_empty());
+    let cycles =
+        if has_windows { Cycles(0) } else { tester.design.plan.test_cycles.min(SCHEDULED_CYCLES) };
+    scheduled_tests(tester, cycles)?;
     tester.inputs.test_run = false;
     tester.cycle()?;
     round(tester, vec![Instruction::WsExtest.opcode(); instances])?;
@@ -59,7 +66,10 @@ fn round<E>(tester: &mut Tester<E>, opcodes: Vec<u8>) -> Result<(), E> {
             }
         })
         .sum();
+    let with_domains = || soc.cores.iter().filter(|core| !core.domains.is_empty());
+    let captures = with_domains().map(|core| CaptureWindow::of(soc, core).cycles).fold(1, u64::max);
     tester.instruct(opcodes.into_iter())?;
+    tester.wait(with_domains().map(|core| switching_cycles(soc, core)).fold(0, u64::max))?;
     for _ in 0..2 {
         for left in (0..shifts + 2).rev() {
             tester.observes_pins = left < WATCHED_SHIFTS;
@@ -71,13 +81,12 @@ fn round<E>(tester: &mut Tester<E>, opcodes: Vec<u8>) -> Result<(), E> {
                 tester.cycle()?;
             }
         }
-        for operation in [
-            Operation::None,
-            Operation::Update,
-            Operation::None,
-            Operation::Capture,
-            Operation::None,
-        ] {
+        let around = [Operation::None, Operation::Update, Operation::None];
+        for operation in around
+            .into_iter()
+            .chain(repeat_n(Operation::Capture, captures as usize))
+            .chain([Operation::None])
+        {
             randomise(tester);
             tester.operate(operation)?;
         }
@@ -95,7 +104,7 @@ fn randomise<E>(tester: &mut Tester<E>) {
     tester.inputs.wsi = tester.random.bit();
     tester.inputs.tam_in.fill_with(|| tester.random.bit());
     if tester.observes_pins {
-        let mut random = crate::random::Random::new(tester.random.word());
-        tester.drive_pins(std::iter::repeat_with(|| random.bit()));
+        let mut random = Random::new(tester.random.word());
+        tester.drive_pins(repeat_with(|| random.bit()));
     }
 }

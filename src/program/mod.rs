@@ -6,16 +6,41 @@
 mod instructions;
 mod pins;
 mod production;
+mod recording;
 mod site;
 mod tester;
+mod traffic;
 
-pub(crate) use pins::{PinBit, Pins};
+use index_vec::IndexVec;
+
+pub(crate) use pins::{Control, PinBit, Pins};
 pub(crate) use production::captures;
+pub(crate) use recording::record;
 pub(crate) use site::{Locator, Site};
 pub(crate) use tester::Vector;
 
 use self::tester::Tester;
 use crate::hw::Design;
+use crate::model::Recording;
+use crate::soc::CoreId;
+
+/// The chip that a program is for.
+pub(crate) struct Target<'a> {
+    pub design: Design<'a>,
+    pub pins: Pins,
+    /// The program of each core that is a generated chip.
+    pub recordings: IndexVec<CoreId, Option<Recording>>,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    OnTester,
+    /// Inside another chip, which hides its functional pins from the tester, and may have reset its cores.
+    Embedded {
+        is_reset: bool,
+    },
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Program {
@@ -30,11 +55,10 @@ impl Program {
     /// Hands each cycle's vector to `sink`, until that fails.
     pub fn stream<E>(
         self,
-        design: &Design,
-        pins: &Pins,
+        target: &Target,
         sink: &mut dyn FnMut(&Vector) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut tester = Tester::new(design, pins, sink);
+        let mut tester = Tester::new(target, sink);
         match self {
             Self::Production => production::run(&mut tester),
             Self::Instructions => instructions::run(&mut tester),

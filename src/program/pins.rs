@@ -2,15 +2,25 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
+
 use crate::soc::{Driver, Level, Link, PinId, Role, Soc, Tap, Terminal};
+use crate::units::Hertz;
 use crate::verilog::{Direction, Net};
 
-/// Neither list has `wrck`, which pulses in every cycle, or an `inout` pin, which is left open.
+/// Neither list has `wrck` or `tam_clock`, which always pulse, or an `inout` pin, which is left open.
 pub(crate) struct Pins {
     pub inputs: Vec<(Signal, Net)>,
     pub outputs: Vec<(Signal, Net)>,
     /// The bits of input pins that lead to a core's clock or reset.
-    pub controls: HashMap<PinBit, Role>,
+    pub controls: HashMap<PinBit, Control>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Control {
+    /// With its frequency, if it is a clock domain's.
+    Clock(Option<Hertz>),
+    Reset(Level),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,9 +72,18 @@ impl Pins {
                 to: Tap { terminal: Terminal::Port(instance, port), .. },
                 ..
             } => {
-                let role = &soc.core_of(instance).ports[port].role;
-                let bit = PinBit { signal: Signal::Functional(pin), offset };
-                matches!(role, Role::Clock | Role::Reset(_)).then(|| (bit, role.clone()))
+                let core = soc.core_of(instance);
+                let control = match core.ports[port].role {
+                    Role::Clock => Control::Clock(
+                        core.domains
+                            .iter()
+                            .find(|domain| domain.clock == port)
+                            .map(|domain| domain.frequency),
+                    ),
+                    Role::Reset(level) => Control::Reset(level),
+                    _ => return None,
+                };
+                Some((PinBit { signal: Signal::Functional(pin), offset }, control))
             }
             _ => None,
         });
@@ -77,7 +96,10 @@ impl Pins {
                 .chain([(Signal::TamOut, Net::vector("tam_out", soc.tam.width))])
                 .chain(functional(Direction::Output))
                 .collect(),
-            controls: controls.collect(),
+            // A domain's frequency goes last, so that it wins where its pin clocks other cores too.
+            controls: controls
+                .sorted_by_key(|(_, control)| matches!(control, Control::Clock(Some(_))))
+                .collect(),
         }
     }
 
@@ -88,15 +110,16 @@ impl Pins {
             .count()
     }
 
-    pub fn is_clock(&self, bit: PinBit) -> bool {
-        self.controls.get(&bit) == Some(&Role::Clock)
+    /// Where a test pin starts in a vector.
+    pub fn position(pins: &[(Signal, Net)], wanted: Signal) -> usize {
+        Self::bits(pins).take_while(|(bit, _)| bit.signal != wanted).count()
     }
 
     /// The level that asserts the reset which a pin leads to.
     pub fn reset_level(&self, bit: PinBit) -> Option<bool> {
         match self.controls.get(&bit)? {
-            Role::Reset(level) => Some(*level == Level::High),
-            _ => None,
+            Control::Reset(level) => Some(*level == Level::High),
+            Control::Clock(_) => None,
         }
     }
 

@@ -3,6 +3,7 @@
 use std::iter::repeat_n;
 
 use super::tester::Tester;
+use super::traffic::{self, Transfer};
 use crate::hw::{Instruction, Slot};
 use crate::model::Operation;
 use crate::plan::{Phase, Protocol, Register, SerialPath};
@@ -27,6 +28,7 @@ fn apply<E>(tester: &mut Tester<E>, phase: &Phase) -> Result<(), E> {
         Phase::Reset => tester.reset(),
         Phase::Select(path) => tester.instruct(path.0.iter().map(|(register, _)| match register {
             Register::Bypass => Instruction::WsBypass.opcode(),
+            Register::Safe => Instruction::WsSafe.opcode(),
             Register::Boundary => Instruction::WsExtest.opcode(),
             Register::Bist => Instruction::WsBist.opcode(),
         })),
@@ -42,13 +44,14 @@ fn apply<E>(tester: &mut Tester<E>, phase: &Phase) -> Result<(), E> {
                 None => tester.shift([false]),
             })
         }
+        Phase::Wait(cycles) => tester.wait(cycles.0),
         Phase::Start => {
             tester.inputs.test_run = true;
             tester.cycle()
         }
         Phase::Stop => {
             tester.inputs.test_run = false;
-            (0..Protocol::STOP_CYCLES).try_for_each(|_| tester.cycle())
+            tester.wait(Protocol::STOP_CYCLES)
         }
         Phase::UnloadSignatures(path) => tester.shift((0..path.length()).map(|_| false)),
     }
@@ -82,27 +85,28 @@ pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Resu
         }));
         tester.inputs.tam_in.fill(false);
         for slot in &running {
-            let (planned, core) = (design.planned(slot), design.soc.core_of(slot.instance));
-            let (Some(lengths), Some(patterns)) =
-                (slot.cadence, core.tests[slot.test].kind.patterns())
-            else {
-                continue;
-            };
-            let step = lengths.beat((now - planned.start).0);
-            if step.captured >= patterns {
-                continue;
-            }
-            if step.is_capture {
-                tester.inputs.tam_in[planned.wires[0] as usize] = !captures(core);
-            } else {
-                planned
-                    .wires
-                    .iter()
-                    .for_each(|&wire| tester.inputs.tam_in[wire as usize] = tester.random.bit());
+            for Transfer { bit, pin, step } in traffic::stimuli(design, slot, now) {
+                tester.inputs.tam_in[pin as usize] = stimulus(tester, slot, bit, step);
             }
         }
         tester.cycle()?;
     }
     tester.inputs.tam_in.fill(false);
     Ok(())
+}
+
+/// What a wrapper gets on a bit of `wpi` in a step of its test.
+fn stimulus<E>(tester: &mut Tester<E>, slot: &Slot, bit: usize, step: u64) -> bool {
+    let design = tester.design;
+    if let Some(recording) = &tester.target.recordings[design.soc.instances[slot.instance].core] {
+        let place = step as usize * design.planned(slot).wires.len() + bit;
+        return recording.words.get(place).is_some_and(|&level| level);
+    }
+    match slot.cadence {
+        Some(cadence) if cadence.beat(step).is_capture => {
+            bit == 0 && !captures(design.soc.core_of(slot.instance))
+        }
+        Some(cadence) if step >= slot.steps - cadence.unload => false,
+        _ => tester.random.bit(),
+    }
 }

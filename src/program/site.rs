@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::pins::{PinBit, Signal};
-use crate::hw::Design;
-use crate::hw::wrapper::Segment;
+use super::traffic::{self, Transfer};
+use crate::hw::wrapper::{Feed, Segment};
+use crate::hw::{Design, Slot};
 use crate::plan::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
 use crate::soc::{Driver, InstanceId, Link, Tap, Terminal};
 use crate::units::Cycles;
@@ -82,28 +83,49 @@ impl<'a> Locator<'a> {
         }
     }
 
-    fn scheduled(&self, now: Cycles, wire: u32) -> Option<Site> {
+    fn scheduled(&self, now: Cycles, pin: u32) -> Option<Site> {
         let design = self.design;
-        let (slot, chain) = design.slots.iter().find_map(|slot| {
-            let planned = design.planned(slot);
-            let is_running = (planned.start..planned.end).contains(&now);
-            Some((
-                slot,
-                is_running.then(|| planned.wires.iter().position(|&taken| taken == wire))??,
-            ))
-        })?;
-        let (core, planned, wrapper) = (
-            design.soc.core_of(slot.instance),
-            design.planned(slot),
-            design.wrapper(slot.instance),
-        );
-        let elapsed = (now - planned.start)
-            .0
-            .saturating_sub((planned.latency.input + planned.latency.output).0);
-        let step = slot.cadence?.beat(elapsed);
+        let is_running =
+            |slot: &&Slot| (design.planned(slot).start..design.planned(slot).end).contains(&now);
+        let (slot, Transfer { bit, step, .. }) =
+            design.slots.iter().filter(is_running).find_map(|slot| {
+                Some((
+                    slot,
+                    traffic::responses(design, slot, now).find(|transfer| transfer.pin == pin)?,
+                ))
+            })?;
+        let (core, wrapper) = (design.soc.core_of(slot.instance), design.wrapper(slot.instance));
+        let site = Site {
+            instance: Some(slot.instance),
+            test: Some(core.tests[slot.test].name.clone()),
+            ..Site::default()
+        };
+        if let Some(converter) = wrapper.converter {
+            let place = (step * u64::from(converter.wires) + bit as u64)
+                .saturating_sub(converter.output_buffer().into());
+            let (word, bit) =
+                (place / u64::from(converter.inner), place % u64::from(converter.inner));
+            return Some(Site {
+                bit: Some(bit),
+                cell: Some(format!("in cycle {word} of its own test")),
+                ..site
+            });
+        }
 
-        let mut left = step.shifted;
-        let path = &wrapper.layouts[wrapper.layout_of[slot.test]?].paths[chain];
+        let (beat, layout) =
+            (slot.cadence?.beat(step), &wrapper.layouts[wrapper.layout_of[slot.test]?]);
+        let site = Site { pattern: Some(beat.captured.saturating_sub(1)), ..site };
+        let (chain, shifted) = match &layout.feed {
+            Feed::Vtb(vtb) => {
+                let Some((line, _)) = vtb.due(beat.shifted).find(|&(_, wire)| wire == bit) else {
+                    return Some(site);
+                };
+                let domain = vtb.domains.iter().find(|domain| domain.lines.contains(&line))?;
+                (line, (beat.shifted - domain.cycles.start) / domain.divider)
+            }
+            _ => (bit, beat.shifted),
+        };
+        let (mut left, path) = (shifted, &layout.paths[chain]);
         let cell = path.iter().rev().find_map(|segment| {
             let length = u64::from(segment.length(core));
             if left >= length {
@@ -119,14 +141,7 @@ impl<'a> Locator<'a> {
                 }
             })
         });
-        Some(Site {
-            instance: Some(slot.instance),
-            test: Some(core.tests[slot.test].name.clone()),
-            pattern: Some(step.captured.saturating_sub(1)),
-            chain: Some(chain),
-            bit: Some(step.shifted),
-            cell,
-        })
+        Some(Site { chain: Some(chain), bit: Some(shifted), cell, ..site })
     }
 
     fn serial(&self, phase: &Phase, elapsed: u64) -> Option<Site> {
@@ -144,7 +159,7 @@ impl<'a> Locator<'a> {
                     .core_of(instance)
                     .tests
                     .iter()
-                    .filter(|test| test.kind.patterns().is_none());
+                    .filter(|test| test.kind.is_self_test());
                 let self_tests =
                     tests.map(|test| test.name.as_str()).collect::<Vec<_>>().join(" or ");
                 let test = if bit == 2 && !self_tests.is_empty() {
@@ -162,7 +177,7 @@ impl<'a> Locator<'a> {
             }
             Phase::LoadSeeds(path) => named("seed", self.in_path(path, elapsed)?),
             Phase::UnloadSignatures(path) => named("signature", self.in_path(path, elapsed)?),
-            Phase::Reset | Phase::Start | Phase::Stop => return None,
+            Phase::Reset | Phase::Wait(_) | Phase::Start | Phase::Stop => return None,
         })
     }
 

@@ -1,6 +1,7 @@
 //! Applies stimuli to the golden model, and turns each cycle into a vector.
 
-use super::pins::{Pins, Signal};
+use super::pins::{PinBit, Pins, Signal};
+use super::{Place, Target};
 use crate::hw::Design;
 use crate::model::{Chip, Inputs, Logic, Operation};
 use crate::plan::{Protocol, WIR_WIDTH};
@@ -8,7 +9,8 @@ use crate::random::Random;
 use crate::soc::Terminal;
 
 /// One tester cycle. The inputs are applied while `wrck` is low, the outputs are compared, and then
-/// `wrck` pulses. The functional clocks pulse in every cycle too, a little later.
+/// `wrck` pulses. The functional clocks pulse in every cycle too, a little later, but those of clock
+/// domains run at their own frequencies.
 pub(crate) struct Vector {
     /// A level for each bit of [`Pins::inputs`]. A functional clock's is its level at rest.
     pub drive: Vec<bool>,
@@ -19,6 +21,7 @@ pub(crate) struct Vector {
 }
 
 pub(super) struct Tester<'a, E> {
+    pub target: &'a Target<'a>,
     pub design: &'a Design<'a>,
     pub pins: &'a Pins,
     pub inputs: Inputs,
@@ -31,12 +34,10 @@ pub(super) struct Tester<'a, E> {
 }
 
 impl<'a, E> Tester<'a, E> {
-    pub fn new(
-        design: &'a Design<'a>,
-        pins: &'a Pins,
-        sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>,
-    ) -> Self {
+    pub fn new(target: &'a Target<'a>, sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>) -> Self {
+        let Target { design, pins, recordings, place } = target;
         let soc = design.soc;
+        let at_rest = if *place == Place::OnTester { Logic::Zero } else { Logic::Unknown };
         let inputs = Inputs {
             wrstn: false,
             select_wir: false,
@@ -44,15 +45,15 @@ impl<'a, E> Tester<'a, E> {
             wsi: false,
             test_run: false,
             tam_in: vec![false; soc.tam.width as usize],
-            pins: soc.wiring.pins.iter().map(|pin| vec![false; pin.width() as usize]).collect(),
+            pins: soc.wiring.pins.iter().map(|pin| vec![at_rest; pin.width() as usize]).collect(),
         };
         let vector = Vector {
             drive: vec![false; Pins::bits(&pins.inputs).count()],
             expect: vec![Logic::Unknown; Pins::bits(&pins.outputs).count()],
             functional_pins_changed: true,
         };
-        let (random, chip) = (Random::new(1500), Chip::new(design));
-        Self { design, pins, inputs, random, observes_pins: false, chip, vector, sink }
+        let (random, chip) = (Random::new(1500), Chip::new(design, recordings));
+        Self { target, design, pins, inputs, random, observes_pins: false, chip, vector, sink }
     }
 
     /// One cycle with the inputs as they stand.
@@ -73,6 +74,10 @@ impl<'a, E> Tester<'a, E> {
         self.cycle()?;
         self.inputs.operation = Operation::None;
         Ok(())
+    }
+
+    pub fn wait(&mut self, cycles: u64) -> Result<(), E> {
+        (0..cycles).try_for_each(|_| self.cycle())
     }
 
     /// Shifts `bits` in at `wsi`, so that the first ends up nearest `wso`.
@@ -116,12 +121,19 @@ impl<'a, E> Tester<'a, E> {
         self.set_pins(|bit| if pins.controls.contains_key(&bit) { None } else { levels.next() });
     }
 
-    fn set_pins(&mut self, mut level_of: impl FnMut(super::PinBit) -> Option<bool>) {
+    fn set_pins(&mut self, mut level_of: impl FnMut(PinBit) -> Option<bool>) {
         for (bit, _) in Pins::bits(&self.pins.inputs) {
             if let Signal::Functional(pin) = bit.signal
                 && let Some(level) = level_of(bit)
             {
-                self.inputs.pins[pin][bit.offset as usize] = level;
+                let is_driven = match self.target.place {
+                    Place::OnTester => true,
+                    Place::Embedded { is_reset } => {
+                        is_reset && self.pins.reset_level(bit).is_some()
+                    }
+                };
+                self.inputs.pins[pin][bit.offset as usize] =
+                    if is_driven { level.into() } else { Logic::Unknown };
             }
         }
         self.vector.functional_pins_changed = true;
@@ -141,7 +153,9 @@ impl<'a, E> Tester<'a, E> {
                 Signal::Wsi => &[inputs.wsi],
                 Signal::TestRun => &[inputs.test_run],
                 Signal::TamIn => &inputs.tam_in,
-                Signal::Functional(pin) if *functional_pins_changed => &inputs.pins[*pin],
+                Signal::Functional(pin) if *functional_pins_changed => {
+                    &inputs.pins[*pin].iter().map(|&level| level == Logic::One).collect::<Vec<_>>()
+                }
                 _ => break,
             };
             rest = put(rest, levels);

@@ -4,15 +4,23 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::fault::Fault;
+use super::monitors::{Monitors, half_period};
 use super::vectors::WORD_BITS;
-use crate::hw::{Banner, Design, Module, Rtl};
-use crate::program::{PinBit, Pins};
+use crate::hw::{Banner, Module, Rtl};
+use crate::program::{Control, PinBit, Pins, Target};
+use crate::soc::Soc;
+use crate::units::Rate;
 use crate::verilog::{Comment, Expr, Ident, Literal, Net, Timescale};
 
 pub(super) const WAVES: &str = "waves.vcd";
 
-/// A tester cycle in picoseconds: long, so that delays in a core's RTL stay well inside it.
-const PERIOD: u64 = 100_000;
+/// A tester cycle in picoseconds, in whole steps of the bench and of any faster test clock. Unless the
+/// spec says otherwise it is long, so that delays in a core's RTL stay well inside it.
+fn period(soc: &Soc) -> u64 {
+    let steps = 10 * Rate::FASTEST.multiplier();
+    soc.tester_frequency
+        .map_or(100_000, |tester| (tester.picoseconds(1) as u64).next_multiple_of(steps))
+}
 
 #[derive(Template)]
 #[template(path = "bench.v")]
@@ -22,6 +30,11 @@ struct View<'a> {
     words: u32,
     outputs: u32,
     period: u64,
+    /// Half the period of each free-running clock.
+    clocks: Vec<u64>,
+    /// Of `tam_clock`.
+    fast_half_period: Option<u64>,
+    monitors: Monitors,
     waves: &'a str,
     wires: Vec<Net>,
     response: String,
@@ -45,25 +58,31 @@ pub(super) fn banner(rtl: &Rtl) -> Banner {
     }
 }
 
-pub(super) fn module(design: &Design, pins: &Pins, rtl: &Rtl, fault: Option<&Fault>) -> Module {
+pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Module {
+    let Target { design, pins, .. } = target;
     let name = format!("{}_bench", design.soc.name);
     let count = |list| Pins::bits(list).count() as u32;
     let (outputs, words) =
         (count(&pins.outputs), count(&pins.inputs).max(count(&pins.outputs)).div_ceil(WORD_BITS));
     let drive = Net::vector("drive", words * WORD_BITS);
 
-    let mut connections = Vec::new();
-    let mut next = 0;
+    let (mut connections, mut clocks, mut next) = (Vec::new(), Vec::new(), 0);
     for (signal, net) in &pins.inputs {
-        let runs =
-            (0..net.width()).chunk_by(|&offset| pins.is_clock(PinBit { signal: *signal, offset }));
-        let parts = runs.into_iter().map(|(is_clock, run)| {
+        let clock_at = |offset| match pins.controls.get(&PinBit { signal: *signal, offset }) {
+            Some(Control::Clock(frequency)) => Some((offset, *frequency)),
+            _ => None,
+        };
+        let runs = (0..net.width()).chunk_by(|&offset| clock_at(offset));
+        let parts = runs.into_iter().map(|(clock, run)| {
             let width = run.count() as u32;
             next += width;
-            if is_clock {
-                Net::scalar("functional_clock").all().repeat(width)
-            } else {
-                drive.part(next - width, width)
+            match clock {
+                Some((_, Some(frequency))) => {
+                    clocks.push(half_period(frequency));
+                    Net::scalar(&format!("clock_{}", clocks.len() - 1)).all()
+                }
+                Some((_, None)) => Net::scalar("functional_clock").all(),
+                None => drive.part(next - width, width),
             }
         });
         connections.push((&net.name, Expr::concat(parts)));
@@ -87,6 +106,7 @@ pub(super) fn module(design: &Design, pins: &Pins, rtl: &Rtl, fault: Option<&Fau
         first: Literal::decimal(64, fault.cycles.start.0),
         end: Literal::decimal(64, fault.cycles.end.0),
     });
+    let period = period(design.soc);
     let top = rtl.top.as_deref().unwrap_or_default();
     Module::render(
         &name,
@@ -95,7 +115,13 @@ pub(super) fn module(design: &Design, pins: &Pins, rtl: &Rtl, fault: Option<&Fau
             top,
             words,
             outputs,
-            period: PERIOD,
+            period,
+            clocks,
+            fast_half_period: design
+                .rates
+                .is_fast()
+                .then(|| period / 2 / design.rates.clock.multiplier()),
+            monitors: Monitors::of(design, rtl, period),
             waves: WAVES,
             wires,
             response,

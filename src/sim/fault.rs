@@ -64,6 +64,9 @@ fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<
     if let TestKind::SelfTest { pass, .. } = core.tests[slot.test].kind {
         return pass.map(of_core);
     }
+    if let Some(port) = core.mega_pin("tam_out") {
+        return Some(of_core(PortBit { port, offset: 0 }));
+    }
     let segments =
         || wrapper.layouts[wrapper.layout_of[slot.test].unwrap_or(0)].paths.iter().flatten();
     let chain = segments().find_map(|segment| match segment {

@@ -2,6 +2,8 @@
 
 mod bench;
 mod fault;
+mod inner_chips;
+mod monitors;
 mod run;
 mod simulator;
 mod vectors;
@@ -16,10 +18,9 @@ pub(crate) use verdict::Verdict;
 use self::fault::Fault;
 use self::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::hw::Design;
 use crate::output::Folder;
-use crate::plan::Plan;
-use crate::program::{Pins, Program};
+use crate::plan::{self, Plan};
+use crate::program::{Place, Program};
 use crate::soc::{InstanceId, Soc};
 use crate::units::Cycles;
 
@@ -31,6 +32,8 @@ pub(crate) struct Options<'a> {
     /// Leave a folder here that reruns with `make`.
     pub keep: Option<&'a Path>,
     pub vcd: Option<&'a Path>,
+    /// Picks the phases of the clock domains' clocks.
+    pub phases: u32,
 }
 
 /// What a run tells its caller on the way.
@@ -47,16 +50,17 @@ pub(crate) fn simulate(
     tell: &mut dyn FnMut(Event),
 ) -> Result<Verdict> {
     options.vcd.map(run::check_waves_target).transpose()?;
-    let design = Design::new(soc, plan);
-    let pins = Pins::of(soc);
-    let fault = options.inject.map(|instance| Fault::in_core(&design, instance)).transpose()?;
+    let (soc, plan) = plan::harden(soc, plan);
+    let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    let fault =
+        options.inject.map(|instance| Fault::in_core(&target.design, instance)).transpose()?;
     fault.iter().for_each(|fault| tell(Event::Injected(&fault.description)));
-    let workspace = Workspace::new(&design, &pins, fault.as_ref())?;
+    let workspace = Workspace::new(&target, fault.as_ref())?;
 
     if let Some(folder) = options.keep {
         vectors::check_target(folder)?;
         workspace.tree.write(&Folder::new(folder)?, false)?;
-        vectors::save(folder, options.program, &design, &pins)?;
+        vectors::save(folder, options.program, &target)?;
     }
     // The build is elsewhere even then, since Verilator's fails in a folder with a space in its path.
     let scratch = tempfile::Builder::new().prefix("socdft-").tempdir();
@@ -66,7 +70,7 @@ pub(crate) fn simulate(
 
     tell(Event::Compiling);
     run::compile(&workspace, options, scratch.path())?;
-    let verdict = run::execute(&design, &pins, options, scratch.path(), tell)?;
+    let verdict = run::execute(&target, options, scratch.path(), tell)?;
     if let Some(file) = options.vcd {
         run::keep_waves(scratch.path(), file)?;
     }

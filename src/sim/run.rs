@@ -14,8 +14,7 @@ use super::verdict::{Reader, Verdict};
 use super::workspace::Workspace;
 use super::{Event, Options, vectors};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::hw::Design;
-use crate::program::Pins;
+use crate::program::Target;
 
 /// The lines of a tool's output that an error shows.
 const QUOTED_LINES: usize = 30;
@@ -41,8 +40,7 @@ pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -
 }
 
 pub(super) fn execute(
-    design: &Design,
-    pins: &Pins,
+    target: &Target,
     options: &Options,
     folder: &Path,
     tell: &mut dyn FnMut(Event),
@@ -52,6 +50,7 @@ pub(super) fn execute(
     let (report, report_end) = io::pipe().map_err(failed)?;
     let mut child = command(&words, folder)
         .args(["+vectors=/dev/stdin", "+verbose"])
+        .arg(format!("+phases={}", options.phases))
         .args(options.vcd.map(|_| "+waves"))
         .stdin(Stdio::piped())
         .stderr(report_end.try_clone().map_err(failed)?)
@@ -59,12 +58,12 @@ pub(super) fn execute(
         .spawn()
         .map_err(failed)?;
 
-    let mut reader = Reader::new(design, pins, options.program);
+    let mut reader = Reader::new(target, options.program);
     let mut others = VecDeque::new();
     let stdin = child.stdin.take();
     std::thread::scope(|scope| {
         // This fails only if the bench has ended early, which its report then shows.
-        scope.spawn(|| stdin.map(|stdin| vectors::write(stdin, options.program, design, pins)));
+        scope.spawn(|| stdin.map(|stdin| vectors::write(stdin, options.program, target)));
         for line in BufReader::new(report).split(b'\n').map_while(io::Result::ok) {
             let line = String::from_utf8_lossy(&line);
             match reader.read(&line) {

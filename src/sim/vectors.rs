@@ -5,9 +5,8 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::hw::Design;
 use crate::model::Logic;
-use crate::program::{Pins, Program, Vector};
+use crate::program::{Pins, Program, Target, Vector};
 
 pub(super) const FILE: &str = "vectors.txt";
 pub(super) const WORD_BITS: u32 = 64;
@@ -34,12 +33,8 @@ impl Word {
     }
 }
 
-pub(super) fn write(
-    out: impl Write,
-    program: Program,
-    design: &Design,
-    pins: &Pins,
-) -> io::Result<()> {
+pub(super) fn write(out: impl Write, program: Program, target: &Target) -> io::Result<()> {
+    let pins = &target.pins;
     let mut out = BufWriter::with_capacity(1 << 16, out);
     out.write_all(TITLE.as_bytes())?;
     let words_for = |bits: usize| bits.div_ceil(WORD_BITS as usize);
@@ -50,7 +45,7 @@ pub(super) fn write(
     let mut words = vec![None; all_words];
     // The cycles that end the open line; `None` before the first.
     let mut pending: Option<u64> = None;
-    program.stream(design, pins, &mut |vector| {
+    program.stream(target, &mut |vector| {
         let live = if vector.functional_pins_changed { all_words } else { test_words };
         for (index, known) in words[..live].iter_mut().enumerate() {
             let word = Word::of(vector, index);
@@ -83,8 +78,8 @@ pub(super) fn check_target(folder: &Path) -> Result<()> {
         .into())
 }
 
-pub(super) fn save(folder: &Path, program: Program, design: &Design, pins: &Pins) -> Result<()> {
+pub(super) fn save(folder: &Path, program: Program, target: &Target) -> Result<()> {
     let path = folder.join(FILE);
-    let written = super::run::replace(&path, |file| write(file, program, design, pins));
+    let written = super::run::replace(&path, |file| write(file, program, target));
     Ok(written.map_err(|error| Diagnostic::io("write", &path, &error))?)
 }

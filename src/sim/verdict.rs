@@ -4,17 +4,34 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::hw::Design;
-use crate::program::{Locator, PinBit, Pins, Program, Site};
+use crate::program::{Locator, PinBit, Pins, Program, Site, Target};
 use crate::soc::InstanceId;
 use crate::units::Cycles;
 use crate::verilog::Net;
 
+const SHOWN_VIOLATIONS: usize = 5;
+
+#[derive(Default)]
 pub(crate) struct Verdict {
     /// As the bench counted them.
     pub cycles: Cycles,
     pub mismatches: u64,
     pub first: Option<Mismatch>,
     pub failing: BTreeSet<InstanceId>,
+    /// What the monitors measured on each clock domain.
+    pub clocks: Vec<ClockReport>,
+    /// The first few rules for clocks that were broken.
+    pub violations: Vec<String>,
+}
+
+/// Times are in picoseconds.
+pub(crate) struct ClockReport {
+    /// `core.domain`.
+    pub domain: String,
+    pub shortest_pulse: u64,
+    /// How often it launched and captured, and the time between the two.
+    pub launches: u64,
+    pub launch_to_capture: u64,
 }
 
 pub(crate) struct Mismatch {
@@ -55,17 +72,13 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(design: &'a Design<'a>, pins: &'a Pins, program: Program) -> Self {
+    pub fn new(target: &'a Target<'a>, program: Program) -> Self {
+        let Target { design, pins, .. } = target;
         Self {
             design,
             locator: (program == Program::Production).then(|| Locator::new(design)),
             outputs: Pins::bits(&pins.outputs).collect(),
-            verdict: Verdict {
-                cycles: Cycles(0),
-                mismatches: 0,
-                first: None,
-                failing: BTreeSet::new(),
-            },
+            verdict: Verdict::default(),
             is_complete: false,
         }
     }
@@ -92,6 +105,27 @@ impl<'a> Reader<'a> {
                 let cycle = Cycles(cycle.parse().ok()?);
                 self.mismatch(cycle, *self.outputs.get(pin.parse::<usize>().ok()?)?, expected, got);
                 cycle
+            }
+            ["violation", "in", domain, ..] => {
+                let core = domain.split('.').next()?;
+                self.verdict
+                    .failing
+                    .extend(self.design.soc.instances.position(|instance| instance.name == core));
+                if self.verdict.violations.len() < SHOWN_VIOLATIONS {
+                    self.verdict.violations.push(words[2..].join(" "));
+                }
+                self.verdict.cycles
+            }
+            ["clock", domain, "pulse", pulse, "launches", launches, "launch-to-capture", time] => {
+                let (shortest_pulse, launches, launch_to_capture) =
+                    (pulse.parse().ok()?, launches.parse().ok()?, time.parse().ok()?);
+                self.verdict.clocks.push(ClockReport {
+                    domain: domain.into(),
+                    shortest_pulse,
+                    launches,
+                    launch_to_capture,
+                });
+                self.verdict.cycles
             }
             ["reached", "cycle", cycle] => Cycles(cycle.parse().ok()?),
             ["PASS" | "FAIL", "after", cycles, ..] => {

@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use super::fault::Fault;
 use super::simulator::{BUILD, Compilation, Simulator};
-use super::{bench, vectors};
+use super::{bench, monitors, vectors};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::hw::{Design, Rtl, Scope};
+use crate::hw::{Rtl, Scope};
 use crate::output::{self, Tree};
-use crate::program::Pins;
+use crate::program::Target;
 use crate::soc::{RtlSources, Soc};
 use crate::source::Source;
 
@@ -39,15 +39,15 @@ struct Makefile<'a> {
 }
 
 impl Workspace {
-    pub fn new(design: &Design, pins: &Pins, fault: Option<&Fault>) -> Result<Self> {
-        let soc = design.soc;
+    pub fn new(target: &Target, fault: Option<&Fault>) -> Result<Self> {
+        let (design, soc) = (&target.design, target.design.soc);
         let rtl = Rtl::new(soc, design.plan, Scope::Chip);
         let mut tree = Tree::new("a simulation", output::inputs(soc));
 
         // The bench comes first, so that files with no time scale take its own.
-        let bench = bench::module(design, pins, &rtl, fault);
+        let bench = bench::module(target, &rtl, fault);
         let bench_file = format!("{}.v", bench.name);
-        tree.add(&bench_file, bench.file_text(&bench::banner(&rtl)));
+        tree.add(&bench_file, bench.file_text(&bench::banner(&rtl)) + monitors::modules(soc));
         let (cores, include_dirs) = copy_cores(&soc.sources_of(&soc.cores), &mut tree)?;
         let mut files = [vec![bench_file.clone()], cores.clone()].concat();
         for module in rtl.hardware.iter().chain(&rtl.stand_ins) {

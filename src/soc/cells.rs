@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::RtlSources;
-use crate::verilog::Ident;
+use crate::verilog::{Ident, Net};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum CellKind {
@@ -47,6 +47,8 @@ pub(crate) struct LibraryCell {
     pub ports: Vec<Ident>,
     /// Further inputs of the library cell, and their levels.
     pub ties: Vec<(Ident, bool)>,
+    /// Further outputs that its model shows.
+    pub spares: Vec<Net>,
     /// Its simulation model. May have no files.
     pub sources: RtlSources,
 }

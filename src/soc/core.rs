@@ -46,7 +46,7 @@ pub(crate) struct Core {
     /// A core with chains has at least one [`Role::ScanEnable`] port.
     pub chains: IndexVec<ChainId, ScanChain>,
     pub tests: IndexVec<TestId, Test>,
-    /// The wires that each of its scan tests must take. No more than the TAM has.
+    /// The wires that each of its scan tests must take. No more than its bus can have.
     pub width: Option<u32>,
     /// Present exactly when a test is [`TestKind::Random`].
     pub bist: Option<Bist>,
@@ -78,6 +78,14 @@ impl Core {
     /// The domain whose clock shifts a chain, in a core with domains.
     pub fn domain_of(&self, chain: ChainId) -> Option<DomainId> {
         self.domains.position(|domain| domain.clock == self.chains[chain].clock)
+    }
+
+    pub fn mega_pins(&self) -> impl Iterator<Item = (PortId, &Port)> {
+        self.ports.iter_enumerated().filter(|(_, port)| port.role == Role::MegaTest)
+    }
+
+    pub fn mega_pin(&self, name: &str) -> Option<PortId> {
+        self.mega_pins().find(|(_, port)| port.name.as_str() == name).map(|(id, _)| id)
     }
 
     /// All boundary cells: the counted ones, and one to enable each bidirectional port.

@@ -16,7 +16,7 @@ pub(crate) struct Domain {
     pub frequency: Hertz,
     pub clock: PortId,
     /// The fastest domain on the same physical clock, maybe this one. Its clock port supplies the launch
-    /// and capture pulses of both, and its frequency is a whole multiple of this one's.
+    /// and capture pulses of both, and its frequency is a whole multiple of this one's, to 0.01%.
     pub source: DomainId,
     /// One of the core's scan enables; present if the domain has chains. If a test launches by the last
     /// shift, no other domain has it.

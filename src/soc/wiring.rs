@@ -51,6 +51,8 @@ pub(crate) struct Pin {
     pub name: Ident,
     pub direction: Direction,
     pub range: Option<Range>,
+    /// As its port is, if it is the whole of one that was left open.
+    pub signed: bool,
 }
 
 impl Pin {

@@ -37,6 +37,13 @@ impl Net {
         self.part(offset, 1)
     }
 
+    /// The given bits, the first at the right. There is at least one.
+    pub fn gather(&self, offsets: &[u32]) -> Expr {
+        Expr::concat(
+            offsets.chunk_by(|a, b| a + 1 == *b).map(|run| self.part(run[0], run.len() as u32)),
+        )
+    }
+
     /// The `width` bits from `offset` leftwards.
     pub fn part(&self, offset: u32, width: u32) -> Expr {
         debug_assert!(width > 0 && offset + width <= self.width());
@@ -85,11 +92,19 @@ impl Expr {
     }
 
     pub fn and(self, other: Self) -> Self {
-        Self::print(
-            format!("{} & {}", self.operand(), other.operand()),
-            Kind::Operation,
-            [self, other],
-        )
+        Self::every([self, other])
+    }
+
+    /// The AND of the terms: 1 when there is none.
+    pub fn every(terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(terms, " & ").unwrap_or_else(|| Self::constant(true))
+    }
+
+    /// Compares with a number. This is a net or a part of one.
+    pub fn compare(self, operator: &str, number: u64) -> Self {
+        let width = self.reads.iter().map(|(_, bits)| bits.len() as u32).sum();
+        let text = format!("{self} {operator} {}", Literal::decimal(width, number));
+        Self::print(text, Kind::Operation, [self])
     }
 
     /// The parts side by side, the first at the right. There is at least one.
@@ -180,7 +195,9 @@ impl Expr {
 impl Not for Expr {
     type Output = Self;
     fn not(self) -> Self {
-        Self::print(format!("~{}", self.operand()), Kind::Operand, [self])
+        // Verilog-2005 has no two operators in a row.
+        let operand = if self.text.starts_with('~') { format!("({self})") } else { self.operand() };
+        Self::print(format!("~{operand}"), Kind::Operand, [self])
     }
 }
 

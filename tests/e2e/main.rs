@@ -1,9 +1,12 @@
 //! End-to-end tests, through the binary.
 
 mod blocks;
+mod clock_domains;
+mod figures;
 mod generate;
 mod hardware_rules;
 mod harness;
+mod hierarchy;
 mod library;
 mod plan;
 mod random_socs;

@@ -69,6 +69,7 @@ module demo_codec_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -174,6 +175,7 @@ module demo_codec_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~(layout_1 ? chains_only : wpi)),
     .seq_update        (1'b0),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan | layout_0 | layout_1),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -189,14 +191,22 @@ module demo_codec_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // In test the core runs on a gated wrck, and its resets are inactive.
+  // In test the cells and the core run on a gated wrck.
+  wire cell_clock;
   wire test_clock;
+
+  demo_clock_gate u_cell_clock_gate (
+    .clk     (wrck),
+    .enable  (cell_clock_enable),
+    .clk_out (cell_clock)
+  );
 
   demo_clock_gate u_test_clock_gate (
     .clk     (wrck),
@@ -204,7 +214,7 @@ module demo_codec_wrapper (
     .clk_out (test_clock)
   );
 
-  demo_clock_mux u_core_clk_mux (
+  demo_clock_mux u_clk_mux (
     .clk0    (clk),
     .clk1    (test_clock),
     .select  (take_over),
@@ -214,14 +224,6 @@ module demo_codec_wrapper (
   assign core_scan_en = scan_enable;
 
   // Boundary cells.
-  wire cell_clock;
-
-  demo_clock_gate u_cell_clock_gate (
-    .clk     (wrck),
-    .enable  (cell_clock_enable),
-    .clk_out (cell_clock)
-  );
-
   demo_boundary_cells #(
     .WIDTH (12)
   ) u_data_in_cells (
@@ -328,9 +330,9 @@ module demo_codec_wrapper (
   );
 
   // Nothing needs these.
-  wire [37:0] unused;
+  wire [38:0] unused;
 
   assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      lfsr_state, misr_signature};
+      capture, lfsr_state, misr_signature};
 
 endmodule

@@ -75,6 +75,7 @@ module demo_dma_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -128,6 +129,7 @@ module demo_dma_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -143,14 +145,22 @@ module demo_dma_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // In test the core runs on a gated wrck, and its resets are inactive.
+  // In test the cells and the core run on a gated wrck.
+  wire cell_clock;
   wire test_clock;
+
+  demo_clock_gate u_cell_clock_gate (
+    .clk     (wrck),
+    .enable  (cell_clock_enable),
+    .clk_out (cell_clock)
+  );
 
   demo_clock_gate u_test_clock_gate (
     .clk     (wrck),
@@ -158,7 +168,7 @@ module demo_dma_wrapper (
     .clk_out (test_clock)
   );
 
-  demo_clock_mux u_core_clk_mux (
+  demo_clock_mux u_clk_mux (
     .clk0    (clk),
     .clk1    (test_clock),
     .select  (take_over),
@@ -168,14 +178,6 @@ module demo_dma_wrapper (
   assign core_scan_en = scan_enable;
 
   // Boundary cells.
-  wire cell_clock;
-
-  demo_clock_gate u_cell_clock_gate (
-    .clk     (wrck),
-    .enable  (cell_clock_enable),
-    .clk_out (cell_clock)
-  );
-
   demo_boundary_cells #(
     .WIDTH (20)
   ) u_data_in_cells (
@@ -302,8 +304,9 @@ module demo_dma_wrapper (
   );
 
   // Nothing needs these.
-  wire [5:0] unused;
+  wire [6:0] unused;
 
-  assign unused = {wby_so, guard_inputs, guard_outputs, update_inputs, update_outputs, bist_shift};
+  assign unused = {wby_so, guard_inputs, guard_outputs, update_inputs, update_outputs, capture,
+      bist_shift};
 
 endmodule

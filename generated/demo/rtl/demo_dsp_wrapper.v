@@ -72,6 +72,7 @@ module demo_dsp_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -138,6 +139,7 @@ module demo_dsp_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -153,34 +155,16 @@ module demo_dsp_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // In test the core runs on a gated wrck, and its resets are inactive.
-  wire test_clock;
-
-  demo_clock_gate u_test_clock_gate (
-    .clk     (wrck),
-    .enable  (core_clock_enable),
-    .clk_out (test_clock)
-  );
-
-  demo_clock_mux u_core_clk_mux (
-    .clk0    (clk),
-    .clk1    (test_clock),
-    .select  (take_over),
-    .clk_out (core_clk)
-  );
-
-  assign core_rst_n = rst_n | take_over;
-  assign core_scan_en = scan_enable;
-  assign core_self_test_start = seq_select[1];
-
-  // Boundary cells.
+  // In test the cells and the core run on a gated wrck.
   wire cell_clock;
+  wire test_clock;
 
   demo_clock_gate u_cell_clock_gate (
     .clk     (wrck),
@@ -188,6 +172,26 @@ module demo_dsp_wrapper (
     .clk_out (cell_clock)
   );
 
+  demo_clock_gate u_test_clock_gate (
+    .clk     (wrck),
+    .enable  (core_clock_enable),
+    .clk_out (test_clock)
+  );
+
+  demo_clock_mux u_clk_mux (
+    .clk0    (clk),
+    .clk1    (test_clock),
+    .select  (take_over),
+    .clk_out (core_clk)
+  );
+
+  assign core_scan_en = scan_enable;
+
+  // In test the core's resets are inactive.
+  assign core_rst_n = rst_n | take_over;
+  assign core_self_test_start = seq_select[1];
+
+  // Boundary cells.
   demo_boundary_cells #(
     .WIDTH (36)
   ) u_data_in_cells (
@@ -323,9 +327,9 @@ module demo_dsp_wrapper (
   );
 
   // Nothing needs these.
-  wire [6:0] unused;
+  wire [7:0] unused;
 
   assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      bist_shift};
+      capture, bist_shift};
 
 endmodule

@@ -3,7 +3,7 @@
 
 // Sequencer. While test_run is high it takes every wrapper over through its side-band inputs, and
 // selects, shifts and captures each test when the schedule says. All outputs change on the falling
-// edge of wrck.
+// edge of the clock.
 module demo_sequencer (
   input  wire       wrck,
   input  wire       wrstn,
@@ -49,19 +49,21 @@ module demo_sequencer (
       dsp_seq_select})
   );
 
-  // The timers of dsp.
+  // The steps of dsp.
   wire [0:0] dsp_shifts;
   wire [0:0] dsp_updates;
   wire [0:0] dsp_captures;
 
   demo_scan_timer #(
-    .WIDTH  (6),
-    .LOAD   (6'd54),
-    .SHIFTS (6'd54)
+    .WIDTH    (6),
+    .LOAD     (6'd54),
+    .SHIFTS   (6'd54),
+    .CAPTURES (6'd1)
   ) u_dsp_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (dsp_seq_select[0]),
+    .tick    (1'b1),
     .shift   (dsp_shifts),
     .update  (dsp_updates),
     .capture (dsp_captures)
@@ -70,19 +72,21 @@ module demo_sequencer (
   assign dsp_seq_shift = dsp_shifts;
   assign dsp_seq_capture = dsp_captures;
 
-  // The timers of dma_0.
+  // The steps of dma_0.
   wire [0:0] dma_0_shifts;
   wire [0:0] dma_0_updates;
   wire [0:0] dma_0_captures;
 
   demo_scan_timer #(
-    .WIDTH  (6),
-    .LOAD   (6'd48),
-    .SHIFTS (6'd48)
+    .WIDTH    (6),
+    .LOAD     (6'd48),
+    .SHIFTS   (6'd48),
+    .CAPTURES (6'd1)
   ) u_dma_0_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (dma_0_seq_select),
+    .tick    (1'b1),
     .shift   (dma_0_shifts),
     .update  (dma_0_updates),
     .capture (dma_0_captures)
@@ -91,19 +95,21 @@ module demo_sequencer (
   assign dma_0_seq_shift = dma_0_shifts;
   assign dma_0_seq_capture = dma_0_captures;
 
-  // The timers of dma_1.
+  // The steps of dma_1.
   wire [0:0] dma_1_shifts;
   wire [0:0] dma_1_updates;
   wire [0:0] dma_1_captures;
 
   demo_scan_timer #(
-    .WIDTH  (6),
-    .LOAD   (6'd48),
-    .SHIFTS (6'd48)
+    .WIDTH    (6),
+    .LOAD     (6'd48),
+    .SHIFTS   (6'd48),
+    .CAPTURES (6'd1)
   ) u_dma_1_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (dma_1_seq_select),
+    .tick    (1'b1),
     .shift   (dma_1_shifts),
     .update  (dma_1_updates),
     .capture (dma_1_captures)
@@ -112,19 +118,21 @@ module demo_sequencer (
   assign dma_1_seq_shift = dma_1_shifts;
   assign dma_1_seq_capture = dma_1_captures;
 
-  // The timers of codec.
+  // The steps of codec.
   wire [0:0] codec_shifts;
   wire [0:0] codec_updates;
   wire [0:0] codec_captures;
 
   demo_scan_timer #(
-    .WIDTH  (5),
-    .LOAD   (5'd24),
-    .SHIFTS (5'd24)
+    .WIDTH    (5),
+    .LOAD     (5'd24),
+    .SHIFTS   (5'd24),
+    .CAPTURES (5'd1)
   ) u_codec_random_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (codec_seq_select),
+    .tick    (1'b1),
     .shift   (codec_shifts),
     .update  (codec_updates),
     .capture (codec_captures)
@@ -133,19 +141,21 @@ module demo_sequencer (
   assign codec_seq_shift = codec_shifts;
   assign codec_seq_capture = codec_captures;
 
-  // The timers of uart.
+  // The steps of uart.
   wire [0:0] uart_shifts;
   wire [0:0] uart_updates;
   wire [0:0] uart_captures;
 
   demo_scan_timer #(
-    .WIDTH  (4),
-    .LOAD   (4'd11),
-    .SHIFTS (4'd11)
+    .WIDTH    (4),
+    .LOAD     (4'd11),
+    .SHIFTS   (4'd11),
+    .CAPTURES (4'd1)
   ) u_uart_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (uart_seq_select),
+    .tick    (1'b1),
     .shift   (uart_shifts),
     .update  (uart_updates),
     .capture (uart_captures)

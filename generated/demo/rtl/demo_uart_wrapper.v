@@ -86,6 +86,7 @@ module demo_uart_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -139,6 +140,7 @@ module demo_uart_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (seq_update),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -154,14 +156,22 @@ module demo_uart_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // In test the core runs on a gated wrck, and its resets are inactive.
+  // In test the cells and the core run on a gated wrck.
+  wire cell_clock;
   wire test_clock;
+
+  demo_clock_gate u_cell_clock_gate (
+    .clk     (wrck),
+    .enable  (cell_clock_enable),
+    .clk_out (cell_clock)
+  );
 
   demo_clock_gate u_test_clock_gate (
     .clk     (wrck),
@@ -169,25 +179,20 @@ module demo_uart_wrapper (
     .clk_out (test_clock)
   );
 
-  demo_clock_mux u_core_clk_mux (
+  demo_clock_mux u_clk_mux (
     .clk0    (clk),
     .clk1    (test_clock),
     .select  (take_over),
     .clk_out (core_clk)
   );
 
-  assign core_rst_n = rst_n | take_over;
   assign core_se = scan_enable;
 
-  // Boundary cells.
-  wire cell_clock;
-  wire tx_cfo;
+  // In test the core's resets are inactive.
+  assign core_rst_n = rst_n | take_over;
 
-  demo_clock_gate u_cell_clock_gate (
-    .clk     (wrck),
-    .enable  (cell_clock_enable),
-    .clk_out (cell_clock)
-  );
+  // Boundary cells.
+  wire tx_cfo;
 
   demo_boundary_cells #(
     .WIDTH (8)
@@ -333,8 +338,8 @@ module demo_uart_wrapper (
   );
 
   // Nothing needs these.
-  wire [2:0] unused;
+  wire [3:0] unused;
 
-  assign unused = {wby_so, update_outputs, bist_shift};
+  assign unused = {wby_so, update_outputs, capture, bist_shift};
 
 endmodule

@@ -15,7 +15,6 @@ module demo_codec_stand_in (
 );
 
   wire [11:0] stimulus = data_in;
-
   reg [23:0] chain_0_q;
   reg [23:0] chain_1_q;
 

@@ -18,7 +18,6 @@ module demo_dma_stand_in (
 );
 
   wire [23:0] stimulus = {bidir_i, data_in};
-
   reg [29:0] chain_0_q;
   reg [29:0] chain_1_q;
   reg [11:0] chain_2_q;

@@ -18,7 +18,6 @@ module demo_dsp_stand_in (
 );
 
   wire [35:0] stimulus = data_in;
-
   reg [53:0] chain_0_q;
   reg [52:0] chain_1_q;
   reg [51:0] chain_2_q;

@@ -75,6 +75,7 @@ module test_rail_cpu_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -130,6 +131,7 @@ module test_rail_cpu_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -145,14 +147,22 @@ module test_rail_cpu_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // In test the core runs on a gated wrck, and its resets are inactive.
+  // In test the cells and the core run on a gated wrck.
+  wire cell_clock;
   wire test_clock;
+
+  test_rail_clock_gate u_cell_clock_gate (
+    .clk     (wrck),
+    .enable  (cell_clock_enable),
+    .clk_out (cell_clock)
+  );
 
   test_rail_clock_gate u_test_clock_gate (
     .clk     (wrck),
@@ -160,7 +170,7 @@ module test_rail_cpu_wrapper (
     .clk_out (test_clock)
   );
 
-  test_rail_clock_mux u_core_clk_mux (
+  test_rail_clock_mux u_clk_mux (
     .clk0    (clk),
     .clk1    (test_clock),
     .select  (take_over),
@@ -170,14 +180,6 @@ module test_rail_cpu_wrapper (
   assign core_scan_en = scan_enable;
 
   // Boundary cells.
-  wire cell_clock;
-
-  test_rail_clock_gate u_cell_clock_gate (
-    .clk     (wrck),
-    .enable  (cell_clock_enable),
-    .clk_out (cell_clock)
-  );
-
   test_rail_boundary_cells #(
     .WIDTH (24)
   ) u_data_in_cells (
@@ -322,9 +324,9 @@ module test_rail_cpu_wrapper (
   );
 
   // Nothing needs these.
-  wire [6:0] unused;
+  wire [7:0] unused;
 
   assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      bist_shift};
+      capture, bist_shift};
 
 endmodule

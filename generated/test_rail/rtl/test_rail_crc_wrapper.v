@@ -59,6 +59,7 @@ module test_rail_crc_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -112,6 +113,7 @@ module test_rail_crc_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~wpi),
     .seq_update        (1'b0),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -127,13 +129,14 @@ module test_rail_crc_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // Boundary cells.
+  // In test the cells and the core run on a gated wrck.
   wire cell_clock;
 
   test_rail_clock_gate u_cell_clock_gate (
@@ -142,6 +145,7 @@ module test_rail_crc_wrapper (
     .clk_out (cell_clock)
   );
 
+  // Boundary cells.
   test_rail_boundary_cells #(
     .WIDTH (16)
   ) u_data_in_cells (
@@ -190,9 +194,9 @@ module test_rail_crc_wrapper (
   );
 
   // Nothing needs these.
-  wire [9:0] unused;
+  wire [10:0] unused;
 
   assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      take_over, core_clock_enable, scan_enable, bist_shift};
+      take_over, capture, core_clock_enable, scan_enable, bist_shift};
 
 endmodule

@@ -73,6 +73,7 @@ module test_rail_gpio_wrapper (
   wire update_inputs;
   wire update_outputs;
   wire take_over;
+  wire capture;
   wire core_clock_enable;
   wire scan_enable;
   wire bypass_shift;
@@ -126,6 +127,7 @@ module test_rail_gpio_wrapper (
     .seq_shift         (seq_shift),
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
+    .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
@@ -141,13 +143,14 @@ module test_rail_gpio_wrapper (
     .update_inputs     (update_inputs),
     .update_outputs    (update_outputs),
     .take_over         (take_over),
+    .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
 
-  // Boundary cells.
+  // In test the cells and the core run on a gated wrck.
   wire cell_clock;
 
   test_rail_clock_gate u_cell_clock_gate (
@@ -156,6 +159,7 @@ module test_rail_gpio_wrapper (
     .clk_out (cell_clock)
   );
 
+  // Boundary cells.
   test_rail_boundary_cells #(
     .WIDTH (6)
   ) u_data_in_cells (
@@ -248,9 +252,9 @@ module test_rail_gpio_wrapper (
   );
 
   // Nothing needs these.
-  wire [7:0] unused;
+  wire [8:0] unused;
 
-  assign unused = {wby_so, guard_inputs, guard_outputs, update_inputs, update_outputs,
+  assign unused = {wby_so, guard_inputs, guard_outputs, update_inputs, update_outputs, capture,
       core_clock_enable, scan_enable, bist_shift};
 
 endmodule

@@ -3,7 +3,7 @@
 
 // Sequencer. While test_run is high it takes every wrapper over through its side-band inputs, and
 // selects, shifts and captures each test when the schedule says. All outputs change on the falling
-// edge of wrck.
+// edge of the clock.
 module test_rail_sequencer (
   input  wire       wrck,
   input  wire       wrstn,
@@ -42,32 +42,36 @@ module test_rail_sequencer (
     .active    ({crc_seq_select, gpio_seq_select, timer_seq_select, cpu_seq_select})
   );
 
-  // The timers of cpu.
+  // The steps of cpu.
   wire [1:0] cpu_shifts;
   wire [1:0] cpu_updates;
   wire [1:0] cpu_captures;
 
   test_rail_scan_timer #(
-    .WIDTH  (6),
-    .LOAD   (6'd40),
-    .SHIFTS (6'd40)
+    .WIDTH    (6),
+    .LOAD     (6'd40),
+    .SHIFTS   (6'd40),
+    .CAPTURES (6'd1)
   ) u_cpu_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (cpu_seq_select[0]),
+    .tick    (1'b1),
     .shift   (cpu_shifts[0]),
     .update  (cpu_updates[0]),
     .capture (cpu_captures[0])
   );
 
   test_rail_scan_timer #(
-    .WIDTH  (3),
-    .LOAD   (3'd5),
-    .SHIFTS (3'd5)
+    .WIDTH    (3),
+    .LOAD     (3'd5),
+    .SHIFTS   (3'd5),
+    .CAPTURES (3'd1)
   ) u_cpu_functional_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (cpu_seq_select[1]),
+    .tick    (1'b1),
     .shift   (cpu_shifts[1]),
     .update  (cpu_updates[1]),
     .capture (cpu_captures[1])
@@ -76,19 +80,21 @@ module test_rail_sequencer (
   assign cpu_seq_shift = cpu_shifts[0] | cpu_shifts[1];
   assign cpu_seq_capture = cpu_captures[0] | cpu_captures[1];
 
-  // The timers of timer.
+  // The steps of timer.
   wire [0:0] timer_shifts;
   wire [0:0] timer_updates;
   wire [0:0] timer_captures;
 
   test_rail_scan_timer #(
-    .WIDTH  (6),
-    .LOAD   (6'd42),
-    .SHIFTS (6'd42)
+    .WIDTH    (6),
+    .LOAD     (6'd42),
+    .SHIFTS   (6'd42),
+    .CAPTURES (6'd1)
   ) u_timer_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (timer_seq_select),
+    .tick    (1'b1),
     .shift   (timer_shifts),
     .update  (timer_updates),
     .capture (timer_captures)
@@ -97,19 +103,21 @@ module test_rail_sequencer (
   assign timer_seq_shift = timer_shifts;
   assign timer_seq_capture = timer_captures;
 
-  // The timers of gpio.
+  // The steps of gpio.
   wire [0:0] gpio_shifts;
   wire [0:0] gpio_updates;
   wire [0:0] gpio_captures;
 
   test_rail_scan_timer #(
-    .WIDTH  (3),
-    .LOAD   (3'd3),
-    .SHIFTS (3'd4)
+    .WIDTH    (3),
+    .LOAD     (3'd3),
+    .SHIFTS   (3'd4),
+    .CAPTURES (3'd1)
   ) u_gpio_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (gpio_seq_select),
+    .tick    (1'b1),
     .shift   (gpio_shifts),
     .update  (gpio_updates),
     .capture (gpio_captures)
@@ -118,19 +126,21 @@ module test_rail_sequencer (
   assign gpio_seq_shift = gpio_shifts;
   assign gpio_seq_capture = gpio_captures;
 
-  // The timers of crc.
+  // The steps of crc.
   wire [0:0] crc_shifts;
   wire [0:0] crc_updates;
   wire [0:0] crc_captures;
 
   test_rail_scan_timer #(
-    .WIDTH  (5),
-    .LOAD   (5'd16),
-    .SHIFTS (5'd16)
+    .WIDTH    (5),
+    .LOAD     (5'd16),
+    .SHIFTS   (5'd16),
+    .CAPTURES (5'd1)
   ) u_crc_stuck_at_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (crc_seq_select),
+    .tick    (1'b1),
     .shift   (crc_shifts),
     .update  (crc_updates),
     .capture (crc_captures)

@@ -33,8 +33,9 @@ module test_rail_tam (
   input  wire [0:0] crc_seq_select
 );
 
-  // Retiming stages behind the input pins.
+  // The pins, through any retiming stages.
   wire [5:0] stimuli_1;
+  wire [5:0] responses;
 
   test_rail_retime #(
     .WIDTH (6)
@@ -60,8 +61,6 @@ module test_rail_tam (
   assign crc_wpi = timer_wpo;
 
   // Responses.
-  wire [5:0] responses;
-
   assign responses[0] = gpio_wpo[0];
   assign responses[1] = gpio_wpo[1];
   assign responses[2] = gpio_wpo[2];

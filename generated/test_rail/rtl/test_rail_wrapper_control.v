@@ -29,10 +29,11 @@ module test_rail_wrapper_control (
   // From the sequencer.
   input  wire       seq_hold,
   input  wire       seq_test,        // One of the core's tests runs.
-  input  wire       seq_self_test,   // It is a self-test, so the core's clock runs free.
+  input  wire       seq_self_test,   // A self-test wants a clock.
   input  wire       seq_shift,
   input  wire       seq_capture,
   input  wire       seq_update,
+  input  wire       seq_bypass,      // The parallel bypass takes a step.
 
   // Which scan paths are formed.
   output wire       serial_scan,
@@ -53,6 +54,7 @@ module test_rail_wrapper_control (
 
   // To the core.
   output wire       take_over,
+  output wire       capture,
   output wire       core_clock_enable,
   output wire       scan_enable,
 
@@ -91,6 +93,11 @@ module test_rail_wrapper_control (
   wire intest        = tester_intest || seq_test;
   wire idle          = safe || (seq_hold && !seq_test);
 
+  reg wir_selected_q;
+  reg update_q;
+  // The enable cells ripple while shifting, so the pads stay off until the update.
+  reg pads_ready_q;
+
   wire wbr_selected = extest || tester_intest || preload;
   wire wbr_serial   = serial_extest || serial_ring || serial_scan || preload;
 
@@ -105,25 +112,26 @@ module test_rail_wrapper_control (
   assign drive_outputs = extest || idle || clamp;
   assign guard_inputs  = extest || idle || clamp;
   assign guard_outputs = intest || idle;
-  // The enable cells ripple while shifting, and pads must not fight meanwhile.
-  assign drive_pads    = (extest && !shift) || clamp;
+  assign drive_pads    = (extest || clamp) && pads_ready_q && !shift;
 
   assign take_over         = seq_hold || test_mode;
+  assign capture           = (tester_intest && data_capture && !data_shift) || seq_capture;
   assign scan_enable       = chains_in_path && shift;
-  assign core_clock_enable = scan_enable || (tester_intest && data_capture && !data_shift) ||
-                             seq_capture || seq_self_test;
+  assign core_clock_enable = scan_enable || capture || seq_self_test;
 
-  assign bypass_shift = data_shift || seq_hold;
+  assign bypass_shift = data_shift || seq_bypass;
   assign bist_shift   = bist && data_shift;
-
-  reg update_q;
 
   always @(posedge wrck or negedge wrstn) begin
     if (!wrstn) begin
-      wby_so   <= 1'b0;
-      update_q <= 1'b0;
+      wir_selected_q <= 1'b0;
+      update_q       <= 1'b0;
+      pads_ready_q   <= 1'b0;
+      wby_so         <= 1'b0;
     end else begin
-      update_q <= (wbr_selected && data_update) || seq_update;
+      wir_selected_q <= select_wir;
+      update_q       <= (wbr_selected && data_update) || seq_update;
+      pads_ready_q   <= (wbr_selected && data_update) || (pads_ready_q && !shift);
       if (data_shift) begin
         wby_so <= wby_si;
       end else if (data_capture) begin
@@ -139,7 +147,7 @@ module test_rail_wrapper_control (
     if (!wrstn) begin
       wso <= 1'b0;
     end else begin
-      wso <= select_wir ? wir_so : wbr_serial ? wbr_so : bist ? bist_so : wby_so;
+      wso <= wir_selected_q ? wir_so : wbr_serial ? wbr_so : bist ? bist_so : wby_so;
     end
   end
 

@@ -15,7 +15,6 @@ module test_rail_cpu_stand_in (
 );
 
   wire [23:0] stimulus = data_in;
-
   reg [39:0] chain_0_q;
   reg [39:0] chain_1_q;
   reg [37:0] chain_2_q;

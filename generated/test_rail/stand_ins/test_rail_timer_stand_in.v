@@ -15,7 +15,6 @@ module test_rail_timer_stand_in (
 );
 
   wire [8:0] stimulus = data_in;
-
   reg [32:0] chain_0_q;
 
   // A capture rotates and inverts each chain, and adds the inputs in.

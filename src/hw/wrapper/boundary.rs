@@ -63,15 +63,20 @@ impl Boundary {
         self.enables.end
     }
 
-    /// What a cell serves, such as `data[3]`.
-    pub fn cell_name(&self, core: &Core, cell: u32) -> String {
+    /// The port that a cell serves, and which of its bits. An enable cell serves all.
+    pub fn port_of(&self, core: &Core, cell: u32) -> (PortId, Option<u32>) {
         if self.enables.contains(&cell) {
-            let enable = core.bidirs[(cell - self.enables.start) as usize].enable;
-            return core.ports[enable].name.as_str().to_owned();
+            return (core.bidirs[(cell - self.enables.start) as usize].enable, None);
         }
         let (cells, group) =
             &self.groups[self.groups.partition_point(|(cells, _)| cells.end <= cell)];
-        let port = &core.ports[group.port()];
-        port.name.bit_name(port.range, cell - cells.start)
+        (group.port(), Some(cell - cells.start))
+    }
+
+    /// What a cell serves, such as `data[3]`.
+    pub fn cell_name(&self, core: &Core, cell: u32) -> String {
+        let (port, offset) = self.port_of(core, cell);
+        let port = &core.ports[port];
+        port.name.bit_name(offset.and(port.range), offset.unwrap_or(0))
     }
 }

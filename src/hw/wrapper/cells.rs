@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::clocking::Clocking;
 use super::control::Control;
 use super::rtl::Frame;
 use super::{Boundary, CellGroup};
 use crate::hw::library::Block;
 use crate::hw::structure::Structure;
-use crate::soc::{CellKind, Core, Level};
+use crate::soc::{Core, Level};
 use crate::verilog::{Expr, Literal, Net};
 
 /// The scan nets of the cells. Each port has its own, which keeps event-driven simulators fast.
@@ -54,23 +55,17 @@ impl WbrNets {
     }
 }
 
-pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control) {
-    if frame.wbr.0.is_empty() {
-        return;
-    }
+pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control, clocking: &Clocking) {
     module.section("Boundary cells.");
-    let clock = module.wire("cell_clock");
-    let nets = [&frame.serial.wrck, control.signal("cell_clock_enable"), &clock];
-    module.cell(CellKind::ClockGate, "u_cell_clock_gate", nets.map(Net::all));
-
     for (cells, group) in &frame.wrapper.boundary.groups {
         let width = cells.end - cells.start;
         let (nets, name) =
             (frame.wbr.of(cells.start).0, frame.core.ports[group.port()].name.hint());
+        let clocks = clocking.group(frame.core.ports[group.port()].domain);
         let mut place = |block| {
             (module.block(block, &format!("u_{name}_cells")).number("WIDTH", width))
-                .input("clk", &clock)
-                .input("shift", control.signal("shift"))
+                .input("clk", clocks.cell_clock.as_ref().expect("cells have a clock"))
+                .input("shift", &clocks.cell_shift)
                 .input("cti", &nets.cti)
                 .output("cto", &nets.cto)
         };

@@ -5,12 +5,12 @@ use super::{Layout, bist_blocks};
 use crate::hw::instruction::Instruction;
 use crate::hw::library::Block;
 use crate::hw::structure::{Structure, module_name};
-use crate::plan::WIR_WIDTH;
+use crate::plan::{Cadence, WIR_WIDTH};
 use crate::soc::{Bist, TestId, TestKind};
 use crate::verilog::{Expr, Ident, Net};
 
 /// The outputs of `wrapper_control` that the rest of the wrapper may use, as its template orders them.
-const SIGNALS: [&str; 18] = [
+const SIGNALS: [&str; 19] = [
     "wby_so",
     "serial_scan",
     "parallel_extest",
@@ -25,6 +25,7 @@ const SIGNALS: [&str; 18] = [
     "update_inputs",
     "update_outputs",
     "take_over",
+    "capture",
     "core_clock_enable",
     "scan_enable",
     "bypass_shift",
@@ -39,6 +40,10 @@ pub(super) struct Control {
     pub bist: Option<(Net, Net)>,
     /// Where a core has no boundary cells the bypass bit takes the WBR's place, and this is its input.
     pub ring_input: Option<Net>,
+    /// For a core with no domains.
+    pub scan_enable: Expr,
+    /// The sequencer's capture, in the one step that has a clock pulse.
+    capture: Option<Expr>,
 }
 
 /// The nets between the decoder and the LFSR and MISR.
@@ -59,7 +64,15 @@ impl Control {
         let signals = SIGNALS.iter().map(|name| module.wire(name)).collect::<Vec<_>>();
         signals.iter().for_each(|net| module.optional(net));
         let ring_input = frame.wbr.0.is_empty().then(|| module.wire("wby_si"));
-        let mut control = Self { signals, layouts: Vec::new(), bist: None, ring_input };
+        let capture = frame.side_band.capture.as_ref().map(Net::all);
+        let mut control = Self {
+            signals,
+            layouts: Vec::new(),
+            bist: None,
+            ring_input,
+            scan_enable: Expr::constant(false),
+            capture,
+        };
 
         module.section("Which layout of wrapper chains is formed.");
         for index in 0..frame.wrapper.layouts.len() {
@@ -73,10 +86,32 @@ impl Control {
             ["parallel_extest", "parallel_intest"].map(|name| control.signal(name).all());
         module.assign(&frame.parallel.selected, Expr::any(parallel));
 
+        control.scan_enable = control.signal("scan_enable").all();
+        if frame.core.domains.is_empty() && Cadence::capture_steps(frame.core) > 1 {
+            control.guard_captures(module, frame);
+        }
         let passed = monitor_self_tests(module, frame);
         let bist = frame.core.bist.as_ref().map(|bist| control.build_bist(module, frame, bist));
         control.build_decoder(module, frame, passed, bist);
         control
+    }
+
+    fn guard_captures(&mut self, module: &mut Structure, frame: &Frame) {
+        let Some(capture) = self.capture.take() else { return };
+        module.section("Chains on the falling edge get an idle step on either side of a capture.");
+        let (is_open, pulse) = (module.wire("capture_open"), module.wire("capture_pulse"));
+        let guard = (module
+            .block(Block::CaptureGuard, "u_capture_guard")
+            .inputs(frame.serial.clock_and_reset()))
+        .input("hold", &frame.hold)
+        .input("capture", capture)
+        .output("is_open", &is_open)
+        .output("pulse", &pulse);
+        module.add(guard);
+        let sequenced = Expr::any(self.formed(frame, Layout::has_chains)).and(!is_open.all());
+        self.scan_enable =
+            Expr::select([(frame.hold.all(), sequenced)], self.signal("scan_enable").all());
+        self.capture = Some(pulse.all());
     }
 
     fn build_decoder(
@@ -115,17 +150,22 @@ impl Control {
         let with_chains = self.formed(frame, Layout::has_chains);
         let chains_in_path =
             Expr::any([self.signal("serial_scan").all()].into_iter().chain(with_chains));
-        let is_self_test = |test: TestId| frame.core.tests[test].kind.patterns().is_none();
+        let is_self_test = |test: TestId| frame.core.tests[test].kind.is_self_test();
         // The first wire is free in a capture cycle, so the tester uses it to ask for a chain test.
         let tester_skips = frame.parallel.wpi.bit(0);
         let skip = match &bist {
             Some(bist) => {
-                let random = Expr::any(self.formed(frame, |layout| layout.is_random));
+                let random = Expr::any(self.formed(frame, Layout::is_random));
                 Expr::select([(random, bist.chains_only.all())], tester_skips)
             }
             None => tester_skips,
         };
-        let capture = frame.side_band.capture.as_ref().map(|capture| capture.all().and(!skip));
+        let capture = self.capture.clone().map(|capture| capture.and(!skip));
+        let self_test = [Expr::any(selects(frame, is_self_test))]
+            .into_iter()
+            .chain(frame.side_band.tick.iter().map(Net::all));
+        // A mega-core's steps go to its converter, and shift no cell.
+        let shift = frame.side_band.shift.as_ref().filter(|_| frame.core.mega.is_none());
 
         let mut decoder = module
             .block(Block::WrapperControl, "u_control")
@@ -139,10 +179,11 @@ impl Control {
             .input("bist_so", or_low(bist.as_ref().map(|bist| &bist.scan_out)))
             .input("seq_hold", &frame.hold)
             .input("seq_test", Expr::any(selects(frame, |_| true)))
-            .input("seq_self_test", Expr::any(selects(frame, is_self_test)))
-            .input("seq_shift", or_low(frame.side_band.shift.as_ref()))
+            .input("seq_self_test", Expr::every(self_test))
+            .input("seq_shift", or_low(shift))
             .input("seq_capture", Expr::any(capture))
             .input("seq_update", or_low(frame.side_band.update.as_ref()))
+            .input("seq_bypass", frame.side_band.bypass.as_ref().unwrap_or(&frame.hold))
             .input("chains_in_path", chains_in_path);
         for (name, net) in SIGNALS.iter().zip(&self.signals) {
             decoder = decoder.output(name, net);
@@ -163,9 +204,9 @@ impl Control {
             .block(Block::BistControl, "u_bist_control")
             .inputs(frame.serial.clock_and_reset().into_iter().chain([&frame.wsi]))
             .input("register_shift", self.signal("bist_shift"))
-            .input("running", Expr::any(self.formed(frame, |layout| layout.is_random)))
+            .input("running", Expr::any(self.formed(frame, Layout::is_random)))
             .input("shift", Expr::any(frame.side_band.shift.iter().map(Net::all)))
-            .input("capture", Expr::any(frame.side_band.capture.iter().map(Net::all)))
+            .input("capture", Expr::any(self.capture.clone()))
             .output("chains_only", &chains_only)
             .output("lfsr_enable", &lfsr_enable)
             .output("misr_enable", &misr_enable);
@@ -229,7 +270,7 @@ fn monitor_self_tests(module: &mut Structure, frame: &Frame) -> Expr {
     }
     module.section("The verdicts of the core's self-tests.");
     let passed = module.wire("self_test_passed");
-    let running = selects(frame, |test| frame.core.tests[test].kind.patterns().is_none());
+    let running = selects(frame, |test| frame.core.tests[test].kind.is_self_test());
     let monitor = module
         .block(Block::SelfTestMonitor, "u_self_test_monitor")
         .number("TESTS", verdicts.len() as u32)

@@ -8,11 +8,12 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::clocking::Clocking;
 use super::control::Control;
 use super::rtl::Frame;
-use super::{Path, Segment};
+use super::{Feed, Path, Segment};
 use crate::hw::structure::Structure;
-use crate::soc::{CellKind, ChainId, Edge, PortId};
+use crate::soc::{CellKind, ChainId, DomainId, Edge, PortId};
 use crate::verilog::{Expr, Ident, Net};
 
 /// Something with a scan input, a scan output or both.
@@ -28,6 +29,12 @@ enum Node {
     Bypass(u32),
     /// A bit of the LFSR as a source, of the MISR as a sink.
     Bist(u32),
+    /// A line of the virtual test bus of a layout.
+    Line(usize, u32),
+    /// A bit of what that bus has for `wpo`.
+    Vtb(usize, u32),
+    /// A bit of what a mega-core has for `wpo`.
+    Mega(u32),
 }
 
 /// For each sink, its sources and the selects of the paths that want each. The first source is the
@@ -61,7 +68,7 @@ impl Hops {
         self.add(from, end, select);
     }
 
-    fn of(frame: &Frame, control: &Control) -> Self {
+    fn of(frame: &Frame, control: &Control, mega: Option<&(Net, Net)>) -> Self {
         let wrapper = frame.wrapper;
         let mut hops = Self::default();
         let ring = if frame.wbr.0.is_empty() { Node::Serial } else { Node::Cell(0) };
@@ -71,11 +78,22 @@ impl Hops {
             ring,
             control.signal("serial_scan"),
         );
-        for (layout, select) in wrapper.layouts.iter().zip(&control.layouts) {
-            let end = if layout.is_random { Node::Bist } else { Node::Parallel };
+        for (index, (layout, select)) in wrapper.layouts.iter().zip(&control.layouts).enumerate() {
             for (bit, path) in (0..).zip(&layout.paths) {
-                hops.add_path(end(bit), path, end(bit), select);
+                let end = match layout.feed {
+                    Feed::Tam => Node::Parallel(bit),
+                    Feed::Random => Node::Bist(bit),
+                    Feed::Vtb(_) => Node::Line(index, bit),
+                };
+                hops.add_path(end, path, end, select);
             }
+            if let Feed::Vtb(vtb) = &layout.feed {
+                (0..vtb.wires)
+                    .for_each(|bit| hops.add(Node::Vtb(index, bit), Node::Parallel(bit), select));
+            }
+        }
+        if let Some((wpo, select)) = mega {
+            (0..wpo.width()).for_each(|bit| hops.add(Node::Mega(bit), Node::Parallel(bit), select));
         }
         for (bit, path) in (0..).zip(&wrapper.extest_paths()) {
             let end = Node::Parallel(bit);
@@ -85,12 +103,13 @@ impl Hops {
     }
 }
 
-/// `test_clock` is the core's, which it has if it has chains.
+/// `mega` is a mega-core's responses, and when they are wanted.
 pub(super) fn build(
     module: &mut Structure,
     frame: &Frame,
     control: &Control,
-    test_clock: Option<&Net>,
+    clocking: &Clocking,
+    mega: Option<(Net, Net)>,
 ) {
     module.section("Parallel bypass.");
     let (wpi, width) = (&frame.parallel.wpi, frame.wrapper.width);
@@ -102,11 +121,14 @@ pub(super) fn build(
     if let Some((stimuli, _)) = &control.bist {
         module.optional(stimuli);
     }
-    let router = Router { frame, control, bypass, test_clock };
-    let Hops(hops) = Hops::of(frame, control);
+    let router =
+        Router { frame, control, clocking, bypass, mega: mega.as_ref().map(|(wpo, _)| wpo) };
+    let Hops(hops) = Hops::of(frame, control, mega.as_ref());
     let feed = |module: &mut Structure, sink: Node| match (hops.get(&sink), sink) {
         (Some(sources), _) => router.feed(module, sink, sources),
-        (None, Node::Cell(cell)) => frame.wbr.output(cell - 1),
+        (None, Node::Cell(cell)) => {
+            router.feed(module, sink, &IndexMap::from([(Node::Cell(cell - 1), Vec::new())]))
+        }
         (None, _) => unreachable!("a path ends in every other sink"),
     };
 
@@ -138,7 +160,15 @@ pub(super) fn build(
         .iter()
         .flat_map(|(_, data)| (0..data.width()).map(|bit| (Node::Bist(bit), data.bit(bit))));
     let wby = control.ring_input.iter().map(|input| (Node::Serial, input.all()));
-    for (sink, target) in chains.chain(wpo).chain(misr).chain(wby) {
+    let lines = clocking
+        .vtbs
+        .iter()
+        .enumerate()
+        .filter_map(|(index, vtb)| Some((index, &vtb.as_ref()?.lines.as_ref()?.1)));
+    let lines = lines.flat_map(|(index, ends)| {
+        (0..ends.width()).map(move |bit| (Node::Line(index, bit), ends.bit(bit)))
+    });
+    for (sink, target) in chains.chain(lines).chain(wpo).chain(misr).chain(wby) {
         let value = feed(module, sink);
         module.assign(target, value);
     }
@@ -148,7 +178,8 @@ struct Router<'a> {
     frame: &'a Frame<'a>,
     control: &'a Control,
     bypass: Net,
-    test_clock: Option<&'a Net>,
+    clocking: &'a Clocking,
+    mega: Option<&'a Net>,
 }
 
 impl Router<'_> {
@@ -170,18 +201,28 @@ impl Router<'_> {
             }
             Node::Chain(chain) => format!("chain_{}", chain.index()),
             Node::Bist(bit) => format!("misr_{bit}"),
-            Node::Parallel(bit) | Node::Bypass(bit) => format!("wpo_{bit}"),
+            Node::Line(layout, bit) => format!("vtb_{layout}_line_{bit}"),
+            Node::Parallel(bit) | Node::Bypass(bit) | Node::Vtb(_, bit) | Node::Mega(bit) => {
+                format!("wpo_{bit}")
+            }
             Node::Serial => "wby".to_owned(),
         };
         let name = name.trim_end_matches('_');
 
-        if sources.keys().any(|&from| self.clock(from) != self.clock(sink)) {
+        let (domain, _) = self.clock(sink);
+        let clocks = self.clocking.group(domain);
+        // A line's end is read, not clocked, and long after its domain's last edge.
+        if !matches!(sink, Node::Line(..))
+            && sources.keys().any(|&from| self.clock(from) != self.clock(sink))
+        {
             let latched = module.wire(&format!("{name}_lockup"));
-            let nets = [self.frame.serial.wrck.all(), value, latched.all()];
+            // A domain's own clock also covers a launch by the last shift.
+            let clock = domain.and(clocks.cell_clock.as_ref()).unwrap_or(&self.frame.serial.wrck);
+            let nets = [clock.all(), value, latched.all()];
             module.cell(CellKind::LockupLatch, &format!("u_{name}_lockup"), nets);
             value = latched.all();
         }
-        if let (Node::Chain(chain), Some(clock)) = (sink, self.test_clock)
+        if let (Node::Chain(chain), Some(clock)) = (sink, &clocks.core_clock)
             && core.chains[chain].edge == Edge::Falling
         {
             // The chain's first flip-flop would take, half a cycle later, the bit that its source has
@@ -200,25 +241,33 @@ impl Router<'_> {
         value
     }
 
-    /// The core's clock port that shifts a node, or `None` for the wrapper's own clock.
-    fn clock(&self, node: Node) -> Option<PortId> {
+    /// The domain of a node, and the core's clock port that shifts it. The wrapper's own logic has neither.
+    fn clock(&self, node: Node) -> (Option<DomainId>, Option<PortId>) {
+        let (core, boundary) = (self.frame.core, &self.frame.wrapper.boundary);
         match node {
-            Node::Chain(chain) => Some(self.frame.core.chains[chain].clock),
-            _ => None,
+            Node::Chain(chain) => (core.domain_of(chain), Some(core.chains[chain].clock)),
+            Node::Cell(cell) => (core.ports[boundary.port_of(core, cell).0].domain, None),
+            _ => (None, None),
         }
     }
 
     fn output(&self, node: Node) -> Expr {
         let frame = self.frame;
+        let vtb = |layout: usize| present(self.clocking.vtbs[layout].as_ref());
         match node {
             Node::Serial => frame.wsi.all(),
             Node::Cell(cell) => frame.wbr.output(cell),
             Node::Chain(chain) => frame.inner_bit(frame.core.chains[chain].output),
             Node::Parallel(bit) => frame.parallel.wpi.bit(bit),
             Node::Bypass(bit) => self.bypass.bit(bit),
-            Node::Bist(bit) => {
-                self.control.bist.as_ref().expect("a random layout has an LFSR").0.bit(bit)
-            }
+            Node::Bist(bit) => present(self.control.bist.as_ref()).0.bit(bit),
+            Node::Line(layout, bit) => present(vtb(layout).lines.as_ref()).0.bit(bit),
+            Node::Vtb(layout, bit) => vtb(layout).wpo.bit(bit),
+            Node::Mega(bit) => present(self.mega).bit(bit),
         }
     }
+}
+
+fn present<T>(nets: Option<T>) -> T {
+    nets.expect("a path names only what the wrapper has")
 }

@@ -4,14 +4,15 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::cells::WbrNets;
+use super::clocking::Clocking;
 use super::control::Control;
-use super::{Segment, Wrapper, cells, core_side, routing};
+use super::{Segment, Wrapper, cells, core_side, mega, routing};
 use crate::hw::side_band::{ParallelPort, SerialControl, SideBand};
 use crate::hw::structure::{Built, Structure};
 use crate::soc::{Core, PortBit, PortId, Role, Soc};
 use crate::verilog::{Direction, Expr, Net};
 
-/// A wrapper's module, and the inner nets at which a bench may inject a fault.
+/// A wrapper's module, and the inner nets that a bench may watch, or inject a fault at.
 pub(crate) struct WrapperRtl {
     pub(in crate::hw) built: Built,
     /// The net on each port of the core.
@@ -19,6 +20,8 @@ pub(crate) struct WrapperRtl {
     pub wbr: WbrNets,
     /// Makes the input cells drive rather than observe.
     pub drive_inputs: Net,
+    /// High in the capture window of a core with domains.
+    pub in_window: Option<Net>,
 }
 
 /// What every part of a wrapper works on.
@@ -58,14 +61,17 @@ impl WrapperRtl {
         describe(&mut module, &soc.cores[wrapper.core], wrapper);
         let frame = frame(&mut module, soc, wrapper);
         let control = Control::build(&mut module, &frame);
-        let core_clock = core_side::take_over(&mut module, &frame, &control);
-        cells::build(&mut module, &frame, &control);
-        routing::build(&mut module, &frame, &control, core_clock.as_ref());
+        let clocking = Clocking::build(&mut module, &frame, &control);
+        core_side::take_over(&mut module, &frame, &control);
+        cells::build(&mut module, &frame, &control, &clocking);
+        let mega = mega::build(&mut module, &frame);
+        routing::build(&mut module, &frame, &control, &clocking, mega);
         core_side::instantiate(&mut module, &frame);
         Self {
             built: module.finish(),
             core_nets: frame.inner,
             wbr: frame.wbr,
+            in_window: clocking.in_window,
             drive_inputs: control.signal("drive_inputs").clone(),
         }
     }
@@ -126,7 +132,7 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
 
     module.port_heading("From the sequencer. Tie these low to use the instructions alone.");
     let hold = module.input(Net::scalar("seq_hold"));
-    let side_band = SideBand::of(core, "");
+    let side_band = SideBand::of(core, wrapper.pacing, "");
     module.inputs(side_band.nets());
 
     module.section("The nets on the core's ports.");

@@ -9,7 +9,7 @@ use crate::soc::{CellKind, LibraryCell, LibraryCells, RtlSources};
 use crate::spec::format::{Cell, Cells, Text};
 use crate::spec::report::Report;
 use crate::spec::yaml::{At, Span};
-use crate::verilog::{Direction, Ident, Range};
+use crate::verilog::{Direction, Ident, Net, Range};
 
 pub(super) fn listed(cells: &Cells) -> impl Iterator<Item = (CellKind, &At<Cell>)> {
     let Cells { clock_gate, clock_mux, lockup_latch, synchronizer } = cells;
@@ -66,8 +66,8 @@ fn cell(
         let message = format!("port `{}` is wired twice", port.name.as_str());
         report.error(port.span, "two_drivers", message, "name each port of the cell once");
     }
-    let model = if cell.files.is_empty() || cell.flaws > 0 {
-        RtlSources::default()
+    let (model, spares) = if cell.files.is_empty() || cell.flaws > 0 {
+        Default::default()
     } else {
         model(cell, &wired, sources, report)?
     };
@@ -75,17 +75,18 @@ fn cell(
         module,
         ports: ports.into_iter().map(|port| port.name).collect(),
         ties: ties.into_iter().map(|(port, level)| (port.name, level)).collect(),
+        spares,
         sources: model,
     })
 }
 
-/// Checks the wiring against the header of the cell's model.
+/// Checks the wiring against the header of the cell's model. Gives its files and its other outputs.
 fn model(
     cell: &Cell,
     wired: &[&Wired],
     sources: &Sources,
     report: &mut Report,
-) -> Option<RtlSources> {
+) -> Option<(RtlSources, Vec<Net>)> {
     let (own, written) = (sources.of(&cell.files, &[])?, &cell.module);
     let module = sources.module(written, report)?;
     let header = sources.ports(written, &module, &[], &own, report)?;
@@ -114,7 +115,9 @@ fn model(
             );
         }
     }
-    Some(own)
+    let outputs = header.iter().filter(|port| port.direction == Direction::Output);
+    let spares = outputs.filter(|port| wired.iter().all(|wired| wired.name != port.name));
+    Some((own, spares.map(|port| Net { name: port.name.clone(), range: port.range }).collect()))
 }
 
 fn ident(text: &Text, report: &mut Report) -> Option<Ident> {

@@ -99,18 +99,16 @@ fn source(
     let (Reverse(fastest), source) = sharing.into_iter().min()?;
     let (domain, own) = (&written[index], frequencies[index]?);
     not_too_slow(domain, own, fastest, "its physical clock's", report)?;
-    if !fastest.0.is_multiple_of(own.0) {
+    let nearest = Hertz(fastest.0 / fastest.over(own));
+    // A third of 400 MHz can only be written roughly.
+    if nearest.0.abs_diff(own.0) > own.0 / 10_000 {
         let message = format!(
             "{own} is no whole division of {fastest}, the fastest on physical clock `{}`",
             label(index)
         );
-        let divisors = (1..=FREQUENCY_RATIO).filter(|&divisor| fastest.0.is_multiple_of(divisor));
-        let nearest =
-            divisors.map(|divisor| fastest.0 / divisor).min_by_key(|it| it.abs_diff(own.0))?;
         let help = format!(
             "use {}, or give domain `{}` a `physical_clock` of its own",
-            Hertz(nearest),
-            domain.name
+            nearest, domain.name
         );
         return report.refuse(domain.frequency.span, "unrelated_frequency", message, help);
     }

@@ -8,7 +8,7 @@ use crate::spec::format::Spec;
 use crate::spec::report::Report;
 
 /// What follows `<name>_` in a generated module's name.
-const OF_CHIP: [&str; 24] = [
+const OF_CHIP: [&str; 27] = [
     "top",
     "test_access",
     "tam",
@@ -27,11 +27,14 @@ const OF_CHIP: [&str; 24] = [
     "clock_mux",
     "lockup_latch",
     "synchronizer",
-    "tam_clocks",
+    "capture_guard",
+    "step_counter",
+    "phase_counter",
+    "pulse_counter",
+    "window",
     "tam_diu",
     "tam_miu",
     "serializer",
-    "converter",
     "mega_control",
 ];
 /// What follows `<name>_<core>`.

@@ -125,8 +125,12 @@ impl<'a> Pins<'a> {
         // What each pin name is taken by: an open port, or else a connection.
         let mut taken = HashMap::new();
         for (&name, named) in &self.0 {
-            let pin =
-                Pin { name: Ident::own(name), direction: named.direction, range: named.range() };
+            let pin = Pin {
+                name: Ident::own(name),
+                direction: named.direction,
+                range: named.range(),
+                signed: false,
+            };
             let gaps = used.gaps(Terminal::Pin(pins.next_idx()), pin.width());
             if let Some((range, gap)) = pin.range.zip(gaps.first()) {
                 let gap = range.part(gap.offset, gap.width);
@@ -154,7 +158,9 @@ impl<'a> Pins<'a> {
                     if rival.is_some() || TEST_PINS.contains(&name.as_str()) {
                         clash(&name, owner, rival, instances.spans[id], report);
                     }
-                    let pin = Pin { name: Ident::own(name), direction: port.direction, range };
+                    let signed = port.signed && width == port.width();
+                    let pin =
+                        Pin { name: Ident::own(name), direction: port.direction, range, signed };
                     let outer = Tap { terminal: Terminal::Pin(pins.push(pin)), offset: 0 };
                     let inner = Tap { terminal, offset };
                     let outward = port.direction == Direction::Output;

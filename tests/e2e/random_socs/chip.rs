@@ -20,11 +20,26 @@ impl Chip {
             "name": "chip",
             "tam": { "width": width, "architecture": architecture, "pipeline": dice.pick(&[0, 0, 1, 2]) },
         });
+        spec["tester"] = json!({ "frequency": dice.pick(&["25 MHz", "100 MHz"]) });
+        if *architecture != "flexible" && dice.roll(1..=3) > 1 {
+            spec["tam"]["slowest"] = json!(dice.pick(&[1, 2, 8]));
+            spec["tam"]["fastest"] = json!(dice.pick(&[1, 2, 4]));
+        }
         let (mut cores, mut verilog, mut instances) = (Vec::new(), String::new(), Vec::new());
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for index in 0..dice.roll(1..=4) {
             let name = format!("c{index}");
             let mut core = Core::random(dice, &name, width);
+            let may_be_slow =
+                ["clock_domains", "bist"].iter().all(|key| core.spec.get(key).is_none());
+            if may_be_slow
+                && width > 3
+                && spec["tam"]["slowest"] == 8
+                && core.spec.get("width").is_none()
+                && dice.one_in(2)
+            {
+                core.spec["scan_frequency"] = json!({ "max": "13 MHz" });
+            }
             let copies = if dice.one_in(4) {
                 vec![format!("{name}_0"), format!("{name}_1")]
             } else {

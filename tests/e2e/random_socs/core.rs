@@ -1,4 +1,4 @@
-//! A random core: by counts, or with RTL of its own.
+//! A random core of any kind.
 
 use serde_json::{Value, json};
 
@@ -16,12 +16,17 @@ impl Core {
     pub fn random(dice: &mut Dice, name: &str, tam_width: u32) -> Self {
         let chains: Vec<u32> =
             (0..dice.roll(0..=4)).map(|_| dice.size() + dice.size() + 1).collect();
-        let has_rtl = dice.one_in(3);
-        let mut core = if has_rtl {
-            Self::with_rtl(dice, name, &chains)
-        } else {
-            Self::by_counts(dice, &chains)
+        let kind = dice.roll(1..=12);
+        let mut core = match kind {
+            1..=3 => Self::with_rtl(dice, name, &chains),
+            4 | 5 => return Self::with_domains(dice, name),
+            6 => return Self::mega(dice, name),
+            _ => Self::by_counts(dice, &chains),
         };
+        if kind == 7 {
+            core.spec.as_object_mut().unwrap().remove("scan_chains");
+            core.spec["scan_flip_flops"] = json!(dice.roll(1..=30));
+        }
         core.spec["name"] = json!(name);
         if dice.one_in(6) {
             core.spec["width"] = json!(dice.roll(1..=tam_width));
@@ -55,6 +60,56 @@ impl Core {
             tests.push(test);
         }
         core.spec["tests"] = json!(tests);
+        core
+    }
+
+    fn mega(dice: &mut Dice, name: &str) -> Self {
+        let mut core = Self::by_counts(dice, &[]);
+        core.spec.as_object_mut().unwrap().remove("scan_chains");
+        core.spec["name"] = json!(name);
+        core.spec["mega_core"] = json!({ "width": dice.roll(1..=9), "cycles": dice.roll(4..=30), "power": dice.roll(0..=10) });
+        core
+    }
+
+    fn with_domains(dice: &mut Dice, name: &str) -> Self {
+        let mut core = Self {
+            spec: json!({ "name": name }),
+            verilog: String::new(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+        };
+        let (mut domains, mut hazards) = (Vec::new(), Vec::new());
+        for index in 0..dice.roll(1..=4) {
+            let chains: Vec<u32> = (0..dice.roll(0..=2)).map(|_| dice.size() + 1).collect();
+            let Self { mut spec, inputs, outputs, .. } = Self::by_counts(dice, &chains);
+            let (clock, megahertz) =
+                *dice.pick(&[("a", 240), ("a", 120), ("a", 30), ("b", 77), ("c", 19)]);
+            spec["name"] = json!(format!("d{index}"));
+            spec["physical_clock"] = json!(clock);
+            spec["frequency"] = json!(format!("{megahertz} MHz"));
+            spec["power"] = json!(dice.roll(0..=12));
+            domains.push(spec);
+            let of_domain = |(port, width): (String, u32)| {
+                (format!("d{index}_{}", port.trim_start_matches("data_")), width)
+            };
+            core.inputs.extend(inputs.into_iter().map(of_domain));
+            core.outputs.extend(outputs.into_iter().map(of_domain));
+            hazards.extend(
+                (0..index)
+                    .filter(|_| dice.one_in(2))
+                    .map(|other| json!([format!("d{other}"), format!("d{index}")])),
+            );
+        }
+        let tests = (0..dice.roll(0..=2)).map(|index| match dice.roll(1..=7) {
+            1 => json!({ "name": format!("t{index}"), "cycles": dice.size() + 1 }),
+            _ => {
+                let launch = dice.pick(&[None, Some("last_shift"), Some("broadside")]).to_owned();
+                json!({ "name": format!("t{index}"), "patterns": dice.roll(1..=4), "launch": launch })
+            }
+        });
+        core.spec["tests"] = tests.collect();
+        core.spec["clock_domains"] = json!(domains);
+        core.spec["hazards"] = json!(hazards);
         core
     }
 

@@ -1,0 +1,2 @@
+stand_ins/subsystem_filter_stand_in.v
+stand_ins/subsystem_fifo_stand_in.v

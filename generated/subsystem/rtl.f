@@ -1,0 +1,16 @@
+rtl/subsystem_clock_gate.v
+rtl/subsystem_clock_mux.v
+rtl/subsystem_lockup_latch.v
+rtl/subsystem_retime.v
+rtl/subsystem_wir.v
+rtl/subsystem_wrapper_control.v
+rtl/subsystem_boundary_cells.v
+rtl/subsystem_self_test_monitor.v
+rtl/subsystem_scan_timer.v
+rtl/subsystem_filter_wrapper.v
+rtl/subsystem_fifo_wrapper.v
+rtl/subsystem_schedule.v
+rtl/subsystem_sequencer.v
+rtl/subsystem_tam.v
+rtl/subsystem_test_access.v
+rtl/subsystem_top.v
