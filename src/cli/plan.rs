@@ -6,6 +6,7 @@ use super::spec_args::SpecArgs;
 use super::{Outcome, terminal};
 use crate::diagnostic::Result;
 use crate::plan::{self, Document, TestEntry};
+use crate::units::Rate;
 
 /// Plan the test afresh and print its schedule; writes nothing
 #[derive(clap::Args)]
@@ -28,14 +29,17 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 fn report(plan: &Document) -> String {
     let kind = plan.architecture.name();
     let mut lines = vec![format!("{}: {kind} TAM of width {}", plan.name, plan.tam_width)];
-    lines.extend(
-        plan.buses
-            .iter()
-            .map(|bus| format!("  {kind} on {}: {}", ranges(&bus.wires), bus.instances.join(", "))),
-    );
+    lines.extend(plan.buses.iter().map(|bus| {
+        let (wires, rate) = (ranges(&bus.wires), bus.rate.0);
+        let rate = if rate == Rate::TESTER { String::new() } else { format!(" at rate {rate}") };
+        format!("  {kind} on {wires}{rate}: {}", bus.instances.join(", "))
+    }));
     if !plan.tests.is_empty() {
         lines.push(format!("\n{}", table(&plan.tests)));
     }
+    let converters = plan.tests.iter().filter_map(converter).join("\n");
+    lines.extend((!converters.is_empty()).then(|| format!("\n{converters}")));
+    lines.extend(plan.tests.iter().filter_map(domains));
     let (cycles, bound) = (plan.test_cycles.0, plan.lower_bound.0);
     let gap = if cycles == bound {
         "optimal: it meets the lower bound".into()
@@ -78,6 +82,27 @@ fn table(tests: &[TestEntry]) -> String {
         }
     };
     rows.iter().map(|row| row.iter().enumerate().map(cell).join("  ")).join("\n")
+}
+
+fn converter(test: &TestEntry) -> Option<String> {
+    let converter = test.converter.as_ref().filter(|converter| converter.flip_flops > 0)?;
+    let (wires, inner) = (test.wires.len(), converter.inner_width);
+    Some(format!(
+        "{}: type {} converter {wires}:{inner}, flip-flops {}",
+        test.core, converter.kind, converter.flip_flops
+    ))
+}
+
+fn domains(test: &TestEntry) -> Option<String> {
+    let time = test.shift_ns_per_pattern.as_ref()?;
+    let width =
+        test.domains.iter().map(|domain| domain.name.len()).fold("domain".len(), usize::max);
+    let mut rows = test.domains.iter().map(|it| {
+        format!("  {:width$}  {:5}  {:7}  {:6}", it.name, it.lines, it.divider, it.offset)
+    });
+    let head = format!("  {:width$}  lines  divider  offset", "domain");
+    let title = format!("{} {}: {time} ns of shifting per pattern", test.core, test.test);
+    Some(format!("\n{title}\n{head}\n{}", rows.join("\n")))
 }
 
 /// As in `0-3,7`.

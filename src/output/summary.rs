@@ -92,6 +92,10 @@ fn tests(old: &Value, new: &Value) -> Vec<String> {
         let details = [
             step(&chains(old), &chains(test)).or(rebuilt).map(|it| format!("wrapper chains {it}")),
             rewired.then(|| format!("wires {} -> {}", wires(old), wires(test))),
+            change(old, test, rate).map(|it| format!("rate {it}")),
+            change(old, test, converter).map(|it| format!("converter {it}")),
+            (old["domains"] != test["domains"]).then(|| "clock domains shift differently".into()),
+            change(old, test, shift_time).map(|it| format!("shift time per pattern {it}")),
             step(&duration(old), &duration(test)).map(|it| format!("cycles {it}")),
         ];
         match details.iter().flatten().join(", ") {
@@ -130,6 +134,28 @@ fn step(old: &Value, new: &Value) -> Option<String> {
             Some(format!("{old} -> {new} ({:+})", i128::from(new) - i128::from(old)))
         }
     }
+}
+
+/// How what `show` tells of a test changed, if it did.
+fn change(old: &Value, new: &Value, show: fn(&Value) -> String) -> Option<String> {
+    let (old, new) = (show(old), show(new));
+    (old != new).then(|| format!("{old} -> {new}"))
+}
+
+fn rate(test: &Value) -> String {
+    test["rate"].as_f64().unwrap_or(1.0).to_string()
+}
+
+fn converter(test: &Value) -> String {
+    let converter = &test["converter"];
+    match converter["type"].as_str().zip(converter["flip_flops"].as_u64()) {
+        Some((kind, count @ 1..)) => format!("type {} of {count} flip-flops", kind.escape_debug()),
+        _ => "none".into(),
+    }
+}
+
+fn shift_time(test: &Value) -> String {
+    test["shift_ns_per_pattern"].as_f64().map_or("none".into(), |time| format!("{time} ns"))
 }
 
 /// A test's wires, such as `[0-3, 7]`.

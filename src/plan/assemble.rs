@@ -5,49 +5,85 @@ use std::collections::HashMap;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::problem::{Problem, bist_chains};
+use super::problem::{Problem, stages};
 use super::schedule::{Schedule, SegmentId};
+use super::virtual_cores::{Designer, allowance};
+use super::ways::bist_chains;
 use super::wrapper::Shifted;
-use super::{Bus, Latency, Plan, PlannedTest, Protocol, WrapperChain};
-use crate::soc::{Architecture, CoreId, InstanceId, Soc, TestKind};
-use crate::units::Cycles;
+use super::{Bus, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain};
+use crate::soc::{Architecture, CoreId, DomainId, InstanceId, Soc, TestKind};
+use crate::units::{Cycles, Rate};
 
-/// One layout of chains for each core, width and use of scan, so that instances share a wrapper.
+/// A test that has its chains and its number of wires, but no place yet.
+pub(super) fn layout(
+    wires: u32,
+    chains: Vec<WrapperChain>,
+    virtual_cores: IndexVec<DomainId, VirtualCore>,
+) -> PlannedTest {
+    let (start, end, latency) = Default::default();
+    let wires = (0..wires).collect();
+    PlannedTest { start, end, wires, chains, latency, rate: Rate::TESTER, virtual_cores }
+}
+
+/// One layout for each core, width and purpose, so that instances share a wrapper.
 #[derive(Default)]
-pub(super) struct Layouts(HashMap<(CoreId, u32, bool), Vec<WrapperChain>>);
+pub(super) struct Layouts(HashMap<(CoreId, u32, Purpose), PlannedTest>);
+
+/// What else the chains of a test depend on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Purpose {
+    Nothing,
+    Scan { uses_chains: bool },
+    Domains { allowance: Option<u128> },
+}
 
 impl Layouts {
-    /// The chains of a test that takes `wires`.
-    pub fn get(&mut self, problem: &Problem, segment: SegmentId, wires: u32) -> Vec<WrapperChain> {
-        let Some(key) = Self::key(problem, segment, wires) else { return Vec::new() };
-        let (core, width, uses_chains) = key;
-        let design = || Shifted::of(&problem.soc.cores[core], uses_chains).chains(width);
-        self.0.entry(key).or_insert_with(design).clone()
+    /// The [`layout`] of a test that takes `wires`.
+    pub fn get(&mut self, problem: &Problem, segment: SegmentId, wires: u32) -> PlannedTest {
+        let key @ (core, width, purpose) = Self::key(problem, segment, wires);
+        let core = &problem.soc.cores[core];
+        let design = || match purpose {
+            Purpose::Nothing => layout(0, Vec::new(), IndexVec::new()),
+            Purpose::Scan { uses_chains } => {
+                layout(0, Shifted::of(core, uses_chains).chains(width), IndexVec::new())
+            }
+            Purpose::Domains { allowance } => {
+                let mut designer = Designer::new(core, allowance);
+                let design = designer.design(width).expect("a test has no fewer wires than a mode");
+                layout(0, designer.chains(&design), design.iter().map(|it| it.0).collect())
+            }
+        };
+        let known = self.0.entry(key).or_insert_with(design).clone();
+        layout(wires, known.chains, known.virtual_cores)
     }
 
-    /// Has tests like this one use `chains`, unless they have a layout already.
-    pub fn adopt(&mut self, problem: &Problem, segment: SegmentId, chains: &[WrapperChain]) {
-        if let Some(key) = Self::key(problem, segment, chains.len() as u32) {
-            self.0.entry(key).or_insert_with(|| chains.to_vec());
-        }
+    /// Has tests like this one use `layout`, unless they have one already.
+    pub fn adopt(&mut self, problem: &Problem, segment: SegmentId, layout: &PlannedTest) {
+        let key = Self::key(problem, segment, layout.wires.len() as u32);
+        self.0.entry(key).or_insert_with(|| layout.clone());
     }
 
-    fn key(problem: &Problem, segment: SegmentId, wires: u32) -> Option<(CoreId, u32, bool)> {
-        let core = problem.soc.instances[problem.tests[segment].0].core;
-        match problem.test(segment).kind {
-            TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
-            TestKind::Scan { uses_chains, .. } => Some((core, wires, uses_chains)),
-            TestKind::Random { .. } => Some((core, bist_chains(&problem.soc.cores[core]), true)),
-            TestKind::SelfTest { .. } => None,
+    fn key(problem: &Problem, segment: SegmentId, wires: u32) -> (CoreId, u32, Purpose) {
+        let (soc, test) = (problem.soc, problem.test(segment));
+        let core = soc.instances[problem.tests[segment].0].core;
+        match test.kind {
+            TestKind::Scan { uses_chains, .. } => (core, wires, Purpose::Scan { uses_chains }),
+            TestKind::Random { .. } => {
+                (core, bist_chains(&soc.cores[core]), Purpose::Scan { uses_chains: true })
+            }
+            TestKind::MultiFrequency { .. } => {
+                (core, wires, Purpose::Domains { allowance: allowance(soc, test) })
+            }
+            TestKind::Mega { .. } | TestKind::SelfTest { .. } => (core, 0, Purpose::Nothing),
         }
     }
 }
 
-/// The plan in which each test has the chains that `chains` gives for its number of wires.
+/// The plan in which each test has the layout that `layouts` gives for its number of wires.
 pub(super) fn from_schedule(
     problem: &Problem,
     schedule: &Schedule,
-    mut chains: impl FnMut(SegmentId, u32) -> Vec<WrapperChain>,
+    mut layouts: impl FnMut(SegmentId, u32) -> PlannedTest,
 ) -> Plan {
     let (buses, wires) = match problem.soc.tam.architecture {
         Architecture::Flexible => (Vec::new(), forked_wires(problem, schedule)),
@@ -57,13 +93,12 @@ pub(super) fn from_schedule(
     let tests = schedule.slots.iter_enumerated().zip(wires).map(|((segment, slot), wires)| {
         let latency = latencies[problem.tests[segment].0];
         PlannedTest {
-            rate: Default::default(),
-            virtual_cores: Default::default(),
+            rate: slot.rate,
             start: Cycles(slot.start),
             end: Cycles(slot.end),
-            chains: chains(segment, slot.width),
             latency: if wires.is_empty() { Latency::default() } else { latency },
             wires,
+            ..layouts(segment, slot.width)
         }
     });
     plan(problem, tests.collect(), buses)
@@ -84,14 +119,19 @@ pub(super) fn plan(
     Plan { test_cycles, total_cycles, lower_bound: problem.lower_bound, tests, buses }
 }
 
-/// The latency of each instance's scan tests.
+/// The latency of each instance's tests over the TAM.
 pub(super) fn latencies(soc: &Soc, buses: &[Bus]) -> IndexVec<InstanceId, Latency> {
-    let stages = Cycles(soc.tam.pipeline.into());
-    let mut latencies = index_vec![Latency { input: stages, output: stages }; soc.instances.len()];
-    for rail in buses.iter().filter(|_| soc.tam.architecture == Architecture::Rail) {
-        for (before, &instance) in rail.instances.iter().enumerate() {
-            latencies[instance].input += Cycles(before as u64);
-            latencies[instance].output += Cycles((rail.instances.len() - 1 - before) as u64);
+    let flexible = Cycles(stages(soc, Rate::TESTER));
+    let mut latencies =
+        index_vec![Latency { input: flexible, output: flexible }; soc.instances.len()];
+    for bus in buses {
+        let past = |instances: usize| {
+            let bypasses = if soc.tam.architecture == Architecture::Rail { instances } else { 0 };
+            Cycles(stages(soc, bus.rate)) + bus.rate.cycles(bypasses as u64)
+        };
+        for (before, &instance) in bus.instances.iter().enumerate() {
+            let after = bus.instances.len() - 1 - before;
+            latencies[instance] = Latency { input: past(before), output: past(after) };
         }
     }
     latencies
@@ -103,14 +143,14 @@ fn bus_wires(problem: &Problem, schedule: &Schedule) -> (Vec<Bus>, Wires) {
     let mut wires = index_vec![Vec::new(); schedule.slots.len()];
     let (mut buses, mut first) = (Vec::new(), 0);
     for groups in &schedule.buses {
-        let mut next = first;
+        let (mut next, mut rate) = (first, Rate::TESTER);
         for &segment in groups.iter().flat_map(|&group| &problem.model.groups[group]) {
             let end = first + schedule.slots[segment].width;
             wires[segment] = (first..end).collect();
-            next = next.max(end);
+            (next, rate) = (next.max(end), schedule.slots[segment].rate);
         }
         let instances = groups.iter().map(|&group| problem.instances[group]).collect();
-        buses.push(Bus { rate: Default::default(), wires: (first..next).collect(), instances });
+        buses.push(Bus { rate, wires: (first..next).collect(), instances });
         first = next;
     }
     (buses, wires)

@@ -7,12 +7,15 @@ use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::Number;
 
-use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, WrapperChain, json};
+use super::virtual_cores::shift_cycles;
+use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
+use super::{assemble, json, ways};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::soc::{Architecture, ChainId, Instance, InstanceId, Overrides, Soc, Test, TestKind};
+use crate::soc::{Architecture, ChainId, Instance, InstanceId, Overrides, Soc, Test};
 use crate::source::Source;
-use crate::units::{Cycles, Power};
+use crate::units::{Cycles, Power, Rate};
 
 const VERSION: u64 = 1;
 
@@ -57,6 +60,8 @@ pub(crate) struct InstanceEntry {
 #[serde(expecting = "a bus")]
 pub(crate) struct BusEntry {
     pub wires: Vec<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rate: RateEntry,
     pub instances: Vec<String>,
 }
 
@@ -70,7 +75,7 @@ pub(crate) struct TestEntry {
     pub start: Cycles,
     #[serde(deserialize_with = "bounded")]
     pub end: Cycles,
-    /// Zero for a self-test, as are the two lengths.
+    /// Zero for a self-test and a mega-core's, as are the two lengths.
     #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
     pub patterns: u64,
     #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
@@ -79,6 +84,15 @@ pub(crate) struct TestEntry {
     pub scan_out: u64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub latency: LatencyEntry,
+    /// That of its bus.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rate: RateEntry,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub converter: Option<ConverterEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub shift_ns_per_pattern: Option<Number>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub domains: Vec<DomainEntry>,
     #[serde(default)]
     pub wires: Vec<u32>,
     #[serde(default)]
@@ -100,7 +114,59 @@ pub(crate) struct ChainEntry {
     pub inputs: u32,
     pub bidirs: u32,
     pub scan: Vec<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub flip_flops: u32,
     pub outputs: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a clock domain")]
+pub(crate) struct DomainEntry {
+    #[serde(default)]
+    pub name: String,
+    pub lines: u32,
+    pub divider: u32,
+    #[serde(default)]
+    pub offset: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a converter")]
+pub(crate) struct ConverterEntry {
+    /// `I`, `II` or `none`.
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub inner_width: u32,
+    pub flip_flops: u64,
+}
+
+/// Written as a multiple of the tester's rate, which as a power of two is exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "f64", into = "Number")]
+pub(crate) struct RateEntry(pub Rate);
+
+impl TryFrom<f64> for RateEntry {
+    type Error = String;
+
+    fn try_from(factor: f64) -> Result<Self, String> {
+        let mut rates = (Rate::SLOWEST.0..=Rate::FASTEST.0).map(|exponent| Self(Rate(exponent)));
+        rates.find(|&rate| Number::from(rate).as_f64() == Some(factor)).ok_or_else(|| {
+            format!("a rate is a power of two from {} to {}", Rate::SLOWEST, Rate::FASTEST)
+        })
+    }
+}
+
+impl From<RateEntry> for Number {
+    fn from(RateEntry(rate): RateEntry) -> Self {
+        quotient(rate.multiplier().into(), rate.divider().into())
+    }
+}
+
+/// An integer where it is one.
+fn quotient(dividend: u128, divisor: u128) -> Number {
+    let whole = Number::from_u128(dividend / divisor).filter(|_| dividend.is_multiple_of(divisor));
+    let number = whole.or_else(|| Number::from_f64(dividend as f64 / divisor as f64));
+    number.expect("the divisor is not zero")
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -138,6 +204,7 @@ impl Document {
         let Overrides { tam_width, power_limit, architecture: tam } = soc.origin.overrides;
         let buses = plan.buses.iter().map(|bus| BusEntry {
             wires: bus.wires.clone(),
+            rate: RateEntry(bus.rate),
             instances: bus.instances.iter().map(|&id| soc.instances[id].name.clone()).collect(),
         });
         let tests = plan.tests.iter_enumerated().flat_map(|(instance, planned)| {
@@ -212,11 +279,32 @@ impl InstanceEntry {
 
 impl TestEntry {
     fn of(soc: &Soc, instance: InstanceId, test: &Test, planned: &PlannedTest) -> Self {
-        let lengths = ScanLengths::of(soc.core_of(instance), &planned.chains);
+        let core = soc.core_of(instance);
+        let lengths = ScanLengths::of(core, &planned.chains);
+        let converter = ways::converter(core, planned.wires.len() as u32).map(|it| {
+            let kind = if it.is_type_two() {
+                "II"
+            } else if it.wires < it.inner {
+                "I"
+            } else {
+                "none"
+            };
+            ConverterEntry { kind: kind.into(), inner_width: it.inner, flip_flops: it.flip_flops() }
+        });
+        let tester = soc.tester_frequency.filter(|_| !planned.virtual_cores.is_empty());
+        let shifts =
+            planned.lines().map(|(domain, chains)| (domain, ScanLengths::of(core, chains)));
+        let shift_ns_per_pattern =
+            tester.map(|it| quotient(it.picoseconds(shift_cycles(shifts)), 1000));
+        let domains = core.domains.iter().zip(&planned.virtual_cores).map(|(domain, it)| {
+            let &VirtualCore { lines, divider, offset } = it;
+            DomainEntry { name: domain.name.clone(), lines, divider, offset }
+        });
         let chains = planned.chains.iter().map(|chain| ChainEntry {
             inputs: chain.inputs,
             bidirs: chain.bidirs,
             scan: chain.scan.iter().map(|chain| chain.raw()).collect(),
+            flip_flops: chain.flip_flops,
             outputs: chain.outputs,
         });
         Self {
@@ -224,32 +312,33 @@ impl TestEntry {
             test: test.name.clone(),
             start: planned.start,
             end: planned.end,
-            patterns: patterns(test),
+            patterns: test.kind.patterns().unwrap_or(0),
             scan_in: lengths.scan_in,
             scan_out: lengths.scan_out,
             latency: LatencyEntry { input: planned.latency.input, output: planned.latency.output },
+            rate: RateEntry(planned.rate),
+            converter,
+            shift_ns_per_pattern,
+            domains: domains.collect(),
             wires: planned.wires.clone(),
             chains: chains.collect(),
         }
     }
 
-    pub(super) fn wrapper_chains(&self) -> Vec<WrapperChain> {
+    /// Its chains and virtual cores, on this many wires.
+    pub(super) fn layout(&self, wires: u32) -> PlannedTest {
         let chains = self.chains.iter().map(|chain| WrapperChain {
-            flip_flops: 0,
+            flip_flops: chain.flip_flops,
             inputs: chain.inputs,
             bidirs: chain.bidirs,
             scan: chain.scan.iter().copied().map(ChainId::from_raw_unchecked).collect(),
             outputs: chain.outputs,
         });
-        chains.collect()
-    }
-}
-
-pub(super) fn patterns(test: &Test) -> u64 {
-    match test.kind {
-        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
-        TestKind::Scan { patterns, .. } | TestKind::Random { patterns } => patterns,
-        TestKind::SelfTest { .. } => 0,
+        let domains = self.domains.iter().map(|domain| {
+            let &DomainEntry { lines, divider, offset, .. } = domain;
+            VirtualCore { lines, divider, offset }
+        });
+        assemble::layout(wires, chains.collect(), domains.collect())
     }
 }
 

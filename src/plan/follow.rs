@@ -19,7 +19,13 @@ pub(super) fn follow(problem: &Problem, lock: &Document) -> Verdict<Plan> {
         let [was, is] = tams.map(|(kind, width)| format!("{} TAM of width {width}", kind.name()));
         return Err(format!("it is for a {was}, not a {is}"));
     }
-    let plan = assemble::plan(problem, tests(problem, lock)?, buses(soc, lock)?);
+    let mut plan = assemble::plan(problem, tests(problem, lock)?, buses(soc, lock)?);
+    for bus in &plan.buses {
+        for &instance in &bus.instances {
+            let wired = plan.tests[instance].iter_mut().filter(|test| !test.wires.is_empty());
+            wired.for_each(|test| test.rate = bus.rate);
+        }
+    }
     check(soc, &plan)?;
     same_cores(soc, lock)?;
     Ok(plan)
@@ -37,13 +43,11 @@ fn tests(problem: &Problem, lock: &Document) -> Verdict<IndexVec<SegmentId, Plan
         let entry = entries.remove(&(core, test));
         let entry = entry.ok_or_else(|| format!("it lacks test `{test}` of `{core}`"))?;
         Ok(PlannedTest {
-            rate: Default::default(),
-            virtual_cores: Default::default(),
             start: entry.start,
             end: entry.end,
             wires: entry.wires.clone(),
-            chains: entry.wrapper_chains(),
             latency: Latency { input: entry.latency.input, output: entry.latency.output },
+            ..entry.layout(0)
         })
     });
     let planned = planned.collect::<Verdict<_>>()?;
@@ -59,7 +63,7 @@ fn buses(soc: &Soc, lock: &Document) -> Verdict<Vec<Bus>> {
     let id = |name| ids.get(name).copied().ok_or_else(|| format!("the spec has no core `{name}`"));
     let buses = lock.buses.iter().map(|bus| {
         let instances = bus.instances.iter().map(id).collect::<Verdict<_>>()?;
-        Ok(Bus { rate: Default::default(), wires: bus.wires.clone(), instances })
+        Ok(Bus { rate: bus.rate.0, wires: bus.wires.clone(), instances })
     });
     buses.collect()
 }

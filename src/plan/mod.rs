@@ -1,8 +1,8 @@
 //! Plans the test: wrapper chains, wires and times.
 //!
-//! `problem` states the SoC in the model of `schedule`, whose search finds widths and times;
-//! `assemble` adds chains and wires. `follow` and `repair` start from a lock file instead. Every
-//! plan leaves through `check`.
+//! `problem` states the `ways` to run each test in the model of `schedule`, whose search finds widths,
+//! rates and times; `assemble` adds chains and wires. `follow` and `repair` start from a lock file
+//! instead. Every plan leaves through `check`.
 
 mod assemble;
 mod cadence;
@@ -12,18 +12,23 @@ mod cliques;
 mod converter;
 mod document;
 mod follow;
+mod harden;
 mod json;
 pub(crate) mod partition;
 mod problem;
 mod protocol;
 mod repair;
 mod schedule;
+mod stagger;
 #[cfg(test)]
 mod tests;
 mod types;
+mod virtual_cores;
+mod ways;
 mod wrapper;
 
 pub(crate) use document::*;
+pub(crate) use harden::harden;
 pub(crate) use protocol::Protocol;
 pub(crate) use types::*;
 
@@ -38,7 +43,7 @@ pub(crate) const MAX_CYCLES: Cycles = Cycles(1 << 53);
 
 /// A new plan.
 pub(crate) fn fresh(soc: &Soc) -> Result<Plan> {
-    checked(soc, search(&Problem::new(soc)))
+    checked(soc, search(&Problem::new(soc))?)
 }
 
 /// Exactly the plan of a lock file, or an error that says what no longer fits.
@@ -54,13 +59,13 @@ pub(crate) fn follow(soc: &Soc, lock: &Document) -> Result<Plan> {
 pub(crate) fn repair(soc: &Soc, lock: &Document) -> Result<Plan> {
     let problem = Problem::new(soc);
     let kept = follow::follow(&problem, lock).ok().or_else(|| repair::repair(&problem, lock));
-    checked(soc, kept.unwrap_or_else(|| search(&problem)))
+    checked(soc, kept.map_or_else(|| search(&problem), Ok)?)
 }
 
-fn search(problem: &Problem) -> Plan {
+fn search(problem: &Problem) -> Result<Plan> {
+    let schedule = schedule::search(&problem.model).map_err(|it| problem.explain(it))?;
     let mut layouts = Layouts::default();
-    let chains = |segment, wires| layouts.get(problem, segment, wires);
-    assemble::from_schedule(problem, &schedule::search(&problem.model), chains)
+    Ok(assemble::from_schedule(problem, &schedule, |id, wires| layouts.get(problem, id, wires)))
 }
 
 fn checked(soc: &Soc, plan: Plan) -> Result<Plan> {

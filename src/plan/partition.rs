@@ -19,12 +19,8 @@ pub(crate) struct Partition {
 }
 
 /// The best partition of positive `lengths` into at most `bins`, where any load up to `enough` is
-/// as good as any other. Takes exponential time at worst.
-pub(crate) fn exact(lengths: &[u64], bins: usize, enough: u64) -> Partition {
-    bounded(lengths, bins, enough, u64::MAX)
-}
-
-/// As [`exact`], but settles for the best that it has found after about `steps`.
+/// as good as any other. That takes exponential time at worst, so it settles for the best that it has
+/// found after about `steps`.
 pub(crate) fn bounded(lengths: &[u64], bins: usize, enough: u64, steps: u64) -> Partition {
     let count = bins.min(lengths.len());
     let order = (0..lengths.len()).sorted_by_key(|&item| Reverse(lengths[item])).collect_vec();
@@ -195,7 +191,7 @@ mod tests {
             let range = [3, 12, 500][random.below(3)];
             let lengths = (0..count).map(|_| 1 + random.below(range) as u64).collect_vec();
             let best = brute_force(&lengths, &mut vec![0; bins]);
-            let exact = exact(&lengths, bins, 0);
+            let exact = bounded(&lengths, bins, 0, u64::MAX);
             assert_eq!((exact.longest, exact.lower_bound), (best, best), "{lengths:?} in {bins}");
             for found in [exact, bounded(&lengths, bins, 0, 0), bounded(&lengths, bins, 0, 40)] {
                 assert!(found.lower_bound <= best && found.bins.len() <= bins);

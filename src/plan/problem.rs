@@ -1,5 +1,5 @@
 //! States an SoC in the scheduling model: a segment for each test of each instance, with a mode for
-//! each width that is worth having.
+//! each width that is worth having, at each rate that it allows.
 
 use std::sync::Arc;
 
@@ -7,12 +7,18 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model};
-use super::schedule::{Resource, Segment, SegmentId};
-use super::wrapper::{Balance, Shifted};
-use super::{ScanLengths, cliques};
+use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle};
+use super::schedule::{Resource, ResourceId, Segment, SegmentId};
+use super::virtual_cores::draw;
+use super::ways::{self, Way};
+use super::{PlannedTest, cliques};
+use crate::diagnostic::Diagnostic;
 use crate::soc::{Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
-use crate::units::Cycles;
+use crate::units::{Cycles, Rate};
+
+const NEEDS_SHOWN: usize = 10;
+/// Power is the first resource, where there is a limit.
+const POWER: ResourceId = ResourceId::from_raw_unchecked(0);
 
 #[derive(Clone)]
 pub(super) struct Problem<'a> {
@@ -20,32 +26,34 @@ pub(super) struct Problem<'a> {
     pub model: Model,
     /// The test that each segment is, in the order of the SoC.
     pub tests: IndexVec<SegmentId, (InstanceId, TestId)>,
-    /// The instance that each group is: those with a scan test.
+    /// The instance that each group is: those with a test over the TAM.
     pub instances: IndexVec<GroupId, InstanceId>,
     pub lower_bound: Cycles,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(soc: &'a Soc) -> Self {
-        let choices: Vec<_> = soc.cores.raw.par_iter().map(|core| choices(soc, core)).collect();
-        let choices = IndexVec::<CoreId, _>::from_vec(choices);
         let model = Model {
             wires: soc.tam.width,
+            internal_wires: soc.tam.internal_wires,
+            lead: soc.tam.pipeline.into(),
+            budget: soc.tam.converter_flip_flops,
             discipline: match soc.tam.architecture {
                 Architecture::Flexible => Discipline::Free,
                 Architecture::Bus => Discipline::Buses { neighbour_delay: 0 },
                 Architecture::Rail => Discipline::Buses { neighbour_delay: 1 },
             },
-            resources: IndexVec::new(),
+            resources: Meter::of(soc).map(|meter| meter.resource()).into_iter().collect(),
             segments: IndexVec::new(),
             groups: IndexVec::new(),
             families: Vec::new(),
         };
         let (tests, instances) = (IndexVec::new(), IndexVec::new());
         let mut problem = Self { soc, model, tests, instances, lower_bound: Cycles(0) };
+        let choices: Vec<_> = soc.cores.raw.par_iter().map(|core| problem.choices(core)).collect();
+        let choices = IndexVec::<CoreId, _>::from_vec(choices);
         problem.add_segments(|core, test| choices[core][test].ideal.clone());
         problem.add_exclusions();
-        problem.add_power();
         // The bound has to hold for any chains, even better ones than ours in an edited lock file.
         problem.lower_bound = Cycles(schedule::lower_bound(&problem.model));
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
@@ -59,6 +67,88 @@ impl<'a> Problem<'a> {
         &self.soc.core_of(instance).tests[test]
     }
 
+    /// Those of a test with the wires and chains of `layout`: one for each rate that it can have.
+    pub fn modes_of(&self, segment: SegmentId, layout: &PlannedTest) -> Vec<Mode> {
+        let (core, test) = (self.soc.core_of(self.tests[segment].0), self.test(segment));
+        self.modes(core, test, &[Way::of(self.soc, core, test, layout)], u128::div_ceil)
+    }
+
+    pub fn explain(&self, obstacle: Obstacle) -> Diagnostic {
+        match obstacle {
+            Obstacle::Budget(least) => {
+                let budget = self.model.budget.unwrap_or(0);
+                let message = format!(
+                    "the mega-cores' converters need at least {least} flip-flops, but \
+                     `converter_flip_flops` is {budget}"
+                );
+                Diagnostic::error("over_budget", message)
+                    .help(format!("raise it to {least}, or give the mega-cores more wires"))
+            }
+            Obstacle::Rates => {
+                let message = format!(
+                    "a TAM of width {} with {} internal wires cannot feed a bus for every core",
+                    self.model.wires, self.model.internal_wires
+                );
+                let help = "widen the TAM, raise `internal_wires`, or let these cores share a rate";
+                Diagnostic::error("no_rate", message).help(format!("{help}:\n{}", self.needs()))
+            }
+        }
+    }
+
+    /// A line for each different need, with the first instance that has it.
+    fn needs(&self) -> String {
+        let needs = self.model.groups.iter().zip(&self.instances).filter_map(|(group, &id)| {
+            let modes = group.iter().map(|&segment| &self.model.segments[segment].modes);
+            let ranges = modes.map(|it| (it[0].width, it[0].rate, it[it.len() - 1].rate));
+            Some((ranges.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2.min(b.2)))?, id))
+        });
+        let line = |((wires, slowest, fastest), id): ((u32, Rate, Rate), InstanceId)| {
+            let rates = [slowest, fastest].iter().dedup().join(" to ");
+            let (name, plural) = (&self.soc.instances[id].name, if wires > 1 { "s" } else { "" });
+            format!("`{name}` needs {wires} wire{plural} at {rates} times the tester's rate")
+        };
+        needs.unique_by(|&(need, _)| need).take(NEEDS_SHOWN).map(line).join("\n")
+    }
+
+    fn choices(&self, core: &Core) -> IndexVec<TestId, Choices> {
+        let widest = self.model.room(&[], self.soc.tam.slowest.max(*core.rates.start()));
+        let ways = ways::of_core(self.soc, core, widest);
+        let choices = core.tests.iter().zip(ways).map(|(test, ways)| Choices {
+            real: self.modes(core, test, &ways.real, u128::div_ceil).into(),
+            ideal: self.modes(core, test, &ways.ideal, |power, unit| power / unit).into(),
+        });
+        choices.collect()
+    }
+
+    /// At each rate, the `ways` that fit and that beat every narrower one.
+    fn modes(&self, core: &Core, test: &Test, ways: &[Way], divide: Divide) -> Vec<Mode> {
+        let (tam, meter) = (self.soc.tam, Meter::of(self.soc));
+        let rates = match test.kind {
+            TestKind::Scan { .. } | TestKind::Mega { .. } => {
+                tam.slowest.max(*core.rates.start()).0..=tam.fastest.min(*core.rates.end()).0
+            }
+            _ => Rate::TESTER.0..=Rate::TESTER.0,
+        };
+        let at_rate = |rate: Rate| {
+            let latency = if test.kind.uses_tam() { 2 * stages(self.soc, rate) } else { 0 };
+            let widest = self.model.room(&[], rate);
+            let modes = ways.iter().filter(move |way| way.width <= widest).filter_map(move |way| {
+                let power = way.power * u128::from(rate.multiplier()) / u128::from(rate.divider());
+                Some(Mode {
+                    width: way.width,
+                    rate,
+                    duration: rate.cycles(way.steps).0 + latency,
+                    cost: way.flip_flops,
+                    demands: meter.map_or(Some(Vec::new()), |it| it.demands(power, divide))?,
+                })
+            });
+            modes.coalesce(|a, b| {
+                if (b.duration, b.cost) < (a.duration, a.cost) { Err((a, b)) } else { Ok(a) }
+            })
+        };
+        rates.map(Rate).flat_map(at_rate).collect()
+    }
+
     fn add_segments(&mut self, modes: impl Fn(CoreId, TestId) -> Arc<[Mode]>) {
         let mut families = index_vec![Vec::new(); self.soc.cores.len()];
         for (id, instance) in self.soc.instances.iter_enumerated() {
@@ -67,7 +157,7 @@ impl<'a> Problem<'a> {
                 let modes = modes(instance.core, test);
                 self.model.segments.push(Segment { modes, demands: Vec::new() });
                 let segment = self.tests.push((id, test));
-                if matches!(details.kind, TestKind::Scan { .. }) {
+                if details.kind.uses_tam() {
                     group.push(segment);
                 }
             }
@@ -90,26 +180,45 @@ impl<'a> Problem<'a> {
         sets.extend(alone.indices().filter(|&id| alone[id]).map(|id: InstanceId| vec![id]));
         for set in sets {
             let users = set.iter().flat_map(|&instance| &segments[instance]);
-            self.add_resource(Resource::Exclusive, 1, users.map(|&user| (user, 1)).collect());
-        }
-    }
-
-    fn add_power(&mut self) {
-        let Some(limit) = self.soc.power_limit else { return };
-        let capacity = limit.millionths();
-        let draws = self.tests.indices().map(|id| (id, self.test(id).power.millionths()));
-        let users = draws.filter(|&(_, amount)| amount > 0).collect();
-        self.add_resource(Resource::Cumulative { capacity }, capacity, users);
-    }
-
-    /// Leaves out a resource that is enough for all its users at once.
-    fn add_resource(&mut self, resource: Resource, capacity: u64, users: Vec<(SegmentId, u64)>) {
-        if users.iter().map(|&(_, amount)| u128::from(amount)).sum::<u128>() > capacity.into() {
-            let resource = self.model.resources.push(resource);
-            for (segment, amount) in users {
-                self.model.segments[segment].demands.push(Demand { resource, amount });
+            if users.clone().nth(1).is_some() {
+                let demand =
+                    Demand { resource: self.model.resources.push(Resource::Exclusive), amount: 1 };
+                users.for_each(|&user| self.model.segments[user].demands.push(demand));
             }
         }
+    }
+}
+
+/// The registers each way between the pins and a bus at `rate`.
+pub(super) fn stages(soc: &Soc, rate: Rate) -> u64 {
+    u64::from(soc.tam.pipeline) + u64::from(rate > Rate::TESTER)
+}
+
+/// Rounds up for a schedule, and down for a bound.
+type Divide = fn(u128, u128) -> u128;
+
+/// Measures power as a resource. That is exact unless the limit is in the billions and a slow test's
+/// power has a dozen digits.
+#[derive(Clone, Copy)]
+struct Meter {
+    limit: u128,
+    unit: u128,
+}
+
+impl Meter {
+    fn of(soc: &Soc) -> Option<Self> {
+        let limit = draw(soc.power_limit?, Rate::TESTER);
+        Some(Self { limit, unit: ((limit >> 62) + 1).next_power_of_two() })
+    }
+
+    fn resource(self) -> Resource {
+        Resource::Cumulative { capacity: (self.limit / self.unit).max(1) as u64 }
+    }
+
+    /// `None` if `power` alone is too much.
+    fn demands(self, power: u128, divide: Divide) -> Option<Vec<Demand>> {
+        let demand = Demand { resource: POWER, amount: divide(power, self.unit) as u64 };
+        (power <= self.limit).then(|| [demand].into_iter().filter(|it| it.amount > 0).collect())
     }
 }
 
@@ -119,46 +228,4 @@ struct Choices {
     real: Arc<[Mode]>,
     /// With the shortest chains that are not ruled out.
     ideal: Arc<[Mode]>,
-}
-
-fn choices(soc: &Soc, core: &Core) -> IndexVec<TestId, Choices> {
-    let mut tables: [Option<Vec<Balance>>; 2] = [None, None];
-    let latency = 2 * u64::from(soc.tam.pipeline);
-    let of_test = |test: &Test| match test.kind {
-        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
-        TestKind::Scan { patterns, uses_chains } => {
-            let table = tables[usize::from(uses_chains)].get_or_insert_with(|| {
-                let shifted = Shifted::of(core, uses_chains);
-                let pinned = core.width.map(|width| vec![shifted.balance(width)]);
-                pinned.unwrap_or_else(|| shifted.balances(soc.tam.width))
-            });
-            let modes = |lengths: fn(&Balance) -> ScanLengths| {
-                pareto(table.iter().map(|balance| Mode {
-                    width: balance.width,
-                    duration: lengths(balance).cycles(patterns).0 + latency,
-                }))
-            };
-            Choices { real: modes(|it| it.lengths), ideal: modes(|it| it.lower_bound) }
-        }
-        TestKind::Random { patterns } => {
-            let balance = Shifted::of(core, true).balance(bist_chains(core));
-            let modes =
-                |it: ScanLengths| [Mode { width: 0, duration: it.cycles(patterns).0 }].into();
-            Choices { real: modes(balance.lengths), ideal: modes(balance.lower_bound) }
-        }
-        TestKind::SelfTest { cycles, .. } => {
-            let modes = [Mode { width: 0, duration: cycles.0 }];
-            Choices { real: modes.into(), ideal: modes.into() }
-        }
-    };
-    core.tests.iter().map(of_test).collect()
-}
-
-pub(super) fn bist_chains(core: &Core) -> u32 {
-    core.bist.as_ref().expect("a core with a random test has a BIST").chains
-}
-
-/// The modes that are shorter than every narrower one.
-fn pareto(modes: impl Iterator<Item = Mode>) -> Arc<[Mode]> {
-    modes.coalesce(|a, b| if b.duration < a.duration { Err((a, b)) } else { Ok(a) }).collect()
 }

@@ -7,12 +7,16 @@ use itertools::Itertools;
 
 use super::partition::{self, Partition};
 use super::{ScanLengths, WrapperChain};
-use crate::soc::{CellCounts, ChainId, Core};
+use crate::soc::{CellCounts, ChainId, Core, DomainId, PortId};
+use crate::verilog::Direction;
 
 /// Up to this many scan chains are always partitioned exactly.
 const EXACT_CHAINS: usize = 14;
 /// The effort on more. It is fixed, so that a core's chains do not depend on the rest of the SoC.
 const PARTITION_STEPS: u64 = 20_000;
+/// A clock domain of up to this many gets the greater effort below.
+const DOMAIN_CHAINS: usize = 32;
+const DOMAIN_STEPS: u64 = 2_000_000;
 
 /// Beyond this product of scan chains and width, only four widths in each doubling are designed.
 const EVERY_WIDTH: usize = 1 << 18;
@@ -21,7 +25,12 @@ const EVERY_WIDTH: usize = 1 << 18;
 #[derive(Clone, Debug)]
 pub(crate) struct Shifted {
     cells: CellCounts,
+    /// Those of a soft core, which can go anywhere.
+    flip_flops: u32,
+    ids: Vec<ChainId>,
+    /// The length of each of `ids`.
     scan: Vec<u64>,
+    effort: u64,
 }
 
 /// The scan lengths at one width.
@@ -36,8 +45,36 @@ pub(crate) struct Balance {
 
 impl Shifted {
     pub fn of(core: &Core, uses_chains: bool) -> Self {
-        let chains = core.chains.iter().filter(|_| uses_chains);
-        Self { cells: core.cell_counts(), scan: chains.map(|chain| chain.length.into()).collect() }
+        let soft = core.chains.first().filter(|_| uses_chains && core.is_soft);
+        let ids = core.chains.indices().filter(|_| uses_chains && !core.is_soft).collect();
+        let hard = Self::new(core.cell_counts(), ids, |id| core.chains[id].length);
+        Self { flip_flops: soft.map_or(0, |chain| chain.length), ..hard }
+    }
+
+    pub fn of_domain(core: &Core, domain: DomainId) -> Self {
+        let bits = |port: PortId| {
+            let port = &core.ports[port];
+            if port.domain == Some(domain) { port.width() } else { 0 }
+        };
+        let one_way = |direction| core.data_ports(direction).map(|(id, ..)| bits(id)).sum();
+        let cells = CellCounts {
+            inputs: one_way(Direction::Input),
+            outputs: one_way(Direction::Output),
+            bidirs: core.bidirs.iter().map(|bidir| bits(bidir.input)).sum(),
+        };
+        let clock = core.domains[domain].clock;
+        let ids = core.chains.indices().filter(|&id| core.chains[id].clock == clock).collect();
+        let mut shifted = Self::new(cells, ids, |id| core.chains[id].length);
+        if shifted.scan.len() <= DOMAIN_CHAINS {
+            shifted.effort = shifted.effort.max(DOMAIN_STEPS);
+        }
+        shifted
+    }
+
+    fn new(cells: CellCounts, ids: Vec<ChainId>, length: impl Fn(ChainId) -> u32) -> Self {
+        let scan = ids.iter().map(|&id| length(id).into()).collect();
+        let effort = if ids.len() <= EXACT_CHAINS { u64::MAX } else { PARTITION_STEPS };
+        Self { cells, flip_flops: 0, ids, scan, effort }
     }
 
     pub fn balance(&self, width: u32) -> Balance {
@@ -55,12 +92,12 @@ impl Shifted {
     }
 
     /// The balance at each width up to `widest`, or until more wires cannot help. A width that is
-    /// passed over repeats the lengths of the one before, and so is never chosen.
-    pub fn balances(&self, widest: u32) -> Vec<Balance> {
+    /// passed over repeats the lengths of the one before, and so is never chosen. `usual` never is.
+    pub fn balances(&self, widest: u32, usual: u32) -> Vec<Balance> {
         let shortest = self.longest_chain().max(1);
         let mut last = self.balance(1);
         let balance = |width: u32| {
-            let round = width.ilog2() - width.trailing_zeros() < 3 || width == widest;
+            let round = is_round(width) || width == widest || width == usual;
             if round || self.scan.len() * width as usize <= EVERY_WIDTH {
                 last = self.balance(width);
                 return last;
@@ -78,16 +115,19 @@ impl Shifted {
         let mut levels = vec![0; chains.len()];
         for (index, bin) in self.partition(width).bins.into_iter().enumerate() {
             levels[index] = bin.iter().map(|&chain| self.scan[chain]).sum();
-            chains[index].scan = bin.into_iter().map(ChainId::new).collect();
+            chains[index].scan = bin.into_iter().map(|chain| self.ids[chain]).collect();
         }
-        // Bidirectional cells lengthen both sides, so they get the lowest places.
-        let bidirs = water_fill(&levels, self.cells.bidirs);
-        levels.iter_mut().zip(&bidirs).for_each(|(level, &cells)| *level += u64::from(cells));
+        // Flip-flops and bidirectional cells lengthen both sides, so they get the lowest places.
+        let [flip_flops, bidirs] = [self.flip_flops, self.cells.bidirs].map(|cells| {
+            let shares = water_fill(&levels, cells);
+            levels.iter_mut().zip(&shares).for_each(|(level, &cells)| *level += u64::from(cells));
+            shares
+        });
         let inputs = water_fill(&levels, self.cells.inputs);
         let outputs = water_fill(&levels, self.cells.outputs);
         for (index, chain) in chains.iter_mut().enumerate() {
             (chain.inputs, chain.bidirs) = (inputs[index], bidirs[index]);
-            chain.outputs = outputs[index];
+            (chain.flip_flops, chain.outputs) = (flip_flops[index], outputs[index]);
         }
         chains
     }
@@ -98,7 +138,7 @@ impl Shifted {
 
     /// The lengths if scan chains could be cut anywhere.
     fn even(&self, width: u32) -> ScanLengths {
-        let both = self.scan.iter().sum::<u64>() + u64::from(self.cells.bidirs);
+        let both = self.scan.iter().sum::<u64>() + u64::from(self.flip_flops + self.cells.bidirs);
         let share = |cells: u32| (both + u64::from(cells)).div_ceil(width.into());
         ScanLengths { scan_in: share(self.cells.inputs), scan_out: share(self.cells.outputs) }
     }
@@ -106,12 +146,13 @@ impl Shifted {
     fn partition(&self, width: u32) -> Partition {
         let even = self.even(width);
         let enough = even.scan_in.min(even.scan_out);
-        if self.scan.len() <= EXACT_CHAINS {
-            partition::exact(&self.scan, width as usize, enough)
-        } else {
-            partition::bounded(&self.scan, width as usize, enough, PARTITION_STEPS)
-        }
+        partition::bounded(&self.scan, width as usize, enough, self.effort)
     }
+}
+
+/// True of four widths in each doubling.
+pub(super) fn is_round(width: u32) -> bool {
+    width.ilog2() - width.trailing_zeros() < 3
 }
 
 /// How many of `cells` each chain gets when they are poured over chains of these `levels`.
@@ -139,6 +180,10 @@ mod tests {
 
     use super::*;
     use crate::random::Random;
+
+    fn shifted(cells: CellCounts, scan: Vec<u32>) -> Shifted {
+        Shifted::new(cells, (0..scan.len()).map(ChainId::new).collect(), |id| scan[id.index()])
+    }
 
     fn lengths(shifted: &Shifted, chains: &[WrapperChain]) -> ScanLengths {
         let longest = |cells: fn(&WrapperChain) -> u32| {
@@ -177,8 +222,8 @@ mod tests {
         let mut random = Random::new(2);
         for _ in 0..300 {
             let [inputs, outputs, bidirs] = [7, 7, 4].map(|bound| random.below(bound) as u32);
-            let scan = (0..random.below(6)).map(|_| 1 + random.below(7) as u64).collect();
-            let shifted = Shifted { cells: CellCounts { inputs, outputs, bidirs }, scan };
+            let scan = (0..random.below(6)).map(|_| 1 + random.below(7) as u32).collect();
+            let shifted = shifted(CellCounts { inputs, outputs, bidirs }, scan);
             let width = 1 + random.below(3) as u32;
             let (chains, best) = (shifted.chains(width), brute_force(&shifted, width as usize));
             assert_eq!(lengths(&shifted, &chains), best, "{shifted:?} at {width}");
@@ -193,8 +238,8 @@ mod tests {
     fn chains_of_a_huge_core_have_the_promised_lengths() {
         let mut random = Random::new(3);
         let cells = CellCounts { inputs: 2_000_000_000, outputs: 7, bidirs: 1_000_003 };
-        let scan = (0..200).map(|_| 1 + random.below(1_000_000) as u64).collect();
-        let shifted = Shifted { cells, scan };
+        let scan = (0..200).map(|_| 1 + random.below(1_000_000) as u32).collect();
+        let shifted = shifted(cells, scan);
         for width in [1, 7, 64, 199, 200, 300] {
             assert_eq!(lengths(&shifted, &shifted.chains(width)), shifted.balance(width).lengths);
         }

@@ -6,10 +6,11 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use crate::plan::document::{Document, InstanceEntry, TestEntry, patterns};
+use crate::plan::document::{Document, InstanceEntry, TestEntry};
 use crate::plan::problem::Problem;
-use crate::plan::schedule::SegmentId;
-use crate::soc::{InstanceId, Test, TestKind};
+use crate::plan::schedule::{Gauge, SegmentId};
+use crate::plan::ways::most_wires;
+use crate::soc::{InstanceId, Test};
 
 pub(super) struct Matching<'a> {
     /// The instance that each name in the lock now stands for.
@@ -46,18 +47,19 @@ impl<'a> Matching<'a> {
         matching
     }
 
-    /// The old width of a scan test, if it is still allowed and no more than `room`.
+    /// The old width of a test over the TAM, if it is still allowed and no more than `room`.
     pub fn width(&self, problem: &Problem, segment: SegmentId, room: u32) -> Option<u32> {
         let width = u32::try_from(self.tests[segment]?.wires.len()).ok()?;
-        let pinned = problem.soc.core_of(problem.tests[segment].0).width;
-        ((1..=room).contains(&width) && pinned.is_none_or(|it| it == width)).then_some(width)
+        let least = problem.model.segments[segment].modes[0].width;
+        let most = most_wires(problem.soc.core_of(problem.tests[segment].0)).min(room);
+        (least..=most).contains(&width).then_some(width)
     }
 
-    /// The old width if it fits a bus of `room` wires, or else the fastest that does.
-    pub fn width_on_bus(&self, problem: &Problem, id: SegmentId, room: u32) -> Option<u32> {
+    /// The old width if it fits `bus`, or else the fastest that does.
+    pub fn width_on_bus(&self, problem: &Problem, id: SegmentId, bus: Gauge) -> Option<u32> {
         let segment = &problem.model.segments[id];
-        let fastest = || Some(segment.modes[segment.fastest_within(room)?].width);
-        self.width(problem, id, room).or_else(fastest)
+        let fastest = segment.modes[segment.fastest_within(bus)?].width;
+        Some(self.width(problem, id, bus.width).unwrap_or(fastest))
     }
 }
 
@@ -68,8 +70,8 @@ fn match_tests<'a>(tests: &[Test], entries: Vec<&'a TestEntry>) -> Vec<Option<&'
     };
     let by_name = tests.iter().map(|test| take(&|entry| entry.test == test.name)).collect_vec();
     let alike = |test: &Test, entry: &TestEntry| {
-        let wired = matches!(test.kind, TestKind::Scan { .. });
-        entry.patterns == patterns(test) && entry.wires.is_empty() != wired
+        entry.patterns == test.kind.patterns().unwrap_or(0)
+            && entry.wires.is_empty() != test.kind.uses_tam()
     };
     let or_renamed = |(test, entry): (_, Option<_>)| entry.or_else(|| take(&|it| alike(test, it)));
     tests.iter().zip(by_name).map(or_renamed).collect()

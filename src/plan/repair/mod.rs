@@ -9,16 +9,17 @@ mod matching;
 mod placement;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use self::matching::Matching;
 use super::assemble::{self, Layouts};
-use super::check::check_chains;
+use super::check::check_shifts;
 use super::problem::Problem;
-use super::schedule::{self, Mode, SegmentId};
-use super::{Bus, Document, Plan, ScanLengths, WrapperChain};
-use crate::soc::{Architecture, InstanceId, TestKind};
+use super::schedule::{self, Gauge, SegmentId};
+use super::{Bus, Document, Plan, PlannedTest, ways};
+use crate::soc::Architecture;
 
-/// `None` if the lock has nothing to do with this SoC.
+/// `None` if the lock has nothing to do with this SoC, or if what it has decided leaves no plan.
 pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
     let matching = Matching::new(problem, lock);
     matching.tests.iter().flatten().next()?;
@@ -27,73 +28,106 @@ pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
         Architecture::Bus | Architecture::Rail => buses::keep(problem, lock, &matching),
     };
     let mut problem = problem.clone();
-    let widths = kept_widths(&problem, &matching, buses.as_deref().unwrap_or_default());
-    let mut chains = Chains::keep(&problem, &matching, &widths);
+    let gauges = gauges(&problem, buses.as_deref().unwrap_or_default());
+    let mut widths = kept_widths(&problem, &matching, &gauges);
+    afford(&problem, &matching, &gauges, &mut widths)?;
+    let mut kept = Kept::new(&problem, &matching, &widths);
     for (segment, width) in widths.into_iter_enumerated() {
         if let Some(width) = width {
-            let mode = mode(&problem, segment, width, &chains.get(&problem, segment, width));
-            problem.model.segments[segment].modes = [mode].into();
+            let modes = problem.modes_of(segment, &kept.get(&problem, segment, width)).into_iter();
+            let modes =
+                modes.filter(|mode| gauges[segment].is_none_or(|bus| bus.rate == mode.rate));
+            problem.model.segments[segment].modes = modes.collect();
         }
     }
-    let chains = |segment, width| chains.get(&problem, segment, width);
+    let layouts = |segment, width| kept.get(&problem, segment, width);
     Some(match buses {
-        Some(buses) => placement::place(&problem, &matching, buses, chains),
-        None => assemble::from_schedule(&problem, &schedule::search(&problem.model), chains),
+        Some(buses) => placement::place(&problem, &matching, buses, layouts),
+        None => assemble::from_schedule(&problem, &schedule::search(&problem.model).ok()?, layouts),
     })
 }
 
+type Gauges = IndexVec<SegmentId, Option<Gauge>>;
 type Widths = IndexVec<SegmentId, Option<u32>>;
 
-/// The number of wires of each test for which that is settled.
-fn kept_widths(problem: &Problem, matching: &Matching, buses: &[Bus]) -> Widths {
+/// The bus of each test that runs on one.
+fn gauges(problem: &Problem, buses: &[Bus]) -> Gauges {
     let bus_of = buses::bus_of(problem, buses);
-    let width = |(segment, &(instance, _)): (_, &(InstanceId, _))| {
-        if !matches!(problem.test(segment).kind, TestKind::Scan { .. }) {
-            return Some(0);
-        }
-        match bus_of[instance] {
-            Some(bus) => matching.width_on_bus(problem, segment, buses[bus].wires.len() as u32),
-            None => matching.width(problem, segment, problem.soc.tam.width),
-        }
+    let gauge = |id: SegmentId| {
+        let bus = bus_of[problem.tests[id].0].filter(|_| problem.test(id).kind.uses_tam());
+        bus.map(|bus| buses::gauge(&buses[bus]))
     };
-    problem.tests.iter_enumerated().map(width).collect()
+    problem.tests.indices().map(gauge).collect()
 }
 
-fn mode(problem: &Problem, segment: SegmentId, width: u32, chains: &[WrapperChain]) -> Mode {
-    let lengths = ScanLengths::of(problem.soc.core_of(problem.tests[segment].0), chains);
-    let stages = 2 * u64::from(problem.soc.tam.pipeline);
-    let duration = match problem.test(segment).kind {
-        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
-        TestKind::Scan { patterns, .. } => lengths.cycles(patterns).0 + stages,
-        TestKind::Random { patterns } => lengths.cycles(patterns).0,
-        TestKind::SelfTest { cycles, .. } => cycles.0,
-    };
-    Mode { width, duration }
+/// The most wires that a test can have, at its slowest rate unless it is on a bus.
+fn room(problem: &Problem, gauges: &Gauges, id: SegmentId) -> Gauge {
+    let rate = problem.model.segments[id].modes[0].rate;
+    gauges[id].unwrap_or(Gauge { rate, width: problem.model.room(&[], rate) })
 }
 
-/// The chains of unchanged cores. A new test of the same width shares them, and so the wrapper.
-struct Chains {
-    kept: IndexVec<SegmentId, Option<Vec<WrapperChain>>>,
+/// The number of wires of each test for which that is settled.
+fn kept_widths(problem: &Problem, matching: &Matching, gauges: &Gauges) -> Widths {
+    let width = |id: SegmentId| match gauges[id] {
+        _ if !problem.test(id).kind.uses_tam() => Some(0),
+        Some(bus) => matching.width_on_bus(problem, id, bus),
+        None => matching.width(problem, id, room(problem, gauges, id).width),
+    };
+    problem.tests.indices().map(width).collect()
+}
+
+/// Under a budget, settles the width of every mega-core. While that is exceeded, first the new ones and
+/// then those that save most get their cheapest converter. `None` if that is not enough.
+fn afford(
+    problem: &Problem,
+    matching: &Matching,
+    gauges: &Gauges,
+    widths: &mut Widths,
+) -> Option<()> {
+    let Some(budget) = problem.model.budget else { return Some(()) };
+    let (mut total, mut savings) = (0, Vec::new());
+    for (id, segment) in problem.model.segments.iter_enumerated() {
+        let core = problem.soc.core_of(problem.tests[id].0);
+        if core.mega.is_some() {
+            let fitting = &segment.modes[segment.within(room(problem, gauges, id))];
+            let width = *widths[id].get_or_insert(fitting.last()?.width);
+            let cost = ways::converter(core, width)?.flip_flops();
+            let cheapest = fitting.iter().min_by_key(|mode| mode.cost)?;
+            let saving = cost.saturating_sub(cheapest.cost);
+            savings.push((matching.tests[id].is_none(), saving, id, cheapest.width));
+            total += cost;
+        }
+    }
+    for (_, saving, id, width) in savings.into_iter().sorted().rev() {
+        if total > budget && saving > 0 {
+            (total, widths[id]) = (total - saving, Some(width));
+        }
+    }
+    (total <= budget).then_some(())
+}
+
+/// The layouts of unchanged cores. A new test of the same width shares them, and so the wrapper.
+struct Kept {
+    own: IndexVec<SegmentId, Option<PlannedTest>>,
     layouts: Layouts,
 }
 
-impl Chains {
-    fn keep(problem: &Problem, matching: &Matching, widths: &Widths) -> Self {
+impl Kept {
+    fn new(problem: &Problem, matching: &Matching, widths: &Widths) -> Self {
         let mut layouts = Layouts::default();
-        let kept = problem.tests.iter_enumerated().map(|(segment, &(instance, _))| {
+        let own = problem.tests.iter_enumerated().map(|(segment, &(instance, _))| {
             let (core, test) = (problem.soc.core_of(instance), problem.test(segment));
-            let chains = matching.tests[segment]?.wrapper_chains();
-            let width = widths[segment]? as usize;
+            let (entry, width) = (matching.tests[segment]?, widths[segment]?);
+            let layout = entry.layout(width);
             let fits = matching.unchanged[instance]
-                && (width == 0 || width == chains.len())
-                && !matches!(test.kind, TestKind::SelfTest { .. })
-                && check_chains(core, test, &chains).is_ok();
-            fits.then_some(chains).inspect(|chains| layouts.adopt(problem, segment, chains))
+                && check_shifts(problem.soc, core, test, &layout).is_ok()
+                && !problem.modes_of(segment, &layout).is_empty();
+            fits.then_some(layout).inspect(|layout| layouts.adopt(problem, segment, layout))
         });
-        Self { kept: kept.collect(), layouts }
+        Self { own: own.collect(), layouts }
     }
 
-    fn get(&mut self, problem: &Problem, segment: SegmentId, width: u32) -> Vec<WrapperChain> {
-        self.kept[segment].clone().unwrap_or_else(|| self.layouts.get(problem, segment, width))
+    fn get(&mut self, problem: &Problem, segment: SegmentId, width: u32) -> PlannedTest {
+        self.own[segment].clone().unwrap_or_else(|| self.layouts.get(problem, segment, width))
     }
 }

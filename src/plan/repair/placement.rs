@@ -8,9 +8,9 @@ use itertools::Itertools;
 use super::buses::bus_of;
 use super::matching::Matching;
 use crate::plan::assemble::{self, pick_wires};
-use crate::plan::problem::Problem;
+use crate::plan::problem::{Problem, stages};
 use crate::plan::schedule::{Bookings, Mode, Resource, ResourceId, SegmentId};
-use crate::plan::{Bus, Latency, Plan, PlannedTest, WrapperChain};
+use crate::plan::{Bus, Latency, Plan, PlannedTest};
 use crate::soc::{CoreId, InstanceId};
 use crate::units::Cycles;
 
@@ -19,14 +19,14 @@ pub(super) fn place(
     problem: &Problem,
     matching: &Matching,
     buses: Vec<Bus>,
-    mut chains: impl FnMut(SegmentId, u32) -> Vec<WrapperChain>,
+    mut layouts: impl FnMut(SegmentId, u32) -> PlannedTest,
 ) -> Plan {
     let (soc, model) = (problem.soc, &problem.model);
     let mut board = Board {
         problem,
         latencies: assemble::latencies(soc, &buses),
         bookings: Bookings::new(model),
-        wire_ends: vec![0; soc.tam.width as usize],
+        wire_ends: vec![0; soc.tam.internal_wires as usize],
         resource_ends: index_vec![0; model.resources.len()],
         widths: index_vec![Vec::new(); soc.cores.len()],
         last_end: problem.lower_bound.0,
@@ -41,9 +41,7 @@ pub(super) fn place(
         let bus = bus_of[problem.tests[segment].0].map(|bus| &buses[bus].wires);
         let old_wires = bus.or(entry.map(|entry| &entry.wires)).map_or(&[][..], Vec::as_slice);
         let release = entry.map_or(0, |_| board.release(segment));
-        let mut test = board.place(segment, old_wires, release);
-        test.chains = chains(segment, test.wires.len() as u32);
-        (segment, test)
+        (segment, board.place(segment, old_wires, release, |wires| layouts(segment, wires)))
     });
     let tests = placed.sorted_by_key(|&(segment, _)| segment).map(|(_, test)| test).collect();
     assemble::plan(problem, tests, buses)
@@ -71,26 +69,36 @@ impl Board<'_> {
         exclusive.map(|id| self.resource_ends[id]).max().unwrap_or(0)
     }
 
-    /// Leaves the chains empty.
-    fn place(&mut self, id: SegmentId, old_wires: &[u32], release: u64) -> PlannedTest {
+    fn place(
+        &mut self,
+        id: SegmentId,
+        old_wires: &[u32],
+        release: u64,
+        layout: impl FnOnce(u32) -> PlannedTest,
+    ) -> PlannedTest {
         let (soc, segment) = (self.problem.soc, &self.problem.model.segments[id]);
         let instance = self.problem.tests[id].0;
         let core = soc.instances[instance].core;
         let wired = segment.modes[0].width > 0;
         let latency = if wired { self.latencies[instance] } else { Latency::default() };
-        // A mode counts the pipeline's stages, but not a rail's bypasses.
-        let bypasses =
-            (latency.input + latency.output).0.saturating_sub(2 * u64::from(soc.tam.pipeline));
+        // A mode counts the stages before its bus, but not a rail's bypasses.
+        let rate = segment.modes[0].rate;
+        let bypasses = (latency.input + latency.output).0.saturating_sub(2 * stages(soc, rate));
 
-        let old = old_wires.iter().copied().filter(|&wire| wire < soc.tam.width).unique();
+        let old = old_wires.iter().copied().filter(|&wire| wire < soc.tam.internal_wires).unique();
         let old = old.collect_vec();
         let by_end = (0..soc.tam.width).sorted_by_key(|&wire| self.wire_ends[wire as usize]);
         let preferred = old.iter().copied().chain(by_end).unique().collect_vec();
         let span = |mode: &Mode| {
             let wires = preferred[..mode.width as usize].iter();
             let ready = wires.map(|&wire| self.wire_ends[wire as usize]).fold(release, u64::max);
-            let start = self.bookings.earliest(ready, mode.duration + bypasses, &segment.demands);
-            (start, start + mode.duration + bypasses)
+            let duration = mode.duration + bypasses;
+            let later = |&start: &u64| {
+                let free = self.bookings.later(start, duration, segment.demands_in(mode));
+                Some(self.problem.model.aligned(free, rate)).filter(|&later| later > start)
+            };
+            let start = std::iter::successors(Some(ready), later).fold(ready, u64::max);
+            (start, start + duration)
         };
         let merit = |mode: &&Mode| {
             (span(mode).1.max(self.last_end), !self.widths[core].contains(&mode.width), mode.area())
@@ -105,7 +113,7 @@ impl Board<'_> {
             preferred[..mode.width as usize].to_vec()
         };
         wires.iter().for_each(|&wire| self.wire_ends[wire as usize] = end);
-        self.bookings.reserve(start, end, &segment.demands);
+        self.bookings.reserve(start, end, segment.demands_in(mode));
         for demand in &segment.demands {
             self.resource_ends[demand.resource] = end.max(self.resource_ends[demand.resource]);
         }
@@ -114,13 +122,12 @@ impl Board<'_> {
         }
         self.last_end = self.last_end.max(end);
         PlannedTest {
-            rate: Default::default(),
-            virtual_cores: Default::default(),
             start: Cycles(start),
             end: Cycles(end),
             wires,
-            chains: Vec::new(),
             latency,
+            rate,
+            ..layout(mode.width)
         }
     }
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::Model;
 use super::candidate::Candidate;
 use super::decoder::Decoder;
-use super::moves::Mover;
+use super::moves::{Freedom, Mover};
 use crate::random::Random;
 
 const MAX_WALKERS: u64 = 32;
@@ -36,8 +36,10 @@ pub(super) fn anneal(model: &Model, starts: &[Found], bound: u64, work: u64) -> 
     let segments = model.segments.len().max(1) as u64;
     // A few long walks beat many that are too short to get anywhere.
     let count = (work / (1000 * segments * segments)).clamp(2, MAX_WALKERS);
+    let freedom = &Freedom::of(model);
     let walker = |(seed, start): (u64, &Found)| Walker {
         model,
+        freedom,
         decoder: Decoder::new(model),
         random: Random::new(seed),
         current: start.candidate.clone(),
@@ -81,6 +83,7 @@ struct Round {
 
 struct Walker<'a> {
     model: &'a Model,
+    freedom: &'a Freedom,
     decoder: Decoder<'a>,
     random: Random,
     current: Candidate,
@@ -99,7 +102,7 @@ impl Walker<'_> {
             if let Some(cost) = cost {
                 limit = cost + round.temperature * exponential(&mut self.random);
                 let (candidate, random) = (&mut trial, &mut self.random);
-                if !(Mover { model: self.model, candidate, random }).any() {
+                if !(Mover { model: self.model, freedom: self.freedom, candidate, random }).any() {
                     continue;
                 }
             }

@@ -3,7 +3,9 @@
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{GroupId, Mode, Model, SegmentId};
+use super::{Gauge, GroupId, Mode, Model, SegmentId};
+use crate::random::Random;
+use crate::units::Rate;
 
 #[derive(Clone, Debug)]
 pub(super) struct Candidate {
@@ -11,8 +13,8 @@ pub(super) struct Candidate {
     pub order: Vec<SegmentId>,
     /// Indices into each segment's modes.
     pub modes: IndexVec<SegmentId, usize>,
-    /// Empty unless the discipline has buses. They add up to the model's wires.
-    pub bus_widths: Vec<u32>,
+    /// Empty unless the discipline has buses. Together they fit the model's wires.
+    pub buses: Vec<Gauge>,
     /// Empty unless the discipline has buses.
     pub bus_of: IndexVec<GroupId, usize>,
 }
@@ -22,20 +24,66 @@ impl Candidate {
     pub fn copy_from(&mut self, other: &Self) {
         self.order.clone_from(&other.order);
         self.modes.raw.clone_from(&other.modes.raw);
-        self.bus_widths.clone_from(&other.bus_widths);
+        self.buses.clone_from(&other.buses);
         self.bus_of.raw.clone_from(&other.bus_of.raw);
     }
 
     #[inline]
-    pub fn mode(&self, model: &Model, segment: SegmentId) -> Mode {
-        model.segments[segment].modes[self.modes[segment]]
+    pub fn mode<'a>(&self, model: &'a Model, segment: SegmentId) -> &'a Mode {
+        &model.segments[segment].modes[self.modes[segment]]
     }
 
-    /// Puts a group on a bus, in the fastest modes that fit. False if the bus is too narrow.
+    /// The same choices in a model that has these modes at other indices.
+    pub fn moved(mut self, from: &Model, to: &Model) -> Self {
+        for (id, segment) in to.segments.iter_enumerated() {
+            let mode = segment.fastest_within(self.mode(from, id).gauge());
+            self.modes[id] = mode.expect("both models have the mode");
+        }
+        self
+    }
+
+    pub fn cost(&self, model: &Model) -> u64 {
+        self.modes.indices().map(|segment| self.mode(model, segment).cost).sum()
+    }
+
+    /// The wires that a segment of `group` may take.
+    pub fn room(&self, model: &Model, group: GroupId) -> Gauge {
+        let all = Gauge { rate: Rate::TESTER, width: model.wires };
+        self.bus_of.get(group).map_or(all, |&bus| self.buses[bus])
+    }
+
+    /// Moves segments in turn to the nearest cheaper mode until the budget holds. False if it cannot.
+    pub fn afford(&mut self, model: &Model, random: &mut Random) -> bool {
+        let Some(budget) = model.budget else { return true };
+        let mut cost = self.cost(model);
+        while cost > budget {
+            let (before, first) = (cost, random.below(model.groups.len()));
+            for group in (first..model.groups.len()).chain(0..first).map(GroupId::new) {
+                for &id in &model.groups[group] {
+                    let (segment, own) = (&model.segments[id], self.mode(model, id));
+                    if cost <= budget || own.cost == 0 {
+                        continue;
+                    }
+                    let fitting = segment.within(self.room(model, group)).rev();
+                    let cheaper = fitting.filter(|&mode| segment.modes[mode].cost < own.cost);
+                    if let Some(mode) = cheaper.min_by_key(|it| it.abs_diff(self.modes[id])) {
+                        cost -= own.cost - segment.modes[mode].cost;
+                        self.modes[id] = mode;
+                    }
+                }
+            }
+            if cost == before {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Puts a group on a bus, in the fastest modes that fit. False if there are none.
     pub fn seat(&mut self, model: &Model, group: GroupId, bus: usize) -> bool {
         self.bus_of[group] = bus;
         model.groups[group].iter().all(|&segment| {
-            let mode = model.segments[segment].fastest_within(self.bus_widths[bus]);
+            let mode = model.segments[segment].fastest_within(self.buses[bus]);
             mode.map(|mode| self.modes[segment] = mode).is_some()
         })
     }

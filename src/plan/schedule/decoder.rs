@@ -6,7 +6,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::candidate::Candidate;
 use super::timeline::{Bookings, Timeline};
-use super::{Discipline, GroupId, Mode, Model, Schedule, SegmentId, Slot};
+use super::{Discipline, GroupId, Mode, Model, Schedule, SegmentId, Slot, WHOLE, share};
+use crate::units::Rate;
 
 /// The cost of a cycle of makespan past the deadline. A cycle of work on all wires there costs one.
 const MAKESPAN_WEIGHT: f64 = 0.25;
@@ -31,7 +32,8 @@ impl Score {
         if slot.end <= deadline {
             return Self { makespan, ..self };
         }
-        let area = (slot.end - slot.start.max(deadline)) as f64 * f64::from(slot.width.max(1));
+        let wires = f64::from(slot.width.max(1)) * (share(slot.rate) as f64 / WHOLE as f64);
+        let area = (slot.end - slot.start.max(deadline)) as f64 * wires;
         let longer = (makespan - self.makespan.max(deadline)) as f64;
         Self { makespan, cost: self.cost + area * per_wire + MAKESPAN_WEIGHT * longer }
     }
@@ -42,6 +44,8 @@ pub(super) struct Decoder<'a> {
     model: &'a Model,
     per_wire: f64,
     group_of: IndexVec<SegmentId, Option<GroupId>>,
+    /// The groups before each on its bus.
+    places: IndexVec<GroupId, u64>,
     /// All the wires, or one timeline for each bus.
     lanes: Vec<Timeline>,
     buses: Vec<BusLoad>,
@@ -71,6 +75,7 @@ impl<'a> Decoder<'a> {
             model,
             per_wire: 1.0 / f64::from(model.wires),
             group_of: model.group_of(),
+            places: index_vec![0; model.groups.len()],
             lanes: vec![Timeline::new(match model.discipline {
                 Discipline::Free => model.wires.into(),
                 Discipline::Buses { .. } => 1,
@@ -102,7 +107,7 @@ impl<'a> Decoder<'a> {
             if score.cost > limit {
                 return None;
             }
-            self.book(segment, fit);
+            self.book(segment, candidate.mode(self.model, segment), fit);
         }
         Some(score)
     }
@@ -117,10 +122,10 @@ impl<'a> Decoder<'a> {
         let mut slots = index_vec![Slot::default(); candidate.order.len()];
         for &segment in &candidate.order {
             let fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
-            self.book(segment, fit);
+            self.book(segment, candidate.mode(self.model, segment), fit);
             slots[segment] = fit.slot;
         }
-        let mut buses = vec![Vec::new(); candidate.bus_widths.len()];
+        let mut buses = vec![Vec::new(); candidate.buses.len()];
         candidate.bus_of.iter_enumerated().for_each(|(group, &bus)| buses[bus].push(group));
         buses.retain(|groups| !groups.is_empty());
         buses.sort();
@@ -130,21 +135,27 @@ impl<'a> Decoder<'a> {
     /// The score if no wire or bus ever had to wait, which is quick and rules out many candidates.
     fn without_gaps(&mut self, candidate: &Candidate, deadline: u64) -> Score {
         self.work += 3 * candidate.order.len() as u64;
-        let from_zero = |score: Score, (end, width), per_wire| {
-            score.with(Slot { start: 0, end, width }, deadline, per_wire)
+        let from_zero = |score: Score, (end, width, rate), per_wire| {
+            score.with(Slot { start: 0, end, width, rate }, deadline, per_wire)
         };
-        let Discipline::Buses { neighbour_delay } = self.model.discipline else {
+        if self.model.discipline == Discipline::Free {
             let mut area = 0.0;
             for (segment, &mode) in self.model.segments.iter().zip(&candidate.modes) {
                 area += segment.modes[mode].duration as f64 * f64::from(segment.modes[mode].width);
             }
             let end = (area * self.per_wire) as u64;
-            return from_zero(Score::EMPTY, (end, self.model.wires), self.per_wire);
-        };
-        let mut score = from_zero(Score::EMPTY, (self.load_buses(candidate), 0), self.per_wire);
-        for (bus, &width) in self.buses.iter().zip(&candidate.bus_widths) {
-            let delays = neighbour_delay * bus.groups.saturating_sub(1) * bus.segments;
-            score = from_zero(score, (bus.duration + delays, width), self.per_wire);
+            return from_zero(Score::EMPTY, (end, self.model.wires, Rate::TESTER), self.per_wire);
+        }
+        let unwired = (self.load_buses(candidate), 0, Rate::TESTER);
+        let mut score = from_zero(Score::EMPTY, unwired, self.per_wire);
+        for (bus, gauge) in self.buses.iter().zip(&candidate.buses) {
+            let mut end = bus.duration;
+            if gauge.rate < Rate::TESTER && bus.segments > 0 {
+                // Each segment ends `lead` after a step, and the next waits for its turn.
+                let wait = |from| self.model.aligned(from, gauge.rate) - from;
+                end += wait(0) + (bus.segments - 1) * wait(self.model.lead);
+            }
+            score = from_zero(score, (end, gauge.width, gauge.rate), self.per_wire);
         }
         score
     }
@@ -152,20 +163,37 @@ impl<'a> Decoder<'a> {
     /// Adds up what is on each bus. Returns the longest duration that is on none.
     fn load_buses(&mut self, candidate: &Candidate) -> u64 {
         self.buses.clear();
-        self.buses.resize(candidate.bus_widths.len(), BusLoad::default());
-        candidate.bus_of.iter().for_each(|&bus| self.buses[bus].groups += 1);
+        self.buses.resize(candidate.buses.len(), BusLoad::default());
+        for (place, &bus) in self.places.iter_mut().zip(&candidate.bus_of) {
+            *place = self.buses[bus].groups;
+            self.buses[bus].groups += 1;
+        }
         let mut longest = 0;
         for (segment, group) in self.group_of.iter_enumerated() {
-            let duration = candidate.mode(self.model, segment).duration;
-            match group.and_then(|group| candidate.bus_of.get(group)) {
-                Some(&bus) => {
+            let mode = candidate.mode(self.model, segment);
+            match group.and_then(|group| Some((group, *candidate.bus_of.get(group)?))) {
+                Some((group, bus)) => {
                     self.buses[bus].segments += 1;
-                    self.buses[bus].duration += duration;
+                    self.buses[bus].duration += mode.duration + self.delay(group, bus, mode.rate);
                 }
-                None => longest = longest.max(duration),
+                None => longest = longest.max(mode.duration),
             }
         }
         longest
+    }
+
+    /// What the neighbours on its bus add to each segment of a group.
+    #[inline]
+    fn delay(&self, group: GroupId, bus: usize, rate: Rate) -> u64 {
+        let Discipline::Buses { neighbour_delay: steps @ 1.. } = self.model.discipline else {
+            return 0;
+        };
+        let others = self.buses[bus].groups - 1;
+        if rate == Rate::TESTER {
+            return steps * others;
+        }
+        let before = self.places[group];
+        (rate.cycles(steps * before) + rate.cycles(steps * (others - before))).0
     }
 
     fn clear(&mut self) {
@@ -176,21 +204,22 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    fn fit(&mut self, candidate: &Candidate, segment: SegmentId, mode: Mode) -> Fit {
+    fn fit(&mut self, candidate: &Candidate, segment: SegmentId, mode: &Mode) -> Fit {
         let (lane, amount, duration) = match (self.model.discipline, self.group_of[segment]) {
-            (Discipline::Buses { neighbour_delay }, Some(group)) => {
+            (Discipline::Buses { .. }, Some(group)) => {
                 let bus = candidate.bus_of[group];
-                (bus, 1, mode.duration + neighbour_delay * (self.buses[bus].groups - 1))
+                (bus, 1, mode.duration + self.delay(group, bus, mode.rate))
             }
             _ => (0, mode.width.into(), mode.duration),
         };
-        let (timeline, demands) = (&self.lanes[lane], &self.model.segments[segment].demands);
+        let (timeline, segment) = (&self.lanes[lane], &self.model.segments[segment]);
         self.work += timeline.steps() + 12;
         let mut start = timeline.earliest(0, duration, amount);
-        if !demands.is_empty() {
+        if !segment.demands.is_empty() || !mode.demands.is_empty() || mode.rate < Rate::TESTER {
             loop {
-                self.work += self.bookings.steps(demands);
-                let later = self.bookings.later(start, duration, demands);
+                self.work += self.bookings.steps(segment.demands_in(mode));
+                let later = self.bookings.later(start, duration, segment.demands_in(mode));
+                let later = self.model.aligned(later, mode.rate);
                 if later == start {
                     break;
                 }
@@ -198,7 +227,8 @@ impl<'a> Decoder<'a> {
                 start = timeline.earliest(later, duration, amount);
             }
         }
-        Fit { slot: Slot { start, end: start + duration, width: mode.width }, lane, amount }
+        let slot = Slot { start, end: start + duration, width: mode.width, rate: mode.rate };
+        Fit { slot, lane, amount }
     }
 
     /// The cheapest mode near the segment's own. Without this, most changes early in the order would
@@ -211,11 +241,13 @@ impl<'a> Decoder<'a> {
         deadline: u64,
     ) -> (usize, Fit) {
         let (modes, own) = (&self.model.segments[segment].modes, candidate.modes[segment]);
-        let mut best = (own, self.fit(candidate, segment, modes[own]));
+        let mut best = (own, self.fit(candidate, segment, &modes[own]));
         let mut least = score.with(best.1.slot, deadline, self.per_wire).cost;
         let near = own.saturating_sub(REFIT_REACH)..modes.len().min(own + REFIT_REACH + 1);
-        for mode in near.filter(|&mode| mode != own) {
-            let fit = self.fit(candidate, segment, modes[mode]);
+        let affordable =
+            |mode: usize| self.model.budget.is_none() || modes[mode].cost <= modes[own].cost;
+        for mode in near.filter(|&mode| mode != own && affordable(mode)) {
+            let fit = self.fit(candidate, segment, &modes[mode]);
             let cost = score.with(fit.slot, deadline, self.per_wire).cost;
             if cost < least {
                 (best, least) = ((mode, fit), cost);
@@ -225,10 +257,10 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    fn book(&mut self, segment: SegmentId, Fit { slot, lane, amount }: Fit) {
-        let demands = &self.model.segments[segment].demands;
-        self.work += 4 + 8 * demands.len() as u64;
-        self.bookings.reserve(slot.start, slot.end, demands);
+    fn book(&mut self, segment: SegmentId, mode: &Mode, Fit { slot, lane, amount }: Fit) {
+        let segment = &self.model.segments[segment];
+        self.work += 4 + 8 * (segment.demands.len() + mode.demands.len()) as u64;
+        self.bookings.reserve(slot.start, slot.end, segment.demands_in(mode));
         if amount > 0 {
             self.lanes[lane].reserve(slot.start, slot.end, amount);
         }

@@ -7,30 +7,54 @@ mod anneal;
 mod bound;
 mod candidate;
 mod decoder;
+mod foothold;
 mod moves;
+mod polish;
+mod reduce;
 mod search;
 mod starts;
 #[cfg(test)]
 mod tests;
 mod timeline;
 
+use std::iter::Chain;
+use std::ops::Range;
+use std::slice::Iter;
 use std::sync::Arc;
 
 use index_vec::{IndexVec, define_index_type, index_vec};
+use itertools::Itertools;
 
 pub(crate) use bound::lower_bound;
-pub(crate) use search::search;
+pub(crate) use search::{Obstacle, search};
 pub(crate) use timeline::Bookings;
+
+use crate::units::Rate;
 
 define_index_type! { pub(crate) struct SegmentId = u32; }
 define_index_type! { pub(crate) struct ResourceId = u32; }
 define_index_type! { pub(crate) struct GroupId = u32; }
 
-/// The objective is the earliest last end.
+/// The bandwidth of one wire at the tester's rate.
+pub(crate) const WHOLE: u64 = share(Rate::TESTER);
+
+/// The bandwidth of one wire at `rate`.
+pub(crate) const fn share(rate: Rate) -> u64 {
+    1 << (rate.0 - Rate::SLOWEST.0)
+}
+
+/// The objective is the earliest last end, and then the least cost.
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
-    /// The capacity of the cumulative resource of which each mode takes its own `width`.
+    /// The capacity of the cumulative resource of which each mode takes its `width` times its `rate`.
     pub wires: u32,
+    /// The most wires of all buses together, whatever their rates. At least `wires`.
+    pub internal_wires: u32,
+    /// The cycles for which a mode with wires runs before its first step, and again after its last. Slow
+    /// steps begin at multiples of their length.
+    pub lead: u64,
+    /// A resource that is not renewed: the most that the chosen modes may cost together.
+    pub budget: Option<u64>,
     pub discipline: Discipline,
     pub resources: IndexVec<ResourceId, Resource>,
     pub segments: IndexVec<SegmentId, Segment>,
@@ -41,6 +65,26 @@ pub(crate) struct Model {
 }
 
 impl Model {
+    /// The most wires that one more bus can have at `rate`.
+    pub fn room(&self, buses: &[Gauge], rate: Rate) -> u32 {
+        let bandwidth =
+            u64::from(self.wires) * WHOLE - buses.iter().map(Gauge::bandwidth).sum::<u64>();
+        let wires = self.internal_wires - buses.iter().map(|bus| bus.width).sum::<u32>();
+        (bandwidth / share(rate)).min(wires.into()) as u32
+    }
+
+    /// The first time from `start` on at which a mode of `rate` may start.
+    #[inline]
+    pub fn aligned(&self, start: u64, rate: Rate) -> u64 {
+        start + ((start + self.lead).wrapping_neg() & (rate.divider() - 1))
+    }
+
+    /// Those of the modes with wires, the slowest first.
+    fn rates(&self) -> Vec<Rate> {
+        let modes = self.groups.iter().flatten().flat_map(|&id| self.segments[id].modes.iter());
+        modes.map(|mode| mode.rate).dedup().unique().sorted().collect()
+    }
+
     fn group_of(&self) -> IndexVec<SegmentId, Option<GroupId>> {
         let mut group_of = index_vec![None; self.segments.len()];
         for (group, segments) in self.groups.iter_enumerated() {
@@ -53,10 +97,11 @@ impl Model {
 /// What limits the starts, beyond the resources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Discipline {
-    /// A segment starts whenever enough wires are free.
+    /// A segment starts whenever enough wires are free. All modes are at the tester's rate.
     Free,
-    /// The wires are divided once into buses, each of which runs one segment at a time. A segment
-    /// lasts `neighbour_delay` longer for every other group on its bus.
+    /// The wires are divided once into buses, each of which runs one segment at a time, at its own
+    /// rate. A segment waits `neighbour_delay` steps for every group before it on its bus, and again
+    /// for every one after it.
     Buses { neighbour_delay: u64 },
 }
 
@@ -75,48 +120,89 @@ impl Resource {
     }
 }
 
+/// Some wires at one rate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Gauge {
+    pub rate: Rate,
+    pub width: u32,
+}
+
+impl Gauge {
+    fn bandwidth(&self) -> u64 {
+        u64::from(self.width) * share(self.rate)
+    }
+}
+
 /// Work that runs without a break.
 #[derive(Clone, Debug)]
 pub(crate) struct Segment {
-    /// At least one; each is wider and shorter than the one before. Width zero is an only mode.
+    /// At least one, in the order of their gauges. At one rate, each is wider than the one before and
+    /// no longer. Width zero is an only mode, at the tester's rate and at no cost.
     pub modes: Arc<[Mode]>,
     /// Held throughout, in any mode.
     pub demands: Vec<Demand>,
 }
 
 impl Segment {
-    /// The index of the shortest mode that takes no more than `wires`.
-    pub fn fastest_within(&self, wires: u32) -> Option<usize> {
-        self.modes.partition_point(|mode| mode.width <= wires).checked_sub(1)
+    /// The index of the shortest mode that fits `gauge`.
+    #[inline]
+    pub fn fastest_within(&self, gauge: Gauge) -> Option<usize> {
+        let last = self.modes.partition_point(|mode| mode.gauge() <= gauge).checked_sub(1)?;
+        (self.modes[last].rate == gauge.rate).then_some(last)
     }
 
-    pub fn fastest(&self) -> Mode {
-        self.modes[self.modes.len() - 1]
+    /// All that it holds in `mode`.
+    #[inline]
+    pub fn demands_in<'a>(&'a self, mode: &'a Mode) -> Demands<'a> {
+        self.demands.iter().chain(&mode.demands)
+    }
+
+    /// The indices of the modes that fit `gauge`.
+    pub fn within(&self, gauge: Gauge) -> Range<usize> {
+        let first = self.modes.partition_point(|mode| mode.rate < gauge.rate);
+        first..self.modes.partition_point(|mode| mode.gauge() <= gauge)
+    }
+
+    fn fastest(&self) -> &Mode {
+        &self.modes[self.leanest_within(0)]
     }
 
     /// The index of the mode of least area that lasts no longer than `limit`, or of the fastest.
     fn leanest_within(&self, limit: u64) -> usize {
-        let first = self.modes.partition_point(|mode| mode.duration > limit);
-        let leanest = (first..self.modes.len()).min_by_key(|&mode| self.modes[mode].area());
-        leanest.unwrap_or(self.modes.len() - 1)
+        let leanest =
+            self.modes.iter().position_min_by_key(|it| (it.duration.max(limit), it.area()));
+        leanest.expect("a segment has a mode")
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Mode {
     pub width: u32,
-    /// At least one.
+    pub rate: Rate,
+    /// At least one. At a slow rate, whole steps and twice the model's `lead`.
     pub duration: u64,
+    /// Out of the model's `budget`.
+    pub cost: u64,
+    /// Held throughout, of other resources than the segment's own demands.
+    pub demands: Vec<Demand>,
 }
 
 impl Mode {
-    pub fn area(self) -> u128 {
-        u128::from(self.width) * u128::from(self.duration)
+    #[inline]
+    pub fn gauge(&self) -> Gauge {
+        Gauge { rate: self.rate, width: self.width }
+    }
+
+    /// Bandwidth times duration.
+    pub fn area(&self) -> u128 {
+        u128::from(self.gauge().bandwidth()) * u128::from(self.duration)
     }
 }
 
+pub(crate) type Demands<'a> = Chain<Iter<'a, Demand>, Iter<'a, Demand>>;
+
 /// At least one, and at most the resource's capacity.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Demand {
     pub resource: ResourceId,
     pub amount: u64,
@@ -125,7 +211,7 @@ pub(crate) struct Demand {
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     pub slots: IndexVec<SegmentId, Slot>,
-    /// The groups on each bus. A bus is as wide as its widest segment.
+    /// The groups on each bus, in order. A bus is as wide as its widest segment, and has their rate.
     pub buses: Vec<Vec<GroupId>>,
 }
 
@@ -134,4 +220,5 @@ pub(crate) struct Slot {
     pub start: u64,
     pub end: u64,
     pub width: u32,
+    pub rate: Rate,
 }

@@ -7,20 +7,29 @@ use itertools::Itertools;
 
 use super::bound::resource_bounds;
 use super::candidate::Candidate;
-use super::{Discipline, GroupId, Model, Segment, SegmentId};
+use super::foothold::foothold;
+use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, share};
+use crate::random::Random;
+use crate::units::Rate;
 
-/// At least one, all different in kind. `bound` is the model's lower bound.
+/// All different in kind, and at least one if the model has a schedule. `bound` is its lower bound.
 pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
-    match model.discipline {
+    let Some(cheapest) = foothold(model) else { return Vec::new() };
+    let mut starts = match model.discipline {
         Discipline::Free => [free(model, bound), busiest_first(model, bound)].concat(),
         Discipline::Buses { neighbour_delay } => {
-            let most = model.wires.min(model.groups.len() as u32).max(1);
-            let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 4));
-            let counts = counts.take_while(|&count| count < most).chain([most]);
-            let splits = counts.flat_map(|count| splits(model, bound, count)).unique();
-            splits.filter_map(|widths| on_buses(model, widths, neighbour_delay)).collect()
+            let rates = model.rates();
+            let rates = [Some(&Rate::TESTER), rates.first(), rates.last()].into_iter().flatten();
+            let splits = rates.unique().flat_map(|&rate| splits_at(model, bound, &cheapest, rate));
+            splits.unique().filter_map(|buses| on_buses(model, buses, neighbour_delay)).collect()
         }
+    };
+    let mut random = Random::new(0);
+    starts.retain_mut(|start| start.afford(model, &mut random));
+    if starts.is_empty() && model.budget.is_none_or(|budget| cheapest.cost(model) <= budget) {
+        starts.push(cheapest);
     }
+    starts
 }
 
 /// Each segment in its leanest mode that takes at most some share of the bound.
@@ -41,7 +50,7 @@ fn free(model: &Model, bound: u64) -> Vec<Candidate> {
 fn busiest_first(model: &Model, bound: u64) -> Vec<Candidate> {
     let loads = resource_bounds(model);
     let load = |segment: &Segment| {
-        let loads = segment.demands.iter().map(|demand| loads[demand.resource]);
+        let loads = segment.demands_in(segment.fastest()).map(|demand| loads[demand.resource]);
         loads.fold(segment.fastest().duration, u64::max)
     };
     let within = |tenths: u64| {
@@ -57,43 +66,65 @@ fn busiest_first(model: &Model, bound: u64) -> Vec<Candidate> {
     if loads.is_empty() { Vec::new() } else { [10, 8, 5].map(within).into() }
 }
 
-fn longest_first(
-    model: &Model,
-    modes: IndexVec<SegmentId, usize>,
-    bus_widths: Vec<u32>,
-) -> Candidate {
+fn longest_first(model: &Model, modes: IndexVec<SegmentId, usize>, buses: Vec<Gauge>) -> Candidate {
     let duration = |id: SegmentId| model.segments[id].modes[modes[id]].duration;
     let order = model.segments.indices().sorted_by_key(|&id| Reverse(duration(id))).collect();
-    Candidate { order, modes, bus_widths, bus_of: IndexVec::new() }
+    Candidate { order, modes, buses, bus_of: IndexVec::new() }
 }
 
 /// The time that a group takes on a bus, if it fits.
-fn duration_on(model: &Model, group: GroupId, width: u32) -> Option<u64> {
+fn duration_on(model: &Model, group: GroupId, gauge: Gauge) -> Option<u64> {
     let segments = model.groups[group].iter().map(|&segment| &model.segments[segment]);
-    segments.map(|segment| Some(segment.modes[segment.fastest_within(width)?].duration)).sum()
+    segments.map(|segment| Some(segment.modes[segment.fastest_within(gauge)?].duration)).sum()
 }
 
-/// The wires in `count` equal buses, and the same beside a bus for the most demanding segment.
-fn splits(model: &Model, bound: u64, count: u32) -> Vec<Vec<u32>> {
+/// Any number of buses at `rate`, beside narrow or wider ones for the groups that cannot run at it.
+fn splits_at(model: &Model, bound: u64, cheapest: &Candidate, rate: Rate) -> Vec<Vec<Gauge>> {
+    let all = Gauge { rate, width: model.room(&[], rate) };
+    let unsuited = model.groups.indices().filter(|&it| duration_on(model, it, all).is_none());
+    let needed = unsuited.map(|group| cheapest.room(model, group)).unique().collect_vec();
+    let leanest = model.segments.iter().map(|it| it.modes[it.leanest_within(bound)].gauge());
+    let wide = leanest.map(|gauge| gauge.bandwidth().div_ceil(share(rate))).max().unwrap_or(0);
+    let beside = (0..model.internal_wires.ilog2() + 1).map(|doublings| {
+        needed.iter().fold(Vec::new(), |mut buses, bus| {
+            let width = (bus.width << doublings).min(model.room(&buses, bus.rate));
+            buses.extend((width > 0).then_some(Gauge { width, ..*bus }));
+            buses
+        })
+    });
+    let splits = beside.dedup().flat_map(|beside| {
+        let wires = model.room(&beside, rate);
+        let most = wires.min(model.groups.len().max(1) as u32);
+        let counts = std::iter::successors(Some(1), |count| Some(count + 1 + count / 4));
+        let counts = counts.take_while(move |&count| count < most).chain([most]);
+        counts.flat_map(move |count| splits(wires, wide as u32, count)).map(move |widths| {
+            let buses = widths.into_iter().map(|width| Gauge { rate, width });
+            buses.chain(beside.iter().copied()).collect()
+        })
+    });
+    splits.collect()
+}
+
+/// The `wires` in `count` equal buses, and the same beside a `wide` bus for the most demanding segment.
+fn splits(wires: u32, wide: u32, count: u32) -> Vec<Vec<u32>> {
     let equal = |wires: u32| (0..count).map(move |bus| (wires + bus) / count).rev();
-    let needs = model.segments.iter().map(|it| it.modes[it.leanest_within(bound)].width);
-    let wide = needs.max().filter(|&wide| wide > 0 && wide + count <= model.wires);
-    let uneven = wide.map(|wide| [wide].into_iter().chain(equal(model.wires - wide)).collect());
-    [equal(model.wires).collect()].into_iter().chain(uneven).collect()
+    let uneven = (wide > 0 && wide + count <= wires)
+        .then(|| [wide].into_iter().chain(equal(wires - wide)).collect());
+    [equal(wires).collect()].into_iter().chain(uneven).collect()
 }
 
 /// The largest group first, each on the bus where it ends soonest.
-fn on_buses(model: &Model, widths: Vec<u32>, neighbour_delay: u64) -> Option<Candidate> {
-    let mut candidate = longest_first(model, index_vec![0; model.segments.len()], widths.clone());
+fn on_buses(model: &Model, buses: Vec<Gauge>, neighbour_delay: u64) -> Option<Candidate> {
+    let mut candidate = longest_first(model, index_vec![0; model.segments.len()], buses.clone());
     candidate.bus_of = index_vec![0; model.groups.len()];
     let size = |group: &GroupId| -> u128 {
         model.groups[*group].iter().map(|&segment| model.segments[segment].modes[0].area()).sum()
     };
-    let mut loads = vec![(0, 0); widths.len()];
+    let mut loads = vec![(0, 0); buses.len()];
     for group in model.groups.indices().sorted_by_cached_key(|group| Reverse(size(group))) {
         let ends = loads.iter().enumerate().filter_map(|(bus, (load, riders))| {
-            let delay = 2 * riders * neighbour_delay;
-            Some((load + delay + duration_on(model, group, widths[bus])?, bus))
+            let delay = buses[bus].rate.cycles(2 * riders * neighbour_delay).0;
+            Some((load + delay + duration_on(model, group, buses[bus])?, bus))
         });
         let (end, bus) = ends.min()?;
         loads[bus] = (end, loads[bus].1 + 1);

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Demand, Model, ResourceId};
+use super::{Demands, Model, ResourceId};
 
 /// A timeline with more steps gives up its oldest gap, so that huge problems take linear time.
 const MAX_STEPS: usize = 2048;
@@ -87,30 +87,20 @@ impl Bookings {
         self.0.iter_mut().for_each(Timeline::clear);
     }
 
-    pub(super) fn steps(&self, demands: &[Demand]) -> u64 {
-        demands.iter().map(|demand| self.0[demand.resource].steps() + 8).sum()
-    }
-
-    /// The first time from `start` on at which all `demands` are met for `duration`.
-    pub fn earliest(&self, mut start: u64, duration: u64, demands: &[Demand]) -> u64 {
-        loop {
-            let later = self.later(start, duration, demands);
-            if later == start {
-                return start;
-            }
-            start = later;
-        }
+    pub(super) fn steps(&self, demands: Demands) -> u64 {
+        demands.map(|demand| self.0[demand.resource].steps() + 8).sum()
     }
 
     /// `start` if all `demands` are met then, or else a later time before which they never are.
-    pub(super) fn later(&self, start: u64, duration: u64, demands: &[Demand]) -> u64 {
-        demands.iter().fold(start, |start, demand| {
+    #[inline]
+    pub fn later(&self, start: u64, duration: u64, demands: Demands) -> u64 {
+        demands.fold(start, |start, demand| {
             self.0[demand.resource].earliest(start, duration, demand.amount)
         })
     }
 
     #[inline]
-    pub fn reserve(&mut self, start: u64, end: u64, demands: &[Demand]) {
+    pub fn reserve(&mut self, start: u64, end: u64, demands: Demands) {
         for demand in demands {
             self.0[demand.resource].reserve(start, end, demand.amount);
         }

@@ -6,8 +6,10 @@
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::{Bus, Plan, PlannedTest, WrapperChain};
-use crate::soc::{Architecture, Core, InstanceId, Soc, Test, TestKind};
+pub(super) use self::shifts::check_shifts;
+use super::{Bus, Converter, Plan, PlannedTest};
+use crate::soc::{Architecture, Core, InstanceId, Soc, Test};
+use crate::units::Rate;
 
 /// The first rule that is broken, in words.
 pub(super) type Verdict<T = ()> = Result<T, String>;
@@ -19,6 +21,11 @@ macro_rules! require {
         }
     };
 }
+
+mod shifts;
+
+/// Parts of a wire or of a power, so many that every rate and divider leaves a whole number.
+const PARTS: u128 = 1 << 20;
 
 /// One test of one instance.
 struct Entry<'a> {
@@ -53,6 +60,7 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
     }
     check_overlaps(soc, &entries)?;
     check_power(soc, &entries)?;
+    check_converters(soc, &entries)?;
     let last = entries.iter().map(|entry| entry.planned.end).max().unwrap_or_default();
     require!(plan.test_cycles == last, "`test_cycles` is not the last end, {last}");
     require!(plan.lower_bound <= last, "the tests end before the lower bound");
@@ -65,14 +73,25 @@ fn seats<'a>(soc: &Soc, buses: &'a [Bus]) -> Verdict<IndexVec<InstanceId, Option
     require!(!flexible || buses.is_empty(), "a flexible TAM has no buses");
     let wires = buses.iter().flat_map(|bus| &bus.wires);
     require!(wires.clone().all_unique(), "the buses list a wire twice");
-    require!(wires.clone().all(|&wire| wire < soc.tam.width), "a bus has a wire outside the TAM");
+    let are_pins = buses.iter().all(|bus| bus.rate == Rate::TESTER);
+    let count = if are_pins { soc.tam.width } else { soc.tam.internal_wires };
+    require!(wires.clone().all(|&wire| wire < count), "a bus has a wire outside the TAM");
+    for Bus { rate, .. } in buses {
+        let offered = (soc.tam.slowest..=soc.tam.fastest).contains(rate);
+        require!(offered, "a bus runs at rate {rate}, which the TAM does not have");
+    }
+    let pins: u128 = buses.iter().map(|bus| at_rate(bus.wires.len() as u128, bus.rate)).sum();
+    require!(
+        pins <= PARTS * u128::from(soc.tam.width),
+        "the buses need more pins than the TAM has"
+    );
     let mut seats = index_vec![None; soc.instances.len()];
     for bus in buses {
         require!(!bus.wires.is_empty() && !bus.instances.is_empty(), "a bus is empty");
         for (place, &instance) in bus.instances.iter().enumerate() {
             require!(instance < seats.len(), "a bus has an unknown instance");
             let (name, tests) = (&soc.instances[instance].name, &soc.core_of(instance).tests);
-            let scanned = tests.iter().any(|test| matches!(test.kind, TestKind::Scan { .. }));
+            let scanned = tests.iter().any(|test| test.kind.uses_tam());
             require!(scanned, "`{name}` is on a bus but has no scan test");
             let earlier = seats[instance].replace(Seat { bus, place });
             require!(earlier.is_none(), "the buses list `{name}` twice");
@@ -81,95 +100,71 @@ fn seats<'a>(soc: &Soc, buses: &'a [Bus]) -> Verdict<IndexVec<InstanceId, Option
     Ok(seats)
 }
 
+/// `amount` at the tester's rate, in [`PARTS`] at `rate`.
+fn at_rate(amount: u128, rate: Rate) -> u128 {
+    amount * PARTS * u128::from(rate.multiplier()) / u128::from(rate.divider())
+}
+
+/// The tester cycles that cover `steps`.
+fn cycles(steps: u128, rate: Rate) -> u128 {
+    (steps * u128::from(rate.divider())).div_ceil(rate.multiplier().into())
+}
+
 fn check_test(soc: &Soc, entry: &Entry, seat: Option<Seat>) -> Verdict {
-    let PlannedTest { start, end, wires, chains, latency, .. } = entry.planned;
+    let &PlannedTest { start, end, ref wires, latency, rate, .. } = entry.planned;
     let core = soc.core_of(entry.instance);
-    let (input, output) = if matches!(entry.test.kind, TestKind::Scan { .. }) {
+    let (input, output) = if entry.test.kind.uses_tam() {
         check_wires(soc, core, entry.planned, seat)?
     } else {
         require!(wires.is_empty(), "has wires but needs none");
+        require!(rate == Rate::TESTER, "has no wires, and so needs the tester's rate");
         (0, 0)
     };
-    let expected = (latency.input.0, latency.output.0) == (input, output);
+    let expected = (latency.input.0.into(), latency.output.0.into()) == (input, output);
     require!(expected, "needs a latency of {input} in and {output} out");
-    let own = match entry.test.kind {
-        TestKind::MultiFrequency { .. } | TestKind::Mega { .. } => unreachable!(),
-        TestKind::SelfTest { cycles, .. } => {
-            require!(chains.is_empty(), "has chains but needs none");
-            cycles.0.into()
-        }
-        TestKind::Scan { patterns, .. } | TestKind::Random { patterns } => {
-            let (scan_in, scan_out) = check_chains(core, entry.test, chains)?;
-            (1 + scan_in.max(scan_out)) * u128::from(patterns) + scan_in.min(scan_out)
-        }
-    };
-    let needed = own + u128::from(input + output);
+    let steps = check_shifts(soc, core, entry.test, entry.planned)?;
+    let needed = cycles(steps, rate) + input + output;
     let exact = u128::from(start.0) + needed == end.0.into();
     require!(exact, "takes {needed} cycles, but runs from {start} to {end}");
+    let in_step = (u128::from(start.0) + input).is_multiple_of(rate.divider().into());
+    require!(in_step, "starts out of step with its bus, which runs at rate {rate}");
     Ok(())
 }
 
-/// Returns the registers before and after the wrapper.
+/// Returns the cycles before and after the wrapper.
 fn check_wires(
     soc: &Soc,
     core: &Core,
     planned: &PlannedTest,
     seat: Option<Seat>,
-) -> Verdict<(u64, u64)> {
-    let wires = &planned.wires;
+) -> Verdict<(u128, u128)> {
+    let (wires, rate) = (&planned.wires, planned.rate);
     require!(!wires.is_empty(), "has no wires");
-    require!(wires.len() == planned.chains.len(), "does not have one chain for each wire");
     require!(wires.iter().all_unique(), "has a wire twice");
-    require!(wires.iter().all(|&wire| wire < soc.tam.width), "has a wire outside the TAM");
+    require!(wires.iter().all(|&wire| wire < soc.tam.internal_wires), "has a wire outside the TAM");
     if let Some(width) = core.width {
         require!(wires.len() == width as usize, "does not have its core's `width` of {width}");
     }
-    let stages = u64::from(soc.tam.pipeline);
+    let allowed = core.rates.contains(&rate) && (core.domains.is_empty() || rate == Rate::TESTER);
+    require!(allowed, "runs at rate {rate}, which its core does not allow");
+    let stages = u128::from(soc.tam.pipeline) + u128::from(rate > Rate::TESTER);
     if soc.tam.architecture == Architecture::Flexible {
+        require!(rate == Rate::TESTER, "is on no bus, and so needs the tester's rate");
         return Ok((stages, stages));
     }
     let Seat { bus, place } = seat.ok_or("is on no bus")?;
     require!(bus.wires.starts_with(wires), "is not on the first wires of its bus");
+    require!(rate == bus.rate, "does not run at the rate of its bus");
     if soc.tam.architecture == Architecture::Bus {
         return Ok((stages, stages));
     }
-    Ok((stages + place as u64, stages + (bus.instances.len() - 1 - place) as u64))
-}
-
-/// Checks that `chains` hold all that a test shifts, once. Returns the longest scan-in and scan-out.
-pub(super) fn check_chains(
-    core: &Core,
-    test: &Test,
-    chains: &[WrapperChain],
-) -> Verdict<(u128, u128)> {
-    require!(!chains.is_empty(), "has no chains");
-    if let (TestKind::Random { .. }, Some(bist)) = (test.kind, &core.bist) {
-        require!(chains.len() == bist.chains as usize, "needs {} chains", bist.chains);
-    }
-    let boundary_only = matches!(test.kind, TestKind::Scan { uses_chains: false, .. });
-    let needed = if boundary_only { 0 } else { core.chains.len() };
-    let used = chains.iter().flat_map(|chain| &chain.scan).map(|chain| chain.index());
-    require!(used.sorted().eq(0..needed), "does not shift each of {needed} scan chains once");
-    let cells = core.cell_counts();
-    let total = |count: fn(&WrapperChain) -> u32| chains.iter().map(count).map(u64::from).sum();
-    let totals: [(&str, u64, u32); 3] = [
-        ("input", total(|chain| chain.inputs), cells.inputs),
-        ("output", total(|chain| chain.outputs), cells.outputs),
-        ("bidirectional", total(|chain| chain.bidirs), cells.bidirs),
-    ];
-    for (kind, given, needed) in totals {
-        require!(given == u64::from(needed), "has {given} {kind} cells, but its core has {needed}");
-    }
-    Ok(chains.iter().fold((0, 0), |(scan_in, scan_out), chain| {
-        let scan: u128 = chain.scan.iter().map(|&id| u128::from(core.chains[id].length)).sum();
-        let with = |cells: u32| scan + u128::from(chain.bidirs) + u128::from(cells);
-        (scan_in.max(with(chain.inputs)), scan_out.max(with(chain.outputs)))
-    }))
+    let past = |bypasses: usize| stages + cycles(bypasses as u128, rate);
+    Ok((past(place), past(bus.instances.len() - 1 - place)))
 }
 
 /// Tests on one bus all have its first wire, so the rule for wires covers buses.
 fn check_overlaps(soc: &Soc, entries: &[Entry]) -> Verdict {
-    let mut on_wire = vec![Vec::new(); soc.tam.width as usize];
+    let mut on_wire = vec![Vec::new(); soc.tam.internal_wires as usize];
     let mut of_instance = index_vec![Vec::new(); soc.instances.len()];
     for entry in entries {
         entry.planned.wires.iter().for_each(|&wire| on_wire[wire as usize].push(entry));
@@ -195,14 +190,33 @@ fn one_at_a_time<'a>(entries: impl Iterator<Item = &'a &'a Entry<'a>>) -> Verdic
 fn check_power(soc: &Soc, entries: &[Entry]) -> Verdict {
     let Some(limit) = soc.power_limit else { return Ok(()) };
     let changes = entries.iter().flat_map(|entry| {
-        let power = i128::from(entry.test.power.millionths());
+        let domains = soc.core_of(entry.instance).domains.iter().zip(&entry.planned.virtual_cores);
+        let of_domains = domains.map(|(domain, virtual_core)| {
+            PARTS * u128::from(domain.power.millionths()) / u128::from(virtual_core.divider)
+        });
+        let own = at_rate(entry.test.power.millionths().into(), entry.planned.rate);
+        let power = (own + of_domains.sum::<u128>()) as i128;
         [(entry.planned.start, power, &entry.name), (entry.planned.end, -power, &entry.name)]
     });
     let mut drawn = 0;
     for (time, change, name) in changes.sorted() {
         drawn += change;
-        let within = drawn <= limit.millionths().into();
+        let within = drawn <= i128::from(limit.millionths()) * PARTS as i128;
         require!(within, "{name} takes the power over the limit of {limit} at cycle {time}");
     }
+    Ok(())
+}
+
+fn check_converters(soc: &Soc, entries: &[Entry]) -> Verdict {
+    let Some(budget) = soc.tam.converter_flip_flops else { return Ok(()) };
+    let converters = entries.iter().filter_map(|entry| {
+        let inner = soc.core_of(entry.instance).mega.as_ref()?.width;
+        Some(Converter { wires: entry.planned.wires.len() as u32, inner })
+    });
+    let total: u64 = converters.map(Converter::flip_flops).sum();
+    require!(
+        total <= budget,
+        "the converters have {total} flip-flops, over the budget of {budget}"
+    );
     Ok(())
 }

@@ -1,0 +1,170 @@
+//! The ways to run a test: for each width that is worth having, its steps, power and flip-flops.
+
+use std::collections::HashMap;
+
+use index_vec::IndexVec;
+
+use super::virtual_cores::{Designer, allowance, domains_draw, draw, shift_cycles};
+use super::wrapper::{Balance, Shifted, is_round};
+use super::{Cadence, CaptureWindow, Converter, PlannedTest, ScanLengths};
+use crate::soc::{Core, Soc, Test, TestId, TestKind};
+use crate::units::Rate;
+
+/// Beyond this many wires, a core with domains is designed for only four widths in each doubling.
+const EVERY_WIDTH: u32 = 128;
+
+/// A test at one width, before a rate is chosen.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Way {
+    pub width: u32,
+    pub steps: u64,
+    /// At the tester's rate, in the unit of [`draw`].
+    pub power: u128,
+    /// Those of its converter.
+    pub flip_flops: u64,
+}
+
+impl Way {
+    fn plain(test: &Test, width: u32, steps: u64) -> Self {
+        Self { width, steps, power: draw(test.power, Rate::TESTER), flip_flops: 0 }
+    }
+
+    fn converted(core: &Core, test: &Test, wires: u32, cycles: u64) -> Self {
+        let converter = converter(core, wires).expect("only a mega-core has such a test");
+        let way = Self::plain(test, wires, converter.steps(cycles));
+        Self { flip_flops: converter.flip_flops(), ..way }
+    }
+
+    fn with_domains(self, core: &Core, dividers: impl Iterator<Item = u32>) -> Self {
+        Self { power: self.power + domains_draw(core, dividers), ..self }
+    }
+
+    /// With the wires, the chains and the virtual cores of `layout`.
+    pub fn of(soc: &Soc, core: &Core, test: &Test, layout: &PlannedTest) -> Self {
+        let width = layout.wires.len() as u32;
+        match test.kind {
+            TestKind::Mega { cycles } => Self::converted(core, test, width, cycles.0),
+            TestKind::SelfTest { cycles, .. } => Self::plain(test, 0, cycles.0),
+            TestKind::Scan { patterns, .. }
+            | TestKind::Random { patterns }
+            | TestKind::MultiFrequency { patterns, .. } => {
+                Self::plain(test, width, Cadence::of(soc, core, layout).steps(patterns))
+                    .with_domains(core, layout.virtual_cores.iter().map(|it| it.divider))
+            }
+        }
+    }
+}
+
+/// Both lists go from narrow to wide.
+pub(super) struct Ways {
+    /// With the chains that we build.
+    pub real: Vec<Way>,
+    /// No chains do better than one of these, not even those of an edited lock file.
+    pub ideal: Vec<Way>,
+}
+
+impl Ways {
+    fn exactly(ways: Vec<Way>) -> Self {
+        Self { real: ways.clone(), ideal: ways }
+    }
+}
+
+/// Of each test, up to `widest` wires.
+pub(super) fn of_core(soc: &Soc, core: &Core, widest: u32) -> IndexVec<TestId, Ways> {
+    let mut tables: [Option<Vec<Balance>>; 2] = [None, None];
+    let mut designers = HashMap::new();
+    let captures = Cadence::capture_steps(core);
+    let balanced = |test: &Test, patterns, table: &[Balance]| {
+        let ways = |lengths: fn(&Balance) -> ScanLengths| {
+            let way = |balance: &Balance| {
+                let it = lengths(balance);
+                let (load, shifts, unload) = (it.scan_in, it.overlapped(), it.scan_out);
+                let steps = Cadence { load, shifts, captures, unload }.steps(patterns);
+                Way::plain(test, balance.width, steps)
+            };
+            table.iter().map(way).collect()
+        };
+        Ways { real: ways(|it| it.lengths), ideal: ways(|it| it.lower_bound) }
+    };
+    let of_test = |test: &Test| match test.kind {
+        TestKind::Scan { patterns, uses_chains } => {
+            let table = tables[usize::from(uses_chains)].get_or_insert_with(|| {
+                let shifted = Shifted::of(core, uses_chains);
+                let pinned = core.width.map(|width| vec![shifted.balance(width)]);
+                pinned.unwrap_or_else(|| shifted.balances(widest, soc.tam.width))
+            });
+            balanced(test, patterns, table)
+        }
+        TestKind::Random { patterns } => {
+            let balance = Shifted::of(core, true).balance(bist_chains(core));
+            balanced(test, patterns, &[Balance { width: 0, ..balance }])
+        }
+        TestKind::MultiFrequency { patterns, .. } => {
+            let allowance = allowance(soc, test);
+            let designer =
+                designers.entry(allowance).or_insert_with(|| Designer::new(core, allowance));
+            multi_frequency(soc, core, test, patterns, designer)
+        }
+        TestKind::Mega { cycles } => {
+            let widths = core.width.map_or(1..=most_wires(core).min(widest), |it| it..=it);
+            Ways::exactly(widths.map(|it| Way::converted(core, test, it, cycles.0)).collect())
+        }
+        TestKind::SelfTest { cycles, .. } => Ways::exactly(vec![Way::plain(test, 0, cycles.0)]),
+    };
+    core.tests.iter().map(of_test).collect()
+}
+
+/// A way for each shift time. That is what a wrapper is designed for, so a way with less of it replaces
+/// any narrower one that ends no later only by its stagger or its last unload.
+fn multi_frequency(
+    soc: &Soc,
+    core: &Core,
+    test: &Test,
+    patterns: u64,
+    designer: &mut Designer,
+) -> Ways {
+    let captures = CaptureWindow::of(soc, core).cycles;
+    let (narrowest, widest) = core.width.map_or((1, soc.tam.width), |width| (width, width));
+    let floor = designer.bounds(widest);
+    let mut ways = Ways::exactly(Vec::new());
+    let (mut passed_over, mut shortest) = (narrowest, u64::MAX);
+    for width in
+        (narrowest..=widest).filter(|&it| it <= EVERY_WIDTH || is_round(it) || it == widest)
+    {
+        let from = std::mem::replace(&mut passed_over, width + 1);
+        let Some((bounds, design)) = designer.bounds(width).zip(designer.design(width)) else {
+            continue;
+        };
+        let (shifts, unload) = (bounds.0.max(1), bounds.1);
+        let steps = Cadence { load: shifts, shifts, captures, unload }.steps(patterns);
+        let slowest = core.domains.iter().map(|domain| *domain.dividers.end());
+        ways.ideal.push(Way::plain(test, from, steps).with_domains(core, slowest));
+
+        let time = shift_cycles(design.iter().copied());
+        if time < shortest {
+            shortest = time;
+            let steps = Cadence::of_domains(design.iter().copied(), captures).steps(patterns);
+            ways.real.retain(|narrower| narrower.steps > steps);
+            let dividers = design.iter().map(|(domain, _)| domain.divider);
+            ways.real.push(Way::plain(test, width, steps).with_domains(core, dividers));
+        }
+        if floor == Some((shortest, unload)) {
+            break;
+        }
+    }
+    ways
+}
+
+pub(super) fn bist_chains(core: &Core) -> u32 {
+    core.bist.as_ref().expect("a core with a random test has a BIST").chains
+}
+
+/// That of a mega-core on `wires`.
+pub(super) fn converter(core: &Core, wires: u32) -> Option<Converter> {
+    core.mega.as_ref().map(|mega| Converter { wires, inner: mega.width })
+}
+
+/// The most that a test of `core` can take, on any TAM.
+pub(super) fn most_wires(core: &Core) -> u32 {
+    core.width.or(core.mega.as_ref().map(|mega| mega.width)).unwrap_or(u32::MAX)
+}
