@@ -84,10 +84,9 @@ impl<'a> Designer<'a> {
         Some(design)
     }
 
-    /// The cycles below which no design shifts a pattern, and none unloads the last.
-    pub fn bounds(&mut self, wires: u32) -> Option<(u64, u64)> {
-        let shift = self.least_time(wires, |balance| balance.lower_bound.overlapped())?;
-        Some((shift, self.least_time(wires, |balance| balance.lower_bound.scan_out)?))
+    /// The cycles below which no design shifts a pattern.
+    pub fn bound(&mut self, wires: u32) -> Option<u64> {
+        self.least_time(wires, |balance| balance.lower_bound.overlapped())
     }
 
     pub fn chains(&self, design: &Design) -> Vec<WrapperChain> {

@@ -115,7 +115,7 @@ pub(super) fn of_core(soc: &Soc, core: &Core, widest: u32) -> IndexVec<TestId, W
 }
 
 /// A way for each shift time. That is what a wrapper is designed for, so a way with less of it replaces
-/// any narrower one that ends no later only by its stagger or its last unload.
+/// any narrower one that ends no later only by its stagger.
 fn multi_frequency(
     soc: &Soc,
     core: &Core,
@@ -125,18 +125,18 @@ fn multi_frequency(
 ) -> Ways {
     let captures = CaptureWindow::of(soc, core).cycles;
     let (narrowest, widest) = core.width.map_or((1, soc.tam.width), |width| (width, width));
-    let floor = designer.bounds(widest);
+    let floor = designer.bound(widest);
     let mut ways = Ways::exactly(Vec::new());
     let (mut passed_over, mut shortest) = (narrowest, u64::MAX);
     for width in
         (narrowest..=widest).filter(|&it| it <= EVERY_WIDTH || is_round(it) || it == widest)
     {
         let from = std::mem::replace(&mut passed_over, width + 1);
-        let Some((bounds, design)) = designer.bounds(width).zip(designer.design(width)) else {
+        let Some((bound, design)) = designer.bound(width).zip(designer.design(width)) else {
             continue;
         };
-        let (shifts, unload) = (bounds.0.max(1), bounds.1);
-        let steps = Cadence { load: shifts, shifts, captures, unload }.steps(patterns);
+        let shifts = bound.max(1);
+        let steps = Cadence { load: shifts, shifts, captures, unload: shifts }.steps(patterns);
         let slowest = core.domains.iter().map(|domain| *domain.dividers.end());
         ways.ideal.push(Way::plain(test, from, steps).with_domains(core, slowest));
 
@@ -148,7 +148,7 @@ fn multi_frequency(
             let dividers = design.iter().map(|(domain, _)| domain.divider);
             ways.real.push(Way::plain(test, width, steps).with_domains(core, dividers));
         }
-        if floor == Some((shortest, unload)) {
+        if floor == Some(shortest) {
             break;
         }
     }

@@ -27,9 +27,9 @@ pub(in crate::plan) fn check_shifts(
             return Ok(Converter { wires: wires as u32, inner }.steps(cycles.0).into());
         }
         TestKind::MultiFrequency { patterns, .. } => {
-            let (shifts, unload) = check_domains(core, planned)?;
+            let shifts = check_domains(core, planned)?;
             let window = u128::from(CaptureWindow::of(soc, core).cycles);
-            return Ok((shifts + window) * u128::from(patterns) + unload);
+            return Ok((shifts + window) * u128::from(patterns) + shifts);
         }
         TestKind::Scan { patterns, uses_chains } => {
             require!(wires == chains.len(), "does not have one chain for each wire");
@@ -46,11 +46,11 @@ pub(in crate::plan) fn check_shifts(
     Ok((captures + scan_in.max(scan_out)) * u128::from(patterns) + scan_in.min(scan_out))
 }
 
-/// Returns the cycles of each load, and those of the last unload.
-fn check_domains(core: &Core, planned: &PlannedTest) -> Verdict<(u128, u128)> {
+/// Returns the cycles of each load, which the last unload takes too.
+fn check_domains(core: &Core, planned: &PlannedTest) -> Verdict<u128> {
     let lines: u64 = planned.virtual_cores.iter().map(|it| u64::from(it.lines)).sum();
     require!(lines == planned.chains.len() as u64, "does not have one chain for each line");
-    let (mut shifts, mut unload, mut bandwidth) = (1, 0, 0);
+    let (mut shifts, mut bandwidth) = (1, 0);
     for ((id, domain), (it, chains)) in core.domains.iter_enumerated().zip(planned.lines()) {
         let name = &domain.name;
         let allowed = it.divider.is_power_of_two() && domain.dividers.contains(&it.divider);
@@ -60,13 +60,12 @@ fn check_domains(core: &Core, planned: &PlannedTest) -> Verdict<(u128, u128)> {
             .map_err(|broken| format!("{broken}, in domain `{name}`"))?;
         let longest = scan_in.max(scan_out);
         require!(longest > 0 || it.lines == 0, "has lines for domain `{name}`, which needs none");
-        let end =
-            |count: u128| count.min(1) * u128::from(it.offset) + count * u128::from(it.divider);
-        (shifts, unload) = (end(longest).max(shifts), end(scan_out).max(unload));
+        let end = longest.min(1) * u128::from(it.offset) + longest * u128::from(it.divider);
+        shifts = end.max(shifts);
         bandwidth += PARTS * u128::from(it.lines) / u128::from(it.divider);
     }
     require!(bandwidth <= PARTS * planned.wires.len() as u128, "has too few wires for its lines");
-    Ok((shifts, unload))
+    Ok(shifts)
 }
 
 /// Checks that `chains` hold all of a core or of one `domain`, once. Returns the longest scan-in and
