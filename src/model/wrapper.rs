@@ -159,7 +159,7 @@ impl<'a> Wrapper<'a> {
         }
         match (self.design.converter, order) {
             (Some(converter), Order::Test(..)) => {
-                drop(self.mega.get_or_insert_with(|| Mega::new(converter, self.recording)))
+                self.mega.get_or_insert_with(|| Mega::new(converter, self.recording));
             }
             _ => self.mega = None,
         }

@@ -119,8 +119,4 @@ impl ScanLengths {
     pub fn overlapped(self) -> u64 {
         self.scan_in.max(self.scan_out)
     }
-
-    pub fn cycles(self, patterns: u64) -> Cycles {
-        Cycles((1 + self.overlapped()) * patterns + self.scan_in.min(self.scan_out))
-    }
 }
