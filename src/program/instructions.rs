@@ -32,19 +32,29 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
     }
 
     round(tester, vec![Instruction::WsIntestScan.opcode(); instances])?;
-    tester.inputs.tam_in.fill(false);
-    tester.inputs.test_run = true;
-    tester.cycle()?;
-    // To stop inside a capture window would cut a pulse short.
-    let has_windows = tester.design.soc.cores.iter().any(|core| !core.domains.is_empty());
-    let cycles =
-        if has_windows { Cycles(0) } else { tester.design.plan.test_cycles.min(SCHEDULED_CYCLES) };
-    scheduled_tests(tester, cycles)?;
-    tester.inputs.test_run = false;
-    tester.cycle()?;
+    break_off_schedule(tester)?;
     round(tester, vec![Instruction::WsExtest.opcode(); instances])?;
     tester.reset()?;
     tester.cycle()
+}
+
+fn break_off_schedule<E>(tester: &mut Tester<E>) -> Result<(), E> {
+    let design = tester.design;
+    // A stop would cut a capture window's pulses short, and an inner chip's program.
+    let must_finish = design.soc.cores.iter().any(|core| !core.domains.is_empty())
+        || tester.target.recordings.iter().any(Option::is_some);
+    // On a fast test clock, the cells change within a tester cycle.
+    tester.observes_pins = !design.rates.is_fast();
+    tester.inputs.tam_in.fill(false);
+    tester.inputs.test_run = true;
+    tester.cycle()?;
+    if !must_finish {
+        scheduled_tests(tester, design.plan.test_cycles.min(SCHEDULED_CYCLES))?;
+    }
+    tester.inputs.test_run = false;
+    tester.cycle()?;
+    tester.observes_pins = true;
+    Ok(())
 }
 
 fn round<E>(tester: &mut Tester<E>, opcodes: Vec<u8>) -> Result<(), E> {

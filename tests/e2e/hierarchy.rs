@@ -41,6 +41,7 @@ fn every_converter_up_to_sixteen_wires_works() {
 #[test]
 fn a_fault_in_a_mega_core_of_either_type_is_caught() {
     let spec = repository("specs/hierarchical.yaml");
+    Sandbox::new().socdft(&["sim", &spec, "--program", "instructions"]).exits(0);
     for core in ["modem", "gpu", "timer"] {
         assert_catches(&Sandbox::new(), &[&spec], "icarus", core);
     }
@@ -116,8 +117,7 @@ fn buses_and_rails_run_slower_and_faster_than_the_tester() {
     let rates: Vec<String> =
         plan["buses"].as_array().unwrap().iter().map(|bus| bus["rate"].to_string()).collect();
     assert!(
-        rates.iter().any(|rate| rate.contains('2'))
-            && rates.iter().any(|rate| rate.contains("1/4")),
+        rates.iter().any(|rate| rate == "2") && rates.iter().any(|rate| rate == "0.25"),
         "{rates:?}"
     );
     for tam in ["bus", "rail"] {

@@ -6,8 +6,9 @@
 // Boundary cells: 20 for inputs, 4 for bidirectional bits, 16 for outputs, 1 for enables.
 //
 // The wrapper chains of layout 0, for WP_INTEST, stuck_at:
-// - 0: data_in[0] to data_in[5], chain 0, chain 2, data_out[0] to data_out[3]
-// - 1: data_in[6] to data_in[19], bidir_i[0] to bidir_i[3], chain 1, data_out[4] to data_out[15]
+// - 0: data_in[0] to data_in[1], chain 0, data_out[0]
+// - 1: data_in[2] to data_in[3], chain 1, data_out[1]
+// - 2: data_in[4] to data_in[19], bidir_i[0] to bidir_i[3], chain 2, data_out[2] to data_out[15]
 module demo_dma_wrapper (
   // The core's own ports.
   input  wire        clk,
@@ -28,8 +29,8 @@ module demo_dma_wrapper (
   output wire        wso,
 
   // Parallel port.
-  input  wire [1:0]  wpi,
-  output wire [1:0]  wpo,
+  input  wire [2:0]  wpi,
+  output wire [2:0]  wpo,
   output wire        wp_selected,
 
   // From the sequencer. Tie these low to use the instructions alone.
@@ -227,10 +228,10 @@ module demo_dma_wrapper (
   );
 
   // Parallel bypass.
-  wire [1:0] wpi_q;
+  wire [2:0] wpi_q;
 
   demo_retime #(
-    .WIDTH (2)
+    .WIDTH (3)
   ) u_parallel_bypass (
     .clk    (wrck),
     .enable (bypass_shift),
@@ -241,39 +242,48 @@ module demo_dma_wrapper (
   // Scan paths. A lock-up latch stands wherever one changes clock.
   wire data_in_0_lockup;
   wire data_out_0_lockup;
-  wire data_out_4_lockup;
+  wire data_out_1_lockup;
+  wire data_out_2_lockup;
   wire chain_0_lockup;
   wire chain_1_lockup;
+  wire chain_2_lockup;
 
   demo_lockup_latch u_data_in_0_lockup (
     .clk (wrck),
-    .d   (serial_scan ? core_scan_out[1] : (layout_0 | parallel_extest) ? wpi[0] : wsi),
+    .d   (serial_scan ? core_scan_out[2] : (layout_0 | parallel_extest) ? wpi[0] : wsi),
     .q   (data_in_0_lockup)
   );
 
-  assign data_in_cti = {data_in_cto[18:6], ((layout_0 | parallel_extest) ? wpi[1] :
-      data_in_cto[5]), data_in_cto[4:0], data_in_0_lockup};
+  assign data_in_cti = {data_in_cto[18:4], ((layout_0 | parallel_extest) ? wpi[2] :
+      data_in_cto[3]), data_in_cto[2], ((layout_0 | parallel_extest) ? wpi[1] : data_in_cto[1]),
+      data_in_cto[0], data_in_0_lockup};
   assign bidir_i_cti = {bidir_i_cto[2:0], data_in_cto[19]};
 
   demo_lockup_latch u_data_out_0_lockup (
     .clk (wrck),
-    .d   (layout_0 ? core_scan_out[2] : parallel_extest ? data_in_cto[5] : bidir_i_cto[3]),
+    .d   (layout_0 ? core_scan_out[0] : parallel_extest ? data_in_cto[1] : bidir_i_cto[3]),
     .q   (data_out_0_lockup)
   );
 
-  demo_lockup_latch u_data_out_4_lockup (
+  demo_lockup_latch u_data_out_1_lockup (
     .clk (wrck),
-    .d   (layout_0 ? core_scan_out[1] : parallel_extest ? bidir_i_cto[3] : data_out_cto[3]),
-    .q   (data_out_4_lockup)
+    .d   (layout_0 ? core_scan_out[1] : parallel_extest ? data_in_cto[3] : data_out_cto[0]),
+    .q   (data_out_1_lockup)
   );
 
-  assign data_out_cti = {data_out_cto[14:4], data_out_4_lockup, data_out_cto[2:0],
+  demo_lockup_latch u_data_out_2_lockup (
+    .clk (wrck),
+    .d   (layout_0 ? core_scan_out[2] : parallel_extest ? bidir_i_cto[3] : data_out_cto[1]),
+    .q   (data_out_2_lockup)
+  );
+
+  assign data_out_cti = {data_out_cto[14:2], data_out_2_lockup, data_out_1_lockup,
       data_out_0_lockup};
-  assign bidir_oe_cti = parallel_extest ? data_out_cto[3] : data_out_cto[15];
+  assign bidir_oe_cti = parallel_extest ? data_out_cto[0] : data_out_cto[15];
 
   demo_lockup_latch u_chain_0_lockup (
     .clk (wrck),
-    .d   (layout_0 ? data_in_cto[5] : wsi),
+    .d   (layout_0 ? data_in_cto[1] : wsi),
     .q   (chain_0_lockup)
   );
 
@@ -281,14 +291,22 @@ module demo_dma_wrapper (
 
   demo_lockup_latch u_chain_1_lockup (
     .clk (wrck),
-    .d   (layout_0 ? bidir_i_cto[3] : core_scan_out[2]),
+    .d   (layout_0 ? data_in_cto[3] : core_scan_out[0]),
     .q   (chain_1_lockup)
   );
 
   assign core_scan_in[1] = chain_1_lockup;
-  assign core_scan_in[2] = core_scan_out[0];
-  assign wpo[0] = layout_0 ? data_out_cto[3] : parallel_extest ? bidir_oe_cto : wpi_q[0];
-  assign wpo[1] = (layout_0 | parallel_extest) ? data_out_cto[15] : wpi_q[1];
+
+  demo_lockup_latch u_chain_2_lockup (
+    .clk (wrck),
+    .d   (layout_0 ? bidir_i_cto[3] : core_scan_out[1]),
+    .q   (chain_2_lockup)
+  );
+
+  assign core_scan_in[2] = chain_2_lockup;
+  assign wpo[0] = layout_0 ? data_out_cto[0] : parallel_extest ? bidir_oe_cto : wpi_q[0];
+  assign wpo[1] = (layout_0 | parallel_extest) ? data_out_cto[1] : wpi_q[1];
+  assign wpo[2] = (layout_0 | parallel_extest) ? data_out_cto[15] : wpi_q[2];
 
   // The core.
   demo_dma_stand_in u_core (

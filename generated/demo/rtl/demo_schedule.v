@@ -60,20 +60,20 @@ module demo_schedule (
   assign starts[0] = cycle_q == 12'd0;
   assign ends[0]   = cycle_q == 12'd1429;
   // dsp.self_test
-  assign starts[1] = cycle_q == 12'd1680;
-  assign ends[1]   = cycle_q == 12'd2080;
+  assign starts[1] = cycle_q == 12'd1429;
+  assign ends[1]   = cycle_q == 12'd1829;
   // dma_0.stuck_at
   assign starts[2] = cycle_q == 12'd0;
-  assign ends[2]   = cycle_q == 12'd928;
+  assign ends[2]   = cycle_q == 12'd625;
   // dma_1.stuck_at
-  assign starts[3] = cycle_q == 12'd928;
-  assign ends[3]   = cycle_q == 12'd1856;
+  assign starts[3] = cycle_q == 12'd625;
+  assign ends[3]   = cycle_q == 12'd1250;
   // codec.random
   assign starts[4] = cycle_q == 12'd0;
   assign ends[4]   = cycle_q == 12'd1024;
   // uart.stuck_at
-  assign starts[5] = cycle_q == 12'd1429;
-  assign ends[5]   = cycle_q == 12'd1680;
+  assign starts[5] = cycle_q == 12'd1829;
+  assign ends[5]   = cycle_q == 12'd2080;
 
   always @(negedge wrck or negedge wrstn) begin
     if (!wrstn) begin

@@ -79,8 +79,8 @@ module demo_sequencer (
 
   demo_scan_timer #(
     .WIDTH    (6),
-    .LOAD     (6'd48),
-    .SHIFTS   (6'd48),
+    .LOAD     (6'd32),
+    .SHIFTS   (6'd32),
     .CAPTURES (6'd1)
   ) u_dma_0_stuck_at_timer (
     .wrck    (wrck),
@@ -102,8 +102,8 @@ module demo_sequencer (
 
   demo_scan_timer #(
     .WIDTH    (6),
-    .LOAD     (6'd48),
-    .SHIFTS   (6'd48),
+    .LOAD     (6'd32),
+    .SHIFTS   (6'd32),
     .CAPTURES (6'd1)
   ) u_dma_1_stuck_at_timer (
     .wrck    (wrck),

@@ -15,14 +15,14 @@ module demo_tam (
   input  wire [1:0] dsp_seq_select,
 
   // To and from dma_0.
-  output wire [1:0] dma_0_wpi,
-  input  wire [1:0] dma_0_wpo,
+  output wire [2:0] dma_0_wpi,
+  input  wire [2:0] dma_0_wpo,
   input  wire       dma_0_wp_selected,
   input  wire [0:0] dma_0_seq_select,
 
   // To and from dma_1.
-  output wire [1:0] dma_1_wpi,
-  input  wire [1:0] dma_1_wpo,
+  output wire [2:0] dma_1_wpi,
+  input  wire [2:0] dma_1_wpo,
   input  wire       dma_1_wp_selected,
   input  wire [0:0] dma_1_seq_select,
 
@@ -49,13 +49,13 @@ module demo_tam (
   wire dma_0_route_0;
 
   assign dma_0_route_0 = dma_0_wp_selected | dma_0_seq_select;
-  assign dma_0_wpi = tam_in[6:5];
+  assign dma_0_wpi = tam_in[7:5];
 
   // The wires of dma_1.
   wire dma_1_route_0;
 
   assign dma_1_route_0 = dma_1_wp_selected | dma_1_seq_select;
-  assign dma_1_wpi = tam_in[6:5];
+  assign dma_1_wpi = tam_in[7:5];
 
   // The wires of codec.
   assign codec_wpi = 1'd0;
@@ -74,12 +74,11 @@ module demo_tam (
   assign tam_out[4] = dsp_route_0 & dsp_wpo[4];
   assign tam_out[5] = (dma_0_route_0 & dma_0_wpo[0]) | (dma_1_route_0 & dma_1_wpo[0]);
   assign tam_out[6] = (dma_0_route_0 & dma_0_wpo[1]) | (dma_1_route_0 & dma_1_wpo[1]);
-  assign tam_out[7] = 1'b0;
+  assign tam_out[7] = (dma_0_route_0 & dma_0_wpo[2]) | (dma_1_route_0 & dma_1_wpo[2]);
 
   // Nothing needs these.
-  wire [5:0] unused;
+  wire [4:0] unused;
 
-  assign unused = {wrck, tam_in[7], dsp_seq_select[1], codec_wpo, codec_wp_selected,
-      codec_seq_select};
+  assign unused = {wrck, dsp_seq_select[1], codec_wpo, codec_wp_selected, codec_seq_select};
 
 endmodule

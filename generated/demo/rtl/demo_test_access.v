@@ -24,16 +24,16 @@ module demo_test_access (
   output wire       dsp_seq_capture,
 
   // To and from dma_0.
-  output wire [1:0] dma_0_wpi,
-  input  wire [1:0] dma_0_wpo,
+  output wire [2:0] dma_0_wpi,
+  input  wire [2:0] dma_0_wpo,
   input  wire       dma_0_wp_selected,
   output wire [0:0] dma_0_seq_select,
   output wire       dma_0_seq_shift,
   output wire       dma_0_seq_capture,
 
   // To and from dma_1.
-  output wire [1:0] dma_1_wpi,
-  input  wire [1:0] dma_1_wpo,
+  output wire [2:0] dma_1_wpi,
+  input  wire [2:0] dma_1_wpo,
   input  wire       dma_1_wp_selected,
   output wire [0:0] dma_1_seq_select,
   output wire       dma_1_seq_shift,

@@ -54,14 +54,14 @@ module demo_top (
   wire [1:0] dsp_seq_select;
   wire       dsp_seq_shift;
   wire       dsp_seq_capture;
-  wire [1:0] dma_0_wpi;
-  wire [1:0] dma_0_wpo;
+  wire [2:0] dma_0_wpi;
+  wire [2:0] dma_0_wpo;
   wire       dma_0_wp_selected;
   wire [0:0] dma_0_seq_select;
   wire       dma_0_seq_shift;
   wire       dma_0_seq_capture;
-  wire [1:0] dma_1_wpi;
-  wire [1:0] dma_1_wpo;
+  wire [2:0] dma_1_wpi;
+  wire [2:0] dma_1_wpo;
   wire       dma_1_wp_selected;
   wire [0:0] dma_1_seq_select;
   wire       dma_1_seq_shift;

@@ -1,0 +1,2 @@
+stand_ins/clock_domains_bridge_stand_in.v
+stand_ins/clock_domains_timer_stand_in.v

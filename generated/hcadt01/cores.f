@@ -1,0 +1,1 @@
+stand_ins/hcadt01_core_stand_in.v

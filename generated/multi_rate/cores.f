@@ -1,0 +1,3 @@
+stand_ins/multi_rate_cpu_stand_in.v
+stand_ins/multi_rate_sensor_stand_in.v
+stand_ins/multi_rate_crypto_stand_in.v
