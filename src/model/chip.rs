@@ -78,7 +78,9 @@ impl<'a> Chip<'a> {
     }
 
     pub fn wso(&self) -> Logic {
-        self.wrappers.last().map_or(Logic::Unknown, |wrapper| wrapper.wso)
+        // The schedule selects the bypass bits, which a fast test clock shows within its first cycle.
+        let is_changing = self.design.rates.is_fast() && self.sequencer.tester_cycle() == 0;
+        self.wrappers.last().filter(|_| !is_changing).map_or(Logic::Unknown, |wrapper| wrapper.wso)
     }
 
     pub fn test_done(&self) -> Logic {

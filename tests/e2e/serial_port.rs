@@ -17,7 +17,12 @@ fn the_bench_catches_a_broken_wrapper() {
         ("wrapper_control", "= !select_wir && capture_wr", "= capture_wr", ""),
         ("wrapper_control", "= !select_wir && update_wr", "= 1'b1", "still until an update"),
         ("wrapper_control", "if (data_capture)", "if (1'b0)", "WBY captures 0"),
-        ("wrapper_control", "(extest && !shift)", "extest", "the pads are off in a shift"),
+        (
+            "wrapper_control",
+            "pads_ready_q && !shift;",
+            "pads_ready_q;",
+            "the pads are off in a shift",
+        ),
         (
             "wrapper_control",
             "(tester_intest && data_c",
