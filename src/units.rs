@@ -58,6 +58,23 @@ impl Power {
     pub fn millionths(self) -> u64 {
         self.0
     }
+
+    /// A sum that may be too large to keep, and is then the largest power that can be.
+    pub fn from_millionths(millionths: u128) -> Self {
+        Self(millionths.try_into().unwrap_or(u64::MAX))
+    }
+
+    /// What draws this at the tester's rate draws at `rate`, rounded up to a millionth.
+    pub fn at(self, rate: Rate) -> Self {
+        Self((self.0 * rate.multiplier()).div_ceil(rate.divider()))
+    }
+}
+
+impl Add for Power {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
 }
 
 impl FromStr for Power {
@@ -132,6 +149,11 @@ impl Rate {
     pub const TESTER: Self = Self(0);
     pub const SLOWEST: Self = Self(-10);
     pub const FASTEST: Self = Self(3);
+
+    /// The tester's rate over `divider`, which is a power of two.
+    pub fn divided_by(divider: u32) -> Self {
+        Self(-(divider.ilog2() as i8))
+    }
 
     /// The tester cycles in a step: 1 unless this is slower than the tester.
     pub fn divider(self) -> u64 {

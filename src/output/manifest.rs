@@ -111,7 +111,7 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
         spec: soc.origin.spec.file_name().unwrap_or_default().to_string_lossy().into(),
         tam_width: soc.tam.width,
         total_cycles: plan.total_cycles.0,
-        peak_power: peak_power(soc, plan),
+        peak_power: plan.peak_power(soc).to_string(),
         clocks,
         resets,
         bidirectional,
@@ -169,31 +169,6 @@ fn bidirs(soc: &Soc) -> impl Iterator<Item = Bidir> {
         let level = levels.dedup().exactly_one().ok()?;
         Some(Bidir { input, output, enable, active: active(level) })
     })
-}
-
-/// The most that the plan's tests draw together.
-fn peak_power(soc: &Soc, plan: &Plan) -> String {
-    let mut changes = Vec::new();
-    for (instance, planned) in plan.tests.iter_enumerated() {
-        let core = soc.core_of(instance);
-        for (test, planned) in core.tests.iter().zip(planned) {
-            let own = (test.power.millionths() * planned.rate.multiplier())
-                .div_ceil(planned.rate.divider());
-            let of_domains = (core.domains.iter().zip(&planned.virtual_cores))
-                .map(|(domain, shift)| domain.power.millionths().div_ceil(shift.divider.into()));
-            let draw = i128::from(own + of_domains.sum::<u64>());
-            changes.extend([(planned.start, draw), (planned.end, -draw)]);
-        }
-    }
-    // At one time, the tests that end come first.
-    changes.sort_unstable();
-    let (mut now, mut peak) = (0, 0);
-    for (_, change) in changes {
-        now += change;
-        peak = now.max(peak);
-    }
-    let text = format!("{}.{:06}", peak / 1_000_000, peak % 1_000_000);
-    text.trim_end_matches('0').trim_end_matches('.').into()
 }
 
 #[cfg(test)]

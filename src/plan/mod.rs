@@ -15,6 +15,7 @@ mod follow;
 mod harden;
 mod json;
 pub(crate) mod partition;
+mod power;
 mod problem;
 mod protocol;
 mod repair;
@@ -27,10 +28,14 @@ mod virtual_cores;
 mod ways;
 mod wrapper;
 
+pub(crate) use cadence::*;
+pub(crate) use capture_window::*;
+pub(crate) use converter::Converter;
 pub(crate) use document::*;
 pub(crate) use harden::harden;
-pub(crate) use protocol::Protocol;
+pub(crate) use protocol::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
 pub(crate) use types::*;
+pub(crate) use wrapper::Shifted;
 
 use self::assemble::Layouts;
 use self::problem::Problem;

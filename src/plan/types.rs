@@ -2,11 +2,6 @@
 
 use index_vec::IndexVec;
 
-pub(crate) use super::cadence::*;
-pub(crate) use super::capture_window::*;
-pub(crate) use super::converter::Converter;
-pub(crate) use super::protocol::{Phase, Register, SerialPath, WIR_WIDTH};
-pub(crate) use super::wrapper::Shifted;
 use crate::soc::{ChainId, Core, DomainId, InstanceId, TestId};
 use crate::units::{Cycles, Rate};
 

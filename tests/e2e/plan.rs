@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Sandbox, benchmark};
+use crate::harness::{Sandbox, benchmark, repository};
 
 const TAMS: [&str; 3] = ["flexible", "bus", "rail"];
 
@@ -64,6 +64,59 @@ fn test_buses_on_d695_reach_the_optima() {
         let Some(plan) = checked("d695", "bus", width, None) else { return };
         assert_eq!(plan["test_cycles"], optimum);
     }
+}
+
+#[test]
+fn hcadt01_shifts_in_the_least_time_at_every_width_and_power() {
+    let Some(targets) = benchmark("targets/hcadt01_shift_ns.csv") else { return };
+    let (targets, spec) =
+        (std::fs::read_to_string(targets).unwrap(), repository("specs/hcadt01.yaml"));
+    let rows: Vec<Vec<_>> = targets.lines().skip(1).map(|row| row.split(',').collect()).collect();
+    assert_eq!(rows.len(), 36);
+    for row in rows {
+        let limit = if row[0].is_empty() { "none" } else { row[0] };
+        let args = ["plan", &spec, "--json", "--power-limit", limit, "--tam-width", row[1]];
+        let plan = Sandbox::new().socdft(&args).exits(0).json();
+        assert_eq!(plan["tests"][0]["shift_ns_per_pattern"].to_string(), row[3], "{row:?}");
+    }
+}
+
+#[test]
+fn a_fast_bus_halves_a_bottleneck_and_a_slow_one_saves_power() {
+    let chains = |lengths: &str| {
+        format!(
+            "cores: [{{ name: c, scan_chains: {lengths}, tests: [{{ name: t, patterns: 9 }}] }}]"
+        )
+    };
+    // 1,009 steps at twice the rate, and a cycle of each converter.
+    let fast = plan("width: 2, architecture: bus, fastest: 2", &chains("[100]"));
+    assert_eq!((&fast["test_cycles"], &fast["buses"][0]["rate"]), (&json!(507), &json!(2)));
+    // Half the rate is half the power, which still leaves room for only one of the two.
+    let two = chains("[100, 100, 100]").replace("name: c,", "name: c, count: 2, width: 3,");
+    let two = two.replace("patterns: 9 }]", "patterns: 9, power: 4 }]") + "\npower_limit: 3";
+    let slow = plan("width: 3, architecture: bus, slowest: 2, internal_wires: 6", &two);
+    assert_eq!((&slow["test_cycles"], &slow["buses"][0]["rate"]), (&json!(4036), &json!(0.5)));
+}
+
+#[test]
+fn the_budget_decides_between_converters_or_is_refused() {
+    let core = "cores: [{ name: m, mega_core: { width: 8, cycles: 100 } }]";
+    for (budget, kind, cycles) in [(12, "II", 134), (4, "I", 200)] {
+        let plan = plan(&format!("width: 6, converter_flip_flops: {budget}"), core);
+        assert_eq!(plan["tests"][0]["converter"]["type"], kind);
+        assert_eq!(plan["test_cycles"], cycles);
+    }
+    let run = spec("width: 6, converter_flip_flops: 3", core).socdft(&["plan", "soc.yaml"]);
+    run.exits(2).says("need at least 4 flip-flops");
+}
+
+#[test]
+fn rates_that_no_buses_can_serve_are_explained() {
+    let cores = "tester: { frequency: 100 MHz }\ncores:
+  - { name: a, inputs: 1, scan_frequency: { max: 50 MHz }, tests: [{ name: t, patterns: 1 }] }
+  - { name: b, inputs: 1, scan_frequency: { min: 100 MHz }, tests: [{ name: t, patterns: 1 }] }";
+    let sandbox = spec("width: 1, architecture: bus, slowest: 2, internal_wires: 2", cores);
+    sandbox.socdft(&["plan", "soc.yaml"]).exits(2).says("`a` needs 1 wire at 1/2 times");
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! The checker finds each kind of fault in a plan.
 
-use super::{load, spec};
+use super::{load, spec, spec_with_rates};
 use crate::plan::check::check;
 use crate::plan::{Plan, PlannedTest, fresh};
-use crate::units::Cycles;
+use crate::units::{Cycles, Rate};
 
 /// An instance and one of its tests.
 type Test = (usize, usize);
@@ -107,4 +107,45 @@ fn faults_of_buses() {
         plan.buses.iter_mut().for_each(|rail| rail.instances.reverse());
     });
     finds(&spec("rail").replace("width: 6", "width: 2"), &[reversed]);
+}
+
+#[test]
+fn faults_of_rates_domains_and_converters() {
+    const SLOW: Test = (0, 0);
+    const FAST: Test = (1, 0);
+    const BRIDGE: Test = (2, 0);
+    const GPU: Test = (3, 0);
+    let faults: &[Fault] = &[
+        ("which the TAM does not have", |plan| plan.buses[0].rate = Rate(-2)),
+        ("more pins", |plan| plan.buses.iter_mut().for_each(|bus| bus.rate = Rate(1))),
+        ("its core does not allow", |plan| test(plan, SLOW).rate = Rate::TESTER),
+        ("its core does not allow", |plan| test(plan, BRIDGE).rate = Rate(-1)),
+        ("the rate of its bus", |plan| test(plan, SLOW).rate = Rate(-2)),
+        ("needs a latency of 1 in", |plan| test(plan, FAST).latency.input = Cycles(0)),
+        ("out of step", |plan| {
+            test(plan, SLOW).start.0 += 1;
+            test(plan, SLOW).end.0 += 1;
+        }),
+        ("loose flip-flops", |plan| test(plan, SLOW).chains[0].flip_flops += 1),
+        ("needs 2 clock domains", |plan| _ = test(plan, BRIDGE).virtual_cores.pop()),
+        ("one chain for each line", |plan| test(plan, BRIDGE).virtual_cores[0].lines += 1),
+        ("a divider of 3", |plan| test(plan, BRIDGE).virtual_cores[0].divider = 3),
+        ("a divider of 8", |plan| test(plan, BRIDGE).virtual_cores[1].divider = 8),
+        ("a whole shift", |plan| test(plan, BRIDGE).virtual_cores[1].offset = 4),
+        ("in domain `a`", |plan| test(plan, BRIDGE).chains.reverse()),
+        ("too few wires for its lines", |plan| {
+            let test = test(plan, BRIDGE);
+            test.wires.truncate(1);
+            test.virtual_cores.iter_mut().for_each(|it| (it.divider, it.offset) = (1, 0));
+        }),
+        ("has chains", |plan| test(plan, GPU).chains.push(Default::default())),
+        ("but runs from", |plan| test(plan, GPU).end.0 -= 1),
+        ("over the limit of 100", |plan| together(plan, [SLOW, FAST])),
+    ];
+    finds(&spec_with_rates("bus"), faults);
+
+    let pinned = spec_with_rates("bus").replace("name: gpu,", "name: gpu, width: 2,");
+    let tighter = load(&pinned.replace("converter_flip_flops: 6", "converter_flip_flops: 3"));
+    let found = check(&tighter, &fresh(&load(&pinned)).unwrap()).unwrap_err();
+    assert!(found.contains("4 flip-flops, over the budget of 3"), "{found}");
 }

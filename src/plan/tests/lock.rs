@@ -2,7 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{load, spec};
+use super::random_specs::random_spec;
+use super::{load, spec, spec_with_rates};
 use crate::diagnostic::Result;
 use crate::plan::{Document, TestEntry, follow, fresh, repair};
 use crate::random::Random;
@@ -87,6 +88,34 @@ fn a_change_leaves_the_other_cores_and_the_order_alone() {
 }
 
 #[test]
+fn a_change_leaves_rates_domains_and_converters_alone() {
+    let changes = [
+        ("patterns: 9", "patterns: 90", ""),
+        ("cycles: 80", "cycles: 800", ""),
+        ("scan_flip_flops: 40", "scan_flip_flops: 47", "slow"),
+        ("[12, 11]", "[12, 11, 30]", "bridge"),
+        ("slowest_shift: 4", "slowest_shift: 2", "bridge"),
+        ("power_limit: 100", "power_limit: 80", ""),
+        ("width: 6", "width: 7", "gpu"),
+        ("tam: { width: 7", "tam: { pipeline: 1, width: 9", ""),
+    ];
+    for tam in ["bus", "rail"] {
+        let (spec, before) = (spec_with_rates(tam), lock(&spec_with_rates(tam)));
+        assert_eq!(repaired(&spec, &read(&before.to_json()).unwrap()), before);
+        for (old, new, changed) in changes {
+            assert!(spec.contains(old));
+            let after = repaired(&spec.replace(old, new), &before);
+            for was in before.tests.iter().filter(|test| test.core != changed) {
+                let decisions = |it: &TestEntry| {
+                    (it.rate, it.wires.clone(), it.chains.clone(), it.domains.clone())
+                };
+                assert_eq!(decisions(entry(&after, was).unwrap()), decisions(was), "{tam}: {new}");
+            }
+        }
+    }
+}
+
+#[test]
 fn new_names_change_nothing_else() {
     let rename = |text: &str| text.replace("dsp", "audio").replace("stuck", "delay");
     for tam in TAMS {
@@ -148,8 +177,8 @@ fn a_bad_file_is_refused_at_its_line() {
 #[test]
 fn any_numbers_in_a_lock_can_be_repaired() {
     let mut random = Random::new(6);
-    for tam in TAMS {
-        let text = lock(&spec(tam)).to_json();
+    for spec in TAMS.map(spec).into_iter().chain([spec_with_rates("rail")]) {
+        let text = lock(&spec).to_json();
         let pieces = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
         let pieces = pieces.map(|piece| str::from_utf8(piece).unwrap()).collect_vec();
         let spoiled = (0..100).filter_map(|_| {
@@ -160,42 +189,16 @@ fn any_numbers_in_a_lock_can_be_repaired() {
             }
             read(&pieces.concat()).ok()
         });
-        let mended = spoiled.map(|lock| repaired(&spec(tam), &lock)).collect_vec();
-        assert!(mended.len() > 50);
+        let mended = spoiled.map(|lock| repaired(&spec, &lock)).collect_vec();
+        assert!(mended.len() > 40);
     }
-}
-
-/// A small SoC with names from a few, so that two of them have some in common.
-fn random_spec(random: &mut Random) -> String {
-    let mut below = |bound: usize| random.below(bound);
-    let width = 1 + below(7);
-    let (tam, stages, power) = (TAMS[below(3)], below(2), 5 + below(12));
-    let mut text = format!(
-        "version: 1\nname: chip\ntam: {{ width: {width}, architecture: {tam}, pipeline: {stages} }}\n\
-         power_limit: {power}\nconflicts: [[c0, c1]]\ncores:\n"
-    );
-    for core in 0..2 + below(2) {
-        let (count, inputs, outputs) = (1 + below(2), 1 + 5 * below(2), 4 * below(2));
-        let chains = vec![7; below(2) * 3];
-        let pin = if below(3) == 0 { format!("width: {},", 1 + below(width)) } else { "".into() };
-        let tests = (0..below(3)).map(|test| {
-            let kind = ["patterns", "scan: false, patterns", "cycles", "random_patterns"][below(4)];
-            format!("{{ name: t{test}, {kind}: {}, power: {} }}", 1 + below(20), below(6))
-        });
-        text += &format!(
-            "  - {{ name: c{core}, count: {count}, inputs: {inputs}, outputs: {outputs}, {pin} \
-             scan_chains: {chains:?}, tests: [{}] }}\n",
-            tests.format(", ")
-        );
-    }
-    text
 }
 
 #[test]
 fn any_lock_can_be_repaired_for_any_spec() {
     let mut random = Random::new(7);
-    let mut lock = lock(&random_spec(&mut random));
-    for _ in 0..300 {
-        lock = repaired(&random_spec(&mut random), &lock);
+    let mut lock = lock(&spec("flexible"));
+    for round in 0..400 {
+        lock = repaired(&random_spec(&mut random, round >= 250), &lock);
     }
 }

@@ -1,5 +1,7 @@
 //! What a core asks of the chip even at its slowest: power, wires and time.
 
+use std::ops::Add;
+
 use super::Chip;
 use super::rates::Rates;
 use crate::soc::{Core, Domain, DomainId, Test, TestKind};
@@ -31,15 +33,12 @@ impl<'a> Demands<'a> {
             TestKind::Random { .. } | TestKind::SelfTest { .. } => Some(Rate::TESTER),
         };
         let Some(rate) = rate else { return };
-        let draw = (test.power.millionths() * rate.multiplier()).div_ceil(rate.divider());
         let when = if rate == Rate::TESTER { "" } else { " at its slowest" };
-        self.limit(test, draw, when, span, report);
+        self.limit(test, test.power.at(rate), when, span, report);
     }
 
-    fn limit(&self, test: &Test, millionths: u64, when: &str, span: Span, report: &mut Report) {
-        if let Some(limit) = self.chip.power_limit.filter(|it| millionths > it.millionths()) {
-            let draw = format!("{}.{:06}", millionths / MILLION, millionths % MILLION);
-            let draw = draw.trim_end_matches('0').trim_end_matches('.');
+    fn limit(&self, test: &Test, draw: Power, when: &str, span: Span, report: &mut Report) {
+        if let Some(limit) = self.chip.power_limit.filter(|&limit| draw > limit) {
             let message = format!(
                 "test `{}` of core `{}` draws {draw}{when}, above the power limit of {limit}",
                 test.name, self.written.name
@@ -80,13 +79,13 @@ impl<'a> Demands<'a> {
             return report.refuse(span, "too_large", message, "use a larger unit of power");
         }
         let slowest = |domain: &Domain| u64::from(*domain.dividers.end());
-        let draw: u64 = domains.iter().map(|it| it.power.millionths().div_ceil(slowest(it))).sum();
+        let draws = domains.iter().map(|it| it.power.at(Rate::divided_by(*it.dividers.end())));
         let is_shifted = |test: &&Test| matches!(test.kind, TestKind::MultiFrequency { .. });
         let mut tests = core.tests.iter().filter(is_shifted).peekable();
         tests.peek()?;
         for test in tests {
             let when = " with its domains at their slowest";
-            self.limit(test, test.power.millionths() + draw, when, span, report);
+            self.limit(test, draws.clone().fold(test.power, Power::add), when, span, report);
         }
 
         let has_cells = |id: DomainId| core.ports.iter().any(|port| port.domain == Some(id));

@@ -1,0 +1,37 @@
+//! The planner's results beside published ones, and its speed.
+//!
+//! `cargo bench --bench plan` prints every table, and `-- NAME...` only those named. All but `large`
+//! need `SOCDFT_BENCHMARKS`.
+
+mod domains;
+mod hierarchy;
+mod itc02;
+mod large;
+mod rates;
+mod run;
+
+use std::env;
+use std::path::Path;
+
+type Table = (&'static str, fn(&Path));
+
+const NEED_BENCHMARKS: &[Table] = &[
+    ("itc02", itc02::table),
+    ("domains", domains::table),
+    ("rates", rates::tables),
+    ("hierarchy", hierarchy::table),
+];
+
+fn main() {
+    let names: Vec<String> = env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
+    let is_wanted = |name: &str| names.is_empty() || names.iter().any(|it| it == name);
+    for (name, table) in NEED_BENCHMARKS.iter().filter(|(name, _)| is_wanted(name)) {
+        match env::var_os("SOCDFT_BENCHMARKS") {
+            Some(folder) => table(Path::new(&folder)),
+            None => eprintln!("skipped: `{name}` needs SOCDFT_BENCHMARKS"),
+        }
+    }
+    if is_wanted("large") {
+        large::table();
+    }
+}

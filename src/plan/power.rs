@@ -1,0 +1,41 @@
+//! The power that a plan draws.
+
+use std::ops::Add;
+
+use itertools::Itertools;
+
+use super::{Plan, PlannedTest};
+use crate::soc::{Core, Soc, Test};
+use crate::units::{Cycles, Power, Rate};
+
+impl PlannedTest {
+    /// What `test` draws at the rates of its bus and of its domains.
+    pub fn power(&self, core: &Core, test: &Test) -> Power {
+        let domains = core.domains.iter().zip(&self.virtual_cores);
+        let of_domains = domains.map(|(it, shift)| it.power.at(Rate::divided_by(shift.divider)));
+        of_domains.fold(test.power.at(self.rate), Power::add)
+    }
+}
+
+impl Plan {
+    /// What is drawn from each start or end of a test until the next.
+    pub fn power_profile(&self, soc: &Soc) -> Vec<(Cycles, Power)> {
+        let changes = self.tests.iter_enumerated().flat_map(|(instance, planned)| {
+            let core = soc.core_of(instance);
+            core.tests.iter().zip(planned).flat_map(move |(test, planned)| {
+                let draw = i128::from(planned.power(core, test).millionths());
+                [(planned.start, draw), (planned.end, -draw)]
+            })
+        });
+        let (changes, mut drawn) = (changes.sorted().collect_vec(), 0);
+        let level = |together: &[(Cycles, i128)]| {
+            drawn += together.iter().map(|&(_, change)| change).sum::<i128>();
+            (together[0].0, Power::from_millionths(drawn.unsigned_abs()))
+        };
+        changes.chunk_by(|a, b| a.0 == b.0).map(level).collect()
+    }
+
+    pub fn peak_power(&self, soc: &Soc) -> Power {
+        self.power_profile(soc).into_iter().map(|(_, power)| power).max().unwrap_or_default()
+    }
+}

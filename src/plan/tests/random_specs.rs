@@ -1,0 +1,47 @@
+//! Small random SoCs with names from a few, so that two of them have some in common.
+
+use itertools::Itertools;
+
+use crate::random::Random;
+
+/// `with_rates` adds rates, soft cores, clock domains and mega-cores. There is always a plan.
+pub(super) fn random_spec(random: &mut Random, with_rates: bool) -> String {
+    let mut below = |bound: usize| random.below(bound);
+    let width = 1 + below(7);
+    let (tam, stages, power) = (["flexible", "bus", "rail"][below(3)], below(2), 6 + below(12));
+    let mut options = format!("architecture: {tam}, pipeline: {stages}");
+    if with_rates {
+        let (slowest, fastest, budget) = (1 << below(3), 1 << below(2), 12 + below(8));
+        options +=
+            &format!(", slowest: {slowest}, fastest: {fastest}, converter_flip_flops: {budget}");
+    }
+    let mut text = format!(
+        "version: 1\nname: chip\ntester: {{ frequency: 100 MHz }}\n\
+         tam: {{ width: {width}, {options} }}\npower_limit: {power}\nconflicts: [[c0, c1]]\ncores:\n"
+    );
+    for core in 0..2 + below(2) {
+        let (inputs, outputs, chains) = (1 + 5 * below(2), 4 * below(2), vec![7; below(2) * 3]);
+        let cells = format!("inputs: {inputs}, outputs: {outputs}");
+        let pin = if below(3) == 0 { format!("width: {},", 1 + below(width)) } else { "".into() };
+        let (body, kinds) = match if with_rates { below(5) } else { 4 } {
+            0 => (format!("mega_core: {{ width: {}, cycles: 30, power: 4 }}", 1 + below(3)), 0),
+            1 => (format!("{pin} {cells}, scan_flip_flops: {}", 10 + below(2)), 4),
+            2 => {
+                let first = format!("name: a, frequency: 80 MHz, {cells}, power: {}", below(9));
+                let second = "name: b, frequency: 20 MHz, scan_chains: [5, 4], power: 7";
+                (format!("{pin} clock_domains: [{{ {first} }}, {{ {second} }}]"), 2)
+            }
+            _ => (format!("{pin} {cells}, scan_chains: {chains:?}"), 4),
+        };
+        let count = 1 + below(2);
+        let tests = (0..below(3).min(kinds)).map(|test| {
+            let kind =
+                ["patterns", "cycles", "scan: false, patterns", "random_patterns"][below(kinds)];
+            format!("{{ name: t{test}, {kind}: {}, power: {} }}", 1 + below(20), below(6))
+        });
+        let tests = tests.format(", ").to_string();
+        let tests = if kinds == 0 { tests } else { format!(", tests: [{tests}]") };
+        text += &format!("  - {{ name: c{core}, count: {count}, {body}{tests} }}\n");
+    }
+    text
+}
