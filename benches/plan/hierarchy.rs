@@ -2,7 +2,8 @@
 //! University, 2005).
 //!
 //! A module of level 1 that has children is a mega-core. The thesis does not print their test times, so
-//! each gets that of our own test buses for it and its children.
+//! each gets the parent's on all inner wires plus the children's on our own test buses. That
+//! gives the two times that its tables reveal, 280,634 and 606,261, exactly.
 
 use std::fs;
 use std::path::Path;
@@ -48,13 +49,18 @@ fn with_mega_cores(benchmarks: &Path, chip: &Chip) -> Value {
     let levels = text.lines().filter_map(level).filter(|&level| level > 0);
     let mut spec = import(benchmarks, chip.name);
     let modules: Vec<_> = levels.zip(spec["cores"].as_array().unwrap()).collect();
-    let cores = modules.chunk_by(|_, next| next.0 > 1).map(|family| {
-        let [(_, parent), _, ..] = family else { return family[0].1.clone() };
-        let (width, cores) = (chip.inner_width, Vec::from_iter(family.iter().map(|it| it.1)));
+    let width = chip.inner_width;
+    let cycles = |modules: &[(u32, &Value)]| {
         let tam = json!({ "width": width, "architecture": "bus" });
-        let inner =
-            plan_spec(&json!({ "version": 1, "name": "inner", "tam": tam, "cores": cores }));
-        json!({ "name": parent["name"], "mega_core": { "width": width, "cycles": inner.cycles } })
+        let cores = Vec::from_iter(modules.iter().map(|module| module.1));
+        plan_spec(&json!({ "version": 1, "name": "inner", "tam": tam, "cores": cores })).cycles
+    };
+    let cores = modules.chunk_by(|_, next| next.0 > 1).map(|family| {
+        let ((_, parent), children @ [_, ..]) = (family[0], &family[1..]) else {
+            return family[0].1.clone();
+        };
+        let cycles = cycles(&family[..1]) + cycles(children);
+        json!({ "name": parent["name"], "mega_core": { "width": width, "cycles": cycles } })
     });
     spec["cores"] = cores.collect();
     spec

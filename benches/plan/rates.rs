@@ -10,8 +10,8 @@ use crate::run::{Tally, head, import, plan_spec};
 /// The SoC, the TAM's width, and the time of mfTAMDesign with each of [`RATES`].
 type Row = (&'static str, u32, [u64; 3]);
 
-/// `tam.slowest` and `tam.fastest`. The thesis tries dividers up to 128, but with at most 1.5 internal
-/// wires for each pin, which is our default too, none above 8 is of use.
+/// `tam.slowest` and `tam.fastest`. The thesis tries dividers up to 128, which could only help us more.
+/// Its limit of 1.5 internal wires for each pin is our default.
 const RATES: [(u32, u32); 3] = [(1, 1), (8, 1), (8, 2)];
 
 pub fn tables(benchmarks: &Path) {
