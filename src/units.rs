@@ -181,6 +181,11 @@ impl fmt::Display for Rate {
     }
 }
 
+/// The greatest common divisor.
+pub(crate) fn gcd(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// Reads `12`, `0.5` or `1.5e3` as a whole number of `10^-decimals`, unless that would round.
 fn parse_decimal(text: &str, decimals: u32) -> Option<u64> {
     let (mantissa, exponent) = match text.split_once(['e', 'E']) {

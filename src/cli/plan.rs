@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::spec_args::SpecArgs;
 use super::{Outcome, terminal};
 use crate::diagnostic::Result;
+use crate::plan::packet::PacketBusEntry;
 use crate::plan::{self, Document, TestEntry};
 use crate::units::Rate;
 
@@ -40,6 +41,7 @@ fn report(plan: &Document) -> String {
     let converters = plan.tests.iter().filter_map(converter).join("\n");
     lines.extend((!converters.is_empty()).then(|| format!("\n{converters}")));
     lines.extend(plan.tests.iter().filter_map(domains));
+    lines.extend(plan.packet_bus.iter().map(|bus| packets(bus, &plan.tests)));
     let (cycles, bound) = (plan.test_cycles.0, plan.lower_bound.0);
     let gap = if cycles == bound {
         "optimal: it meets the lower bound".into()
@@ -103,6 +105,30 @@ fn domains(test: &TestEntry) -> Option<String> {
     let head = format!("  {:width$}  lines  divider  offset", "domain");
     let title = format!("{} {}: {time} ns of shifting per pattern", test.core, test.test);
     Some(format!("\n{title}\n{head}\n{}", rows.join("\n")))
+}
+
+fn packets(bus: &PacketBusEntry, tests: &[TestEntry]) -> String {
+    let rows = tests.iter().filter_map(|test| {
+        let packets = test.packets.as_ref()?;
+        Some(format!(
+            "  {} {}: {} of {} slots, {} chains at {}/{} of the scan rate, buffers of {} bits",
+            test.core,
+            test.test,
+            packets.slots.len(),
+            bus.slots,
+            test.chains.len(),
+            packets.pace,
+            bus.full_pace,
+            packets.buffer_bits
+        ))
+    });
+    let title = format!(
+        "\n{} bus: {} groups, {} words of buffer",
+        bus.protocol.name(),
+        bus.groups.len(),
+        bus.buffer_words
+    );
+    [title].into_iter().chain(rows).join("\n")
 }
 
 /// As in `0-3,7`.

@@ -9,6 +9,7 @@ use super::rates::Rates;
 use super::side_band::Pacing;
 use super::stand_in::{self, StandIn};
 use super::wrapper::Wrapper;
+use crate::plan::packet::Stream;
 use crate::plan::{Cadence, Plan, PlannedTest};
 use crate::soc::{Architecture, CoreId, InstanceId, Soc, TestId, TestKind};
 use crate::units::{Cycles, Rate};
@@ -34,6 +35,7 @@ pub(crate) struct Slot {
     pub instance: InstanceId,
     pub test: TestId,
     /// When the wrapper is under this test: the planned time, less the latency on either side.
+    /// On a packet bus, when the test owns its slots.
     pub active: Range<Cycles>,
     /// `None` for a self-test and a mega-core's.
     pub cadence: Option<Cadence>,
@@ -49,7 +51,7 @@ impl<'a> Design<'a> {
         let mut shared = HashMap::new();
         let mut wrapper_of = IndexVec::<InstanceId, WrapperId>::new();
         let mut slots = Vec::new();
-        let rates = Rates::of(plan);
+        let rates = Rates::of(soc, plan);
         let mut bypasses: IndexVec<InstanceId, _> = soc.instances.iter().map(|_| (0, 0)).collect();
         for rail in plan.buses.iter().filter(|_| soc.tam.architecture == Architecture::Rail) {
             for (before, &id) in (0..).zip(&rail.instances) {
@@ -100,6 +102,12 @@ impl<'a> Design<'a> {
 
     pub fn planned(&self, slot: &Slot) -> &'a PlannedTest {
         &self.plan.tests[slot.instance][slot.test]
+    }
+
+    /// `None` unless the test is on a packet bus.
+    pub fn stream(&self, instance: InstanceId, test: TestId) -> Option<Stream> {
+        let core = self.soc.core_of(instance);
+        Stream::of(self.soc, core, &core.tests[test], &self.plan.tests[instance][test])
     }
 
     /// `core.test`.

@@ -27,6 +27,14 @@ pub(crate) enum Block {
     Window,
     Serializer,
     MegaControl,
+    Gearbox,
+    PacketControl,
+    PacketSlots,
+    CrossingQueue,
+    AhbPort,
+    AxiPort,
+    AhbTestInterface,
+    AxiTestInterface,
 }
 
 /// Prints the template at `$path`, which sees the module's `name`.
@@ -62,6 +70,14 @@ impl Block {
             Self::Window => "window",
             Self::Serializer => "serializer",
             Self::MegaControl => "mega_control",
+            Self::Gearbox => "gearbox",
+            Self::PacketControl => "packet_control",
+            Self::PacketSlots => "packet_slots",
+            Self::CrossingQueue => "crossing_queue",
+            Self::AhbPort => "ahb_port",
+            Self::AxiPort => "axi_port",
+            Self::AhbTestInterface => "ahb_test_interface",
+            Self::AxiTestInterface => "axi_test_interface",
         }
     }
 
@@ -88,6 +104,14 @@ impl Block {
             Self::Window => render!("window.v", name),
             Self::Serializer => render!("serializer.v", name),
             Self::MegaControl => render!("mega_control.v", name),
+            Self::Gearbox => render!("gearbox.v", name),
+            Self::PacketControl => render!("packet_control.v", name),
+            Self::PacketSlots => render!("packet_slots.v", name),
+            Self::CrossingQueue => render!("crossing_queue.v", name),
+            Self::AhbPort => render!("ahb_port.v", name),
+            Self::AxiPort => render!("axi_port.v", name),
+            Self::AhbTestInterface => render!("ahb_test_interface.v", name),
+            Self::AxiTestInterface => render!("axi_test_interface.v", name),
         }
     }
 }

@@ -6,6 +6,7 @@ pub(crate) mod lfsr;
 mod library;
 pub(crate) mod misr;
 mod module;
+pub(crate) mod packet;
 mod rates;
 mod rtl;
 mod schedule;

@@ -18,21 +18,26 @@ pub(crate) struct Rates {
     /// That of the test clock: the tester's or faster.
     pub clock: Rate,
     slowest: Rate,
+    /// The wires and the rate of each bus. A packet bus has those of its test interface.
+    buses: Vec<(Vec<u32>, Rate)>,
     /// For each wire inside the chip. Empty where these are the pins.
     pub lanes: Vec<Lane>,
 }
 
 impl Rates {
-    pub fn of(plan: &Plan) -> Self {
-        let rates = || plan.buses.iter().map(|bus| bus.rate);
+    pub fn of(soc: &Soc, plan: &Plan) -> Self {
+        let packet = soc.tam.packet.map(|bus| ((0..bus.width + 2).collect(), bus.rate));
+        let buses =
+            plan.buses.iter().map(|bus| (bus.wires.clone(), bus.rate)).chain(packet).collect_vec();
+        let rates = || buses.iter().map(|&(_, rate)| rate);
         let (slowest, clock) =
             (rates().fold(Rate::TESTER, Rate::min), rates().fold(Rate::TESTER, Rate::max));
-        let wires =
-            plan.buses.iter().flat_map(|bus| bus.wires.iter().map(|&wire| (wire, bus.rate)));
+        let wires = buses.iter().flat_map(|(wires, rate)| wires.iter().map(|&wire| (wire, *rate)));
         let by_wire = wires.sorted().map(|(_, rate)| rate).collect_vec();
         Self {
             clock,
             slowest,
+            buses,
             lanes: if slowest == clock { Vec::new() } else { Lane::deal(&by_wire) },
         }
     }
@@ -73,34 +78,33 @@ impl Rates {
         &self,
         module: &mut Structure,
         soc: &Soc,
-        plan: &Plan,
         pins: [&Net; 2],
         wires: [&Net; 2],
     ) {
         let clock = Net::scalar("wrck");
-        let mut driven = vec![false; soc.tam.width as usize];
-        for (number, bus) in
-            plan.buses.iter().enumerate().filter(|(_, bus)| bus.rate >= Rate::TESTER)
+        let mut driven = vec![false; soc.tam.pins() as usize];
+        for (number, &(ref own, rate)) in
+            self.buses.iter().enumerate().filter(|(_, (_, rate))| *rate >= Rate::TESTER)
         {
-            module.section(format!("Bus {number} runs at {} times the tester's rate.", bus.rate));
-            let steps = 0..bus.rate.multiplier() as u32;
+            module.section(format!("Bus {number} runs at {rate} times the tester's rate."));
+            let steps = 0..rate.multiplier() as u32;
             let taken = steps
-                .cartesian_product(&bus.wires)
+                .cartesian_product(own)
                 .map(|(step, &wire)| self.lane(wire).pin + step)
                 .collect_vec();
             taken.iter().for_each(|&pin| driven[pin as usize] = true);
             let ([pins_in, pins_out], [stimuli, responses]) =
-                (pins.map(|net| net.gather(&taken)), wires.map(|net| net.gather(&bus.wires)));
-            if bus.rate == Rate::TESTER {
+                (pins.map(|net| net.gather(&taken)), wires.map(|net| net.gather(own)));
+            if rate == Rate::TESTER {
                 module.assign(stimuli, pins_in);
                 module.assign(pins_out, responses);
                 continue;
             }
             let serializer = (module.block(Block::Serializer, &format!("u_serializer_{number}")))
-                .number("WIRES", bus.wires.len() as u32)
-                .number("RATIO", bus.rate.multiplier() as u32)
+                .number("WIRES", own.len() as u32)
+                .number("RATIO", rate.multiplier() as u32)
                 .input("clk", &clock)
-                .input("step", self.tick(bus.rate))
+                .input("step", self.tick(rate))
                 .input("last_step", self.tick(Rate::TESTER))
                 .input("pins_in", pins_in)
                 .output("stimuli", stimuli)
@@ -111,7 +115,7 @@ impl Rates {
 
         // The slower lanes were dealt last, so the pins that are left are theirs or idle.
         let first = driven.iter().filter(|&&is_driven| is_driven).count() as u32;
-        let rest = soc.tam.width - first;
+        let rest = soc.tam.pins() - first;
         let (slow_wires, lanes): (Vec<u32>, Vec<Lane>) = ((0..).zip(&self.lanes))
             .filter(|(_, lane)| lane.rate < Rate::TESTER)
             .map(|(wire, lane)| (wire, Lane { pin: lane.pin - first, ..*lane }))

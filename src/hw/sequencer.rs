@@ -2,19 +2,19 @@
 
 use super::design::{Design, Slot};
 use super::library::Block;
-use super::schedule;
 use super::side_band::{SerialControl, SideBand};
 use super::structure::{Built, Structure};
+use super::{schedule, test_access};
 use crate::soc::InstanceId;
 use crate::units::Rate;
 use crate::verilog::{Expr, Literal, Net};
 
 pub(super) const NAME: &str = "sequencer";
 
-/// The side-band nets of an instance, as the sequencer and its parents name them.
+/// The side-band nets that the sequencer drives for an instance, as it and its parent name them.
 pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
-    let prefix = format!("{}_", design.soc.instances[instance].name);
-    SideBand::of(design.soc.core_of(instance), design.wrapper(instance).pacing, &prefix)
+    let (all, soc) = (test_access::side_band(design, instance), design.soc);
+    if soc.has_packet_port(instance) { all.scheduled(soc.core_of(instance)) } else { all }
 }
 
 pub(super) fn build(design: &Design) -> Built {
@@ -84,7 +84,8 @@ fn time(module: &mut Structure, design: &Design, slots: &[Slot], clock: &Net) {
     else {
         return;
     };
-    let timed: Vec<_> = slots.iter().filter_map(|slot| Some((slot, slot.cadence?))).collect();
+    let timed = slots.iter().filter(|slot| design.planned(slot).packets.is_none());
+    let timed: Vec<_> = timed.filter_map(|slot| Some((slot, slot.cadence?))).collect();
     let outputs =
         [("shift", shift), ("update", update), ("capture", capture)].map(|(port, target)| {
             let pulses = module.bus(&format!("{name}_{port}s"), timed.len() as u32);

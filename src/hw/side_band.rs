@@ -1,7 +1,7 @@
 //! The test ports of a wrapper: the standard serial port, and the sequencer's side-band inputs.
 
 use crate::soc::Core;
-use crate::verilog::{Direction, Net};
+use crate::verilog::{Direction, Ident, Net};
 
 /// The serial port's inputs that all wrappers share.
 #[derive(Clone)]
@@ -65,6 +65,21 @@ impl SideBand {
             update: scalar(shifts && updates, "seq_update"),
             tick: scalar(pacing.self_tests, "seq_tick"),
             bypass: scalar(pacing.bypass, "seq_bypass"),
+        }
+    }
+
+    /// The sequencer's share, where a packet port has the rest.
+    pub fn scheduled(self, core: &Core) -> Self {
+        let rename = |net: Net| Net { name: Ident::own(format!("{}_scheduled", net.name)), ..net };
+        let [shift, capture, update] = [self.shift, self.capture, self.update]
+            .map(|net| net.filter(|_| core.bist.is_some()).map(rename));
+        Self {
+            select: self.select.map(rename),
+            shift,
+            capture,
+            update,
+            tick: self.tick.map(rename),
+            bypass: None,
         }
     }
 

@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::design::Design;
-use super::sequencer;
 use super::side_band::{ParallelPort, SerialControl};
 use super::structure::{Built, Structure};
+use super::{packet, sequencer};
 use crate::plan::Bus;
 use crate::soc::{Architecture, InstanceId};
 use crate::units::Rate;
@@ -25,7 +25,79 @@ pub(super) fn parallel_port(design: &Design, instance: InstanceId) -> ParallelPo
 
 /// The chip's `tam_in` and `tam_out`.
 pub(super) fn pins(design: &Design) -> [Net; 2] {
-    ["tam_in", "tam_out"].map(|name| Net::vector(name, design.soc.tam.width))
+    ["tam_in", "tam_out"].map(|name| Net::vector(name, design.soc.tam.pins()))
+}
+
+/// Adds the pins to a TAM's ports, and the phase that paces its converters.
+pub(super) fn declare_pins(module: &mut Structure, design: &Design) -> [Net; 2] {
+    let [tam_in, tam_out] = pins(design);
+    let pins = [module.input(tam_in), module.output(tam_out)];
+    module.optional(&pins[0]);
+    if let Some(phase) = design.rates.phase() {
+        module.input(phase.clone());
+        module.optional(&phase);
+    }
+    pins
+}
+
+/// The inner ends of the pins, behind any retiming stages and converters.
+pub(super) struct Ends {
+    pub wires: Net,
+    /// Where the responses meet.
+    pub merged: Net,
+    /// Before the retiming stages, and the pins themselves.
+    responses: Net,
+    tam_out: Net,
+}
+
+impl Ends {
+    pub fn behind(module: &mut Structure, design: &Design, [tam_in, tam_out]: [Net; 2]) -> Self {
+        module.section("The pins, through any retiming stages.");
+        let stimuli = retime(module, design, "stimuli", tam_in.clone());
+        let responses = if design.soc.tam.pipeline > 0 {
+            module.wire_like("responses", &tam_out)
+        } else {
+            tam_out.clone()
+        };
+        let (mut wires, mut merged) = (stimuli.clone(), responses.clone());
+        if let inner @ 1.. = design.rates.lanes.len() as u32 {
+            module.section("The wires inside the chip.");
+            (wires, merged) = (module.bus("wires", inner), module.bus("merged", inner));
+            design.rates.convert(module, design.soc, [&stimuli, &responses], [&wires, &merged]);
+        }
+        [&tam_in, &stimuli, &wires]
+            .into_iter()
+            .dedup()
+            .skip(1)
+            .for_each(|net| module.optional(net));
+        Self { wires, merged, responses, tam_out }
+    }
+
+    /// Leads the responses to the pins.
+    pub fn close(self, module: &mut Structure, design: &Design) {
+        if design.soc.tam.pipeline > 0 {
+            module.section("Retiming stages before the output pins.");
+            let retimed = retime(module, design, "responses", self.responses);
+            module.assign(&self.tam_out, &retimed);
+        }
+    }
+}
+
+/// `net`, delayed by the TAM's pipeline.
+fn retime(module: &mut Structure, design: &Design, name: &str, net: Net) -> Net {
+    (1..=design.soc.tam.pipeline).fold(net, |before, stage| {
+        let after = module.wire_like(&format!("{name}_{stage}"), &before);
+        let (clock, tick) = (SerialControl::new().wrck, design.rates.tick(Rate::TESTER));
+        module.retime(
+            &format!("u_{name}_{stage}"),
+            &clock,
+            tick,
+            before.all(),
+            after.all(),
+            before.width(),
+        );
+        after
+    })
 }
 
 struct Builder<'a> {
@@ -41,9 +113,12 @@ struct Builder<'a> {
 
 pub(super) fn build(design: &Design) -> Built {
     let soc = design.soc;
+    if let Some(bus) = soc.tam.packet {
+        return packet::build(design, bus);
+    }
     let mut module = Structure::new(soc, NAME);
     module.describe(match soc.tam.architecture {
-        Architecture::Flexible => {
+        Architecture::Flexible | Architecture::Packet => {
             "Flexible test access mechanism. Each wire fans out to the wrappers that use it, and returns the \
              response of the one whose test is selected."
         }
@@ -57,32 +132,24 @@ pub(super) fn build(design: &Design) -> Built {
         }
     });
     let wrck = module.input(SerialControl::new().wrck);
-    let [tam_in, tam_out] = pins(design);
-    let (tam_in, tam_out) = (module.input(tam_in), module.output(tam_out));
-    let mut may_idle = vec![wrck.clone(), tam_in.clone()];
-    may_idle.extend(design.rates.phase().map(|phase| module.input(phase)));
+    module.optional(&wrck);
+    let pins = declare_pins(&mut module, design);
     let ports: IndexVec<InstanceId, _> =
         soc.instances.indices().map(|id| parallel_port(design, id)).collect();
     for (id, port) in ports.iter_enumerated() {
         module.port_heading(format!("To and from {}.", soc.instances[id].name));
         module.output(port.wpi.clone());
-        let inputs = [port.wpo.clone(), port.selected.clone()]
-            .into_iter()
-            .chain(sequencer::side_band(design, id).select);
-        may_idle.extend(inputs.map(|net| module.input(net)));
+        for net in
+            [&port.wpo, &port.selected].into_iter().chain(&sequencer::side_band(design, id).select)
+        {
+            module.input(net.clone());
+            module.optional(net);
+        }
     }
 
-    let mut builder =
-        Builder { design, module, wrck, ports, wires: tam_in.clone(), responses: Vec::new() };
-    builder.module.section("The pins, through any retiming stages.");
-    let stimuli = builder.retime("stimuli", tam_in);
-    let responses = if soc.tam.pipeline > 0 {
-        builder.module.wire_like("responses", &tam_out)
-    } else {
-        tam_out.clone()
-    };
-    let merged = builder.convert(&stimuli, &responses);
-    may_idle.extend([stimuli, builder.wires.clone()]);
+    let ends = Ends::behind(&mut module, design, pins);
+    let (wires, responses) = (ends.wires.clone(), vec![Vec::new(); ends.merged.width() as usize]);
+    let mut builder = Builder { design, module, wrck, ports, wires, responses };
     let is_rail = soc.tam.architecture == Architecture::Rail;
     for (number, rail) in design.plan.buses.iter().enumerate().filter(|_| is_rail) {
         builder.rail(number, rail);
@@ -92,39 +159,16 @@ pub(super) fn build(design: &Design) -> Built {
     {
         builder.fan_out(id);
     }
-    builder.module.section("Responses.");
-    for (wire, terms) in (0..).zip(std::mem::take(&mut builder.responses)) {
-        builder.module.assign(merged.bit(wire), Expr::any(terms));
+    let Builder { mut module, responses, .. } = builder;
+    module.section("Responses.");
+    for (wire, terms) in (0..).zip(responses) {
+        module.assign(ends.merged.bit(wire), Expr::any(terms));
     }
-    if soc.tam.pipeline > 0 {
-        builder.module.section("Retiming stages before the output pins.");
-        let retimed = builder.retime("responses", responses);
-        builder.module.assign(&tam_out, &retimed);
-    }
-    may_idle.iter().unique_by(|net| &net.name).for_each(|net| builder.module.optional(net));
-    builder.module.finish()
+    ends.close(&mut module, design);
+    module.finish()
 }
 
 impl Builder<'_> {
-    /// `net`, delayed by the TAM's pipeline.
-    fn retime(&mut self, name: &str, net: Net) -> Net {
-        (1..=self.design.soc.tam.pipeline).fold(net, |before, stage| {
-            let after = self.module.wire_like(&format!("{name}_{stage}"), &before);
-            self.delay(
-                &format!("u_{name}_{stage}"),
-                Rate::TESTER,
-                before.all(),
-                after.all(),
-                before.width(),
-            );
-            after
-        })
-    }
-
-    fn delay(&mut self, name: &str, rate: Rate, d: Expr, q: Expr, width: u32) {
-        self.module.retime(name, &self.wrck, self.design.rates.tick(rate), d, q, width);
-    }
-
     fn rail(&mut self, number: usize, rail: &Bus) {
         let width = rail.wires.len() as u32;
         let names = rail.instances.iter().map(|&id| &self.design.soc.instances[id].name).join(", ");
@@ -143,7 +187,8 @@ impl Builder<'_> {
                     let next = self.module.bus(&name, width);
                     self.module.assign(next.part(0, wpo.width()), &wpo);
                     let (d, q) = (data.part(wpo.width(), beside), next.part(wpo.width(), beside));
-                    self.delay(&format!("u_{name}"), rail.rate, d, q, beside);
+                    let tick = self.design.rates.tick(rail.rate);
+                    self.module.retime(&format!("u_{name}"), &self.wrck, tick, d, q, beside);
                     next
                 }
             };
@@ -185,26 +230,5 @@ impl Builder<'_> {
         }
         let (_, default) = stimuli.remove(0);
         self.module.assign(&port.wpi, Expr::select(stimuli, default));
-    }
-
-    /// Sets the wires up, behind converters if their rates differ. Gives the net on which their responses meet.
-    fn convert(&mut self, stimuli: &Net, responses: &Net) -> Net {
-        let (design, inner) = (self.design, self.design.rates.lanes.len() as u32);
-        let mut merged = responses.clone();
-        self.wires = stimuli.clone();
-        if inner > 0 {
-            self.module.section("The wires inside the chip.");
-            (self.wires, merged) =
-                (self.module.bus("wires", inner), self.module.bus("merged", inner));
-            design.rates.convert(
-                &mut self.module,
-                design.soc,
-                design.plan,
-                [stimuli, responses],
-                [&self.wires, &merged],
-            );
-        }
-        self.responses = vec![Vec::new(); merged.width() as usize];
-        merged
     }
 }

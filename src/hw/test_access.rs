@@ -2,9 +2,9 @@
 
 use super::design::Design;
 use super::library::Block;
-use super::side_band::SerialControl;
+use super::side_band::{SerialControl, SideBand};
 use super::structure::{Built, Structure};
-use super::{sequencer, tam};
+use super::{packet, sequencer, tam};
 use crate::soc::{CellKind, InstanceId};
 use crate::verilog::{Direction, Net};
 
@@ -20,17 +20,27 @@ pub(super) fn pins(design: &Design) -> Vec<(Direction, Net)> {
         (Direction::Input, tam_in),
         (Direction::Output, tam_out),
     ];
-    always.into_iter().chain(fast).collect()
+    let of_master = design.soc.tam.packet.iter().flat_map(packet::master_pins);
+    always.into_iter().chain(fast).chain(of_master).collect()
+}
+
+/// The side-band inputs of an instance's wrapper, as this module and its parent name them.
+pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
+    let prefix = format!("{}_", design.soc.instances[instance].name);
+    SideBand::of(design.soc.core_of(instance), design.wrapper(instance).pacing, &prefix)
 }
 
 /// The ports that go to one wrapper, with their directions here. Each is named `<instance>_<port>`.
 pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direction, Net)> {
-    let (parallel, side_band) =
-        (tam::parallel_port(design, instance), sequencer::side_band(design, instance));
+    let (parallel, side_band) = (tam::parallel_port(design, instance), side_band(design, instance));
+    let hold = design
+        .soc
+        .has_packet_port(instance)
+        .then(|| Net::scalar(&format!("{}_seq_hold", design.soc.instances[instance].name)));
     let parallel = parallel.nets().map(|(direction, net)| (direction.opposite(), net.clone()));
     parallel
         .into_iter()
-        .chain(side_band.nets().map(|net| (Direction::Output, net.clone())))
+        .chain(hold.iter().chain(side_band.nets()).map(|net| (Direction::Output, net.clone())))
         .collect()
 }
 
@@ -39,7 +49,7 @@ pub(super) fn build(design: &Design) -> Built {
     let mut module = Structure::new(soc, NAME);
     module.describe(
         "The test access mechanism and the sequencer. In a top of your own, connect each <core>_<port> to that \
-         port of the core's wrapper, seq_hold to every wrapper, and the rest to the chip's test pins.",
+         port of the core's wrapper, seq_hold to every wrapper that has none of its own, and the rest to the chip's test pins.",
     );
     let serial = SerialControl::new();
     module.port_heading("The chip's test pins.");
@@ -95,8 +105,17 @@ pub(super) fn build(design: &Design) -> Built {
     for id in soc.instances.indices() {
         let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
         sequencer = sequencer.outputs(side_band.nets());
-        tam =
-            tam.outputs([&port.wpi]).inputs([&port.wpo, &port.selected]).inputs(&side_band.select);
+        if soc.tam.packet.is_none() {
+            tam = tam
+                .outputs([&port.wpi])
+                .inputs([&port.wpo, &port.selected])
+                .inputs(&side_band.select);
+        } else if soc.has_packet_port(id) {
+            side_band.nets().for_each(|net| drop(module.wire_like(net.name.as_str(), net)));
+        }
+    }
+    if let Some(bus) = &soc.tam.packet {
+        tam = packet::connect(design, bus, tam);
     }
     module.add(sequencer);
     module.add(tam);

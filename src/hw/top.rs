@@ -37,6 +37,7 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
 
     module.section("Test access.");
     let hold = module.wire("seq_hold");
+    module.optional(&hold);
     let mut access =
         module.generated(test_access::NAME, "u_test_access").inputs(serial.clock_and_reset());
     for (direction, net) in &test_pins {
@@ -85,8 +86,10 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
             .input("wrck", &clock)
             .inputs(serial.nets().skip(1))
             .input("wsi", &scan_in)
-            .output("wso", &scan_out)
-            .input("seq_hold", &hold);
+            .output("wso", &scan_out);
+        if !soc.has_packet_port(id) {
+            wrapper = wrapper.input("seq_hold", &hold);
+        }
         for (direction, port, net) in &test_nets[id] {
             wrapper = wrapper.connect(*direction, port.clone(), net);
         }

@@ -6,6 +6,7 @@ use index_vec::IndexVec;
 
 use super::Logic;
 use super::mega::Recording;
+use super::packet::{BusWord, PacketBus};
 use super::sequencer::Sequencer;
 use super::tam::Tam;
 use super::wrapper::Wrapper;
@@ -66,10 +67,12 @@ impl<'a> Chip<'a> {
     pub fn settle(&mut self, inputs: &Inputs) {
         if !inputs.wrstn {
             self.sequencer = Sequencer::reset(self.design);
+            self.tam.packet_bus = PacketBus::reset(self.design);
             self.wrappers.iter_mut().for_each(Wrapper::reset);
         }
-        for (wrapper, &order) in self.wrappers.iter_mut().zip(&self.sequencer.orders) {
-            wrapper.settle(inputs, order);
+        for (id, wrapper) in self.wrappers.iter_mut_enumerated() {
+            let by_packet = self.tam.packet_bus.as_ref().and_then(|bus| bus.order(id));
+            wrapper.settle(inputs, by_packet.unwrap_or(self.sequencer.orders[id]));
         }
         self.tam.settle(&inputs.tam_in, &self.sequencer, &mut self.wrappers);
         if !inputs.wrstn {
@@ -89,6 +92,11 @@ impl<'a> Chip<'a> {
 
     pub fn tam_out(&self) -> &[Logic] {
         self.tam.tam_out()
+    }
+
+    /// The words that have crossed a packet bus since this was last asked.
+    pub fn bus_words(&mut self) -> impl Iterator<Item = BusWord> {
+        self.tam.packet_bus.iter_mut().flat_map(|bus| bus.log.drain(..))
     }
 
     /// The value on an output pin or on an input port of a wrapper.

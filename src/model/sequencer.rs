@@ -3,6 +3,7 @@
 use index_vec::IndexVec;
 
 use crate::hw::{Design, Slot};
+use crate::plan::packet::SLOTS;
 use crate::soc::{InstanceId, TestId};
 use crate::units::{Cycles, Rate};
 
@@ -56,12 +57,24 @@ impl<'a> Sequencer<'a> {
         self.now.is_some() && Cycles(self.tester_cycle()) >= self.design.plan.test_cycles
     }
 
+    /// The instance whose test owns the present slot of a packet bus.
+    pub fn slot_owner(&self) -> Option<InstanceId> {
+        let bus = self.design.soc.tam.packet?;
+        let number = self.now? / bus.protocol.slot_cycles() % u64::from(SLOTS);
+        let owns = |slot: &&Slot| {
+            slot.active.contains(&Cycles(self.tester_cycle()))
+                && self.design.planned(slot).packets.is_some_and(|it| it.slots >> number & 1 == 1)
+        };
+        Some(self.design.slots.iter().find(owns)?.instance)
+    }
+
     pub fn clock(&mut self, test_run: bool) {
         let runs = test_run || !self.is_tick(Rate::TESTER);
         self.now = runs.then(|| self.now.map_or(0, |now| now + 1));
         self.orders.raw.fill(if runs { Order::Idle } else { Order::Released });
         let (Some(now), cycle) = (self.now, Cycles(self.tester_cycle())) else { return };
-        for slot in self.design.slots.iter().filter(|slot| slot.active.contains(&cycle)) {
+        let active = self.design.slots.iter().filter(|slot| slot.active.contains(&cycle));
+        for slot in active.filter(|slot| self.design.planned(slot).packets.is_none()) {
             self.orders[slot.instance] = Order::Test(slot.test, self.step(slot, now));
         }
     }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use index_vec::IndexVec;
 
 use super::Logic;
+use super::packet::PacketBus;
 use super::rates::Wire;
 use super::sequencer::Sequencer;
 use super::wrapper::Wrapper;
@@ -16,6 +17,7 @@ use crate::units::Rate;
 pub(super) struct Tam<'a> {
     design: &'a Design<'a>,
     rails: &'a [Bus],
+    pub packet_bus: Option<PacketBus<'a>>,
     /// The retiming stages, the oldest first.
     stimuli: VecDeque<Vec<Logic>>,
     responses: VecDeque<Vec<Logic>>,
@@ -34,11 +36,12 @@ pub(super) struct Tam<'a> {
 impl<'a> Tam<'a> {
     pub fn unknown(design: &'a Design<'a>) -> Self {
         let tam = design.soc.tam;
-        let pins = vec![Logic::Unknown; tam.width as usize];
+        let pins = vec![Logic::Unknown; tam.pins() as usize];
         let stages = VecDeque::from(vec![pins.clone(); tam.pipeline as usize]);
         Self {
             design,
             rails: if tam.architecture == Architecture::Rail { &design.plan.buses } else { &[] },
+            packet_bus: PacketBus::reset(design),
             stimuli: stages.clone(),
             responses: stages,
             converted: design.rates.lanes.iter().copied().map(Wire::unknown).collect(),
@@ -73,9 +76,14 @@ impl<'a> Tam<'a> {
         self.merged.resize(self.wires.len(), Logic::Zero);
 
         self.rails.iter().for_each(|rail| self.run_through(rail, sequencer, wrappers));
-        for (id, wrapper) in wrappers.iter_mut_enumerated() {
-            if self.rails.is_empty() || self.design.wrapper(id).first_test.is_none() {
-                self.fan_out(id, wrapper);
+        if let Some(bus) = &mut self.packet_bus {
+            bus.settle(wrappers);
+            self.merged.copy_from_slice(&bus.responses);
+        } else {
+            for (id, wrapper) in wrappers.iter_mut_enumerated() {
+                if self.rails.is_empty() || self.design.wrapper(id).first_test.is_none() {
+                    self.fan_out(id, wrapper);
+                }
             }
         }
 
@@ -124,6 +132,7 @@ impl<'a> Tam<'a> {
 
     /// One cycle of the test clock.
     pub fn clock(&mut self, sequencer: &Sequencer) {
+        self.packet_bus.iter_mut().for_each(|bus| bus.clock(&self.wires, sequencer));
         let pins = self.stimuli.front().unwrap_or(&self.tam_in);
         for (wire, &response) in self.converted.iter_mut().zip(&self.merged) {
             wire.clock(pins, response, sequencer);

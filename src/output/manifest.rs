@@ -84,6 +84,9 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
             core.name
         ));
     }
+    if soc.tam.packet.is_some() {
+        obstacles.push("it has a packet TAM, whose pins no converter feeds".into());
+    }
     if plan.buses.iter().any(|bus| bus.rate > Rate::TESTER) {
         obstacles
             .push("it has a bus faster than the tester, which needs a clock of its own".into());

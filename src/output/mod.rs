@@ -2,6 +2,7 @@
 
 mod changes;
 mod depfile;
+mod driver;
 mod file_lists;
 mod folder;
 mod lock;

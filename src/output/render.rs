@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use itertools::{Itertools, chain};
 
 use super::file_lists::FileLists;
-use super::{Folder, MANIFEST, PLAN, Tree, manifest};
+use super::{Folder, MANIFEST, PLAN, Tree, driver, manifest};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::{Module, Rtl, Scope};
 use crate::import;
@@ -38,6 +38,9 @@ pub(crate) fn render(
     lists.cores.extend(rtl.stand_ins.iter().map(|module| add("stand_ins", module)));
     tree.add_editable(PLAN, Document::of(soc, plan).to_json());
     tree.add(MANIFEST, manifest::to_json(soc, plan, &rtl, &lists));
+    if scope == Scope::Chip {
+        driver::add_to(&mut tree, soc, plan, &rtl.banner);
+    }
     let warnings = lists.add_to(&mut tree);
     Ok((tree, warnings))
 }

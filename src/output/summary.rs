@@ -95,6 +95,7 @@ fn tests(old: &Value, new: &Value) -> Vec<String> {
             change(old, test, rate).map(|it| format!("rate {it}")),
             change(old, test, converter).map(|it| format!("converter {it}")),
             (old["domains"] != test["domains"]).then(|| "clock domains shift differently".into()),
+            change(old, test, packets).map(|it| format!("packets {it}")),
             change(old, test, shift_time).map(|it| format!("shift time per pattern {it}")),
             step(&duration(old), &duration(test)).map(|it| format!("cycles {it}")),
         ];
@@ -151,6 +152,17 @@ fn converter(test: &Value) -> String {
     match converter["type"].as_str().zip(converter["flip_flops"].as_u64()) {
         Some((kind, count @ 1..)) => format!("type {} of {count} flip-flops", kind.escape_debug()),
         _ => "none".into(),
+    }
+}
+
+fn packets(test: &Value) -> String {
+    let packets = &test["packets"];
+    match packets["pace"].as_u64().zip(packets["buffer_bits"].as_u64()) {
+        Some((pace, bits)) => format!(
+            "in {} slots at pace {pace} through {bits} bits",
+            items(&packets["slots"]).len()
+        ),
+        None => "none".into(),
     }
 }
 

@@ -22,7 +22,16 @@ pub(super) fn layout(
 ) -> PlannedTest {
     let (start, end, latency) = Default::default();
     let wires = (0..wires).collect();
-    PlannedTest { start, end, wires, chains, latency, rate: Rate::TESTER, virtual_cores }
+    PlannedTest {
+        start,
+        end,
+        wires,
+        chains,
+        latency,
+        rate: Rate::TESTER,
+        virtual_cores,
+        packets: None,
+    }
 }
 
 /// One layout for each core, width and purpose, so that instances share a wrapper.
@@ -86,7 +95,9 @@ pub(super) fn from_schedule(
     mut layouts: impl FnMut(SegmentId, u32) -> PlannedTest,
 ) -> Plan {
     let (buses, wires) = match problem.soc.tam.architecture {
-        Architecture::Flexible => (Vec::new(), forked_wires(problem, schedule)),
+        Architecture::Flexible | Architecture::Packet => {
+            (Vec::new(), forked_wires(problem, schedule))
+        }
         Architecture::Bus | Architecture::Rail => bus_wires(problem, schedule),
     };
     let latencies = latencies(problem.soc, &buses);
@@ -160,7 +171,7 @@ fn bus_wires(problem: &Problem, schedule: &Schedule) -> (Vec<Bus>, Wires) {
 fn forked_wires(problem: &Problem, schedule: &Schedule) -> Wires {
     let slots = &schedule.slots;
     let mut wires = index_vec![Vec::new(); slots.len()];
-    let mut busy_until = vec![0; problem.soc.tam.width as usize];
+    let mut busy_until = vec![0; problem.model.wires as usize];
     let mut last_used = index_vec![Vec::new(); problem.soc.instances.len()];
     // Among tests that start together the longest go lowest, so that wires come free in blocks.
     let by_start = slots.indices().sorted_by_key(|&id| (slots[id].start, !slots[id].end));

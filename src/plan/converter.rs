@@ -3,6 +3,8 @@
 //! Words are cut from one stream of bits, the lowest first. The mega-core is clocked in the step that
 //! completes its word. If the wires divide its width the converter is of type I, else of type II.
 
+use crate::units::gcd;
+
 /// `wires` is at least one and at most `inner`. Where they are equal, nothing is converted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Converter {
@@ -13,11 +15,7 @@ pub(crate) struct Converter {
 impl Converter {
     /// The most bits that both widths are whole numbers of.
     pub fn grain(self) -> u32 {
-        let (mut a, mut b) = (self.wires, self.inner);
-        while b > 0 {
-            (a, b) = (b, a % b);
-        }
-        a
+        gcd(self.wires, self.inner)
     }
 
     pub fn is_type_two(self) -> bool {

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
+use super::packet::{PacketBusEntry, PacketsEntry, Stream};
 use super::virtual_cores::shift_cycles;
 use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
 use super::{assemble, json, ways};
@@ -40,6 +41,8 @@ pub(crate) struct Document {
     pub instances: Vec<InstanceEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub buses: Vec<BusEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub packet_bus: Option<PacketBusEntry>,
     /// In the order of the spec, so that a change of times moves no entry.
     pub tests: Vec<TestEntry>,
 }
@@ -93,6 +96,8 @@ pub(crate) struct TestEntry {
     pub shift_ns_per_pattern: Option<Number>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub domains: Vec<DomainEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub packets: Option<PacketsEntry>,
     #[serde(default)]
     pub wires: Vec<u32>,
     #[serde(default)]
@@ -222,6 +227,7 @@ impl Document {
             lower_bound: plan.lower_bound,
             instances: soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect(),
             buses: buses.collect(),
+            packet_bus: PacketBusEntry::of(soc, plan),
             tests: tests.collect(),
         }
     }
@@ -320,6 +326,7 @@ impl TestEntry {
             converter,
             shift_ns_per_pattern,
             domains: domains.collect(),
+            packets: Stream::of(soc, core, test, planned).as_ref().map(PacketsEntry::of),
             wires: planned.wires.clone(),
             chains: chains.collect(),
         }
@@ -338,7 +345,8 @@ impl TestEntry {
             let &DomainEntry { lines, divider, offset, .. } = domain;
             VirtualCore { lines, divider, offset }
         });
-        assemble::layout(wires, chains.collect(), domains.collect())
+        let packets = self.packets.as_ref().map(PacketsEntry::packets);
+        PlannedTest { packets, ..assemble::layout(wires, chains.collect(), domains.collect()) }
     }
 }
 

@@ -14,6 +14,7 @@ mod document;
 mod follow;
 mod harden;
 mod json;
+pub(crate) mod packet;
 pub(crate) mod partition;
 mod power;
 mod problem;
@@ -69,6 +70,9 @@ pub(crate) fn repair(soc: &Soc, lock: &Document) -> Result<Plan> {
 
 fn search(problem: &Problem) -> Result<Plan> {
     let schedule = schedule::search(&problem.model).map_err(|it| problem.explain(it))?;
+    if let Some(sharing) = &problem.sharing {
+        return Ok(packet::from_schedule(problem, sharing, &schedule));
+    }
     let mut layouts = Layouts::default();
     Ok(assemble::from_schedule(problem, &schedule, |id, wires| layouts.get(problem, id, wires)))
 }

@@ -9,8 +9,12 @@ use crate::soc::{Core, Soc, Test};
 use crate::units::{Cycles, Power, Rate};
 
 impl PlannedTest {
-    /// What `test` draws at the rates of its bus and of its domains.
-    pub fn power(&self, core: &Core, test: &Test) -> Power {
+    /// What `test` draws at its pace, or at the rates of its bus and of its domains.
+    pub fn power(&self, soc: &Soc, core: &Core, test: &Test) -> Power {
+        if let Some((packets, bus)) = self.packets.zip(soc.tam.packet) {
+            let full = u128::from(test.power.millionths()) * u128::from(packets.pace);
+            return Power::from_millionths(full.div_ceil(bus.full_pace().into()));
+        }
         let domains = core.domains.iter().zip(&self.virtual_cores);
         let of_domains = domains.map(|(it, shift)| it.power.at(Rate::divided_by(shift.divider)));
         of_domains.fold(test.power.at(self.rate), Power::add)
@@ -23,7 +27,7 @@ impl Plan {
         let changes = self.tests.iter_enumerated().flat_map(|(instance, planned)| {
             let core = soc.core_of(instance);
             core.tests.iter().zip(planned).flat_map(move |(test, planned)| {
-                let draw = i128::from(planned.power(core, test).millionths());
+                let draw = i128::from(planned.power(soc, core, test).millionths());
                 [(planned.start, draw), (planned.end, -draw)]
             })
         });

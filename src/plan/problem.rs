@@ -7,6 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::packet::{SLOTS, Sharing};
 use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle};
 use super::schedule::{Resource, ResourceId, Segment, SegmentId};
 use super::virtual_cores::draw;
@@ -29,17 +30,19 @@ pub(super) struct Problem<'a> {
     /// The instance that each group is: those with a test over the TAM.
     pub instances: IndexVec<GroupId, InstanceId>,
     pub lower_bound: Cycles,
+    /// Of a packet TAM.
+    pub sharing: Option<Sharing>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(soc: &'a Soc) -> Self {
         let model = Model {
-            wires: soc.tam.width,
-            internal_wires: soc.tam.internal_wires,
+            wires: soc.tam.packet.map_or(soc.tam.width, |_| SLOTS),
+            internal_wires: soc.tam.packet.map_or(soc.tam.internal_wires, |_| SLOTS),
             lead: soc.tam.pipeline.into(),
             budget: soc.tam.converter_flip_flops,
             discipline: match soc.tam.architecture {
-                Architecture::Flexible => Discipline::Free,
+                Architecture::Flexible | Architecture::Packet => Discipline::Free,
                 Architecture::Bus => Discipline::Buses { neighbour_delay: 0 },
                 Architecture::Rail => Discipline::Buses { neighbour_delay: 1 },
             },
@@ -49,13 +52,22 @@ impl<'a> Problem<'a> {
             families: Vec::new(),
         };
         let (tests, instances) = (IndexVec::new(), IndexVec::new());
-        let mut problem = Self { soc, model, tests, instances, lower_bound: Cycles(0) };
-        let choices: Vec<_> = soc.cores.raw.par_iter().map(|core| problem.choices(core)).collect();
+        let mut problem = Self {
+            soc,
+            model,
+            tests,
+            instances,
+            lower_bound: Cycles(0),
+            sharing: Sharing::of(soc),
+        };
+        let choices: Vec<_> =
+            (0..soc.cores.len()).into_par_iter().map(|core| problem.choices(core.into())).collect();
         let choices = IndexVec::<CoreId, _>::from_vec(choices);
         problem.add_segments(|core, test| choices[core][test].ideal.clone());
         problem.add_exclusions();
         // The bound has to hold for any chains, even better ones than ours in an edited lock file.
-        problem.lower_bound = Cycles(schedule::lower_bound(&problem.model));
+        let of_bus = problem.sharing.as_ref().map_or(Cycles(0), |sharing| sharing.lower_bound);
+        problem.lower_bound = Cycles(schedule::lower_bound(&problem.model)).max(of_bus);
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
             segment.modes.clone_from(&choices[soc.instances[instance].core][test].real);
         }
@@ -110,9 +122,12 @@ impl<'a> Problem<'a> {
         needs.unique_by(|&(need, _)| need).take(NEEDS_SHOWN).map(line).join("\n")
     }
 
-    fn choices(&self, core: &Core) -> IndexVec<TestId, Choices> {
+    fn choices(&self, id: CoreId) -> IndexVec<TestId, Choices> {
+        let core = &self.soc.cores[id];
         let widest = self.model.room(&[], self.soc.tam.slowest.max(*core.rates.start()));
-        let ways = ways::of_core(self.soc, core, widest);
+        let ways = ways::of_core(self.soc, core, widest, |test| {
+            self.sharing.as_ref()?.ways(self.soc, id, test)
+        });
         let choices = core.tests.iter().zip(ways).map(|(test, ways)| Choices {
             real: self.modes(core, test, &ways.real, u128::div_ceil).into(),
             ideal: self.modes(core, test, &ways.ideal, |power, unit| power / unit).into(),
@@ -124,7 +139,7 @@ impl<'a> Problem<'a> {
     fn modes(&self, core: &Core, test: &Test, ways: &[Way], divide: Divide) -> Vec<Mode> {
         let (tam, meter) = (self.soc.tam, Meter::of(self.soc));
         let rates = match test.kind {
-            TestKind::Scan { .. } | TestKind::Mega { .. } => {
+            TestKind::Scan { .. } | TestKind::Mega { .. } if tam.packet.is_none() => {
                 tam.slowest.max(*core.rates.start()).0..=tam.fastest.min(*core.rates.end()).0
             }
             _ => Rate::TESTER.0..=Rate::TESTER.0,

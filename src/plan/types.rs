@@ -2,6 +2,7 @@
 
 use index_vec::IndexVec;
 
+use super::packet::Packets;
 use crate::soc::{ChainId, Core, DomainId, InstanceId, TestId};
 use crate::units::{Cycles, Rate};
 
@@ -48,6 +49,8 @@ pub(crate) struct PlannedTest {
     pub rate: Rate,
     /// For each domain, in a multi-frequency test.
     pub virtual_cores: IndexVec<DomainId, VirtualCore>,
+    /// In place of `wires`, in a packet TAM.
+    pub packets: Option<Packets>,
 }
 
 /// How a clock domain shifts. Its lines take `lines / divider` of the test's wires.

@@ -69,8 +69,13 @@ impl Ways {
     }
 }
 
-/// Of each test, up to `widest` wires.
-pub(super) fn of_core(soc: &Soc, core: &Core, widest: u32) -> IndexVec<TestId, Ways> {
+/// Of each test, up to `widest` wires, unless they are `given`.
+pub(super) fn of_core(
+    soc: &Soc,
+    core: &Core,
+    widest: u32,
+    given: impl Fn(TestId) -> Option<Ways>,
+) -> IndexVec<TestId, Ways> {
     let mut tables: [Option<Vec<Balance>>; 2] = [None, None];
     let mut designers = HashMap::new();
     let captures = Cadence::capture_steps(core);
@@ -86,7 +91,7 @@ pub(super) fn of_core(soc: &Soc, core: &Core, widest: u32) -> IndexVec<TestId, W
         };
         Ways { real: ways(|it| it.lengths), ideal: ways(|it| it.lower_bound) }
     };
-    let of_test = |test: &Test| match test.kind {
+    let mut of_test = |test: &Test| match test.kind {
         TestKind::Scan { patterns, uses_chains } => {
             let table = tables[usize::from(uses_chains)].get_or_insert_with(|| {
                 let shifted = Shifted::of(core, uses_chains);
@@ -111,7 +116,10 @@ pub(super) fn of_core(soc: &Soc, core: &Core, widest: u32) -> IndexVec<TestId, W
         }
         TestKind::SelfTest { cycles, .. } => Ways::exactly(vec![Way::plain(test, 0, cycles.0)]),
     };
-    core.tests.iter().map(of_test).collect()
+    core.tests
+        .iter_enumerated()
+        .map(|(id, test)| given(id).unwrap_or_else(|| of_test(test)))
+        .collect()
 }
 
 /// A way for each shift time. That is what a wrapper is designed for, so a way with less of it replaces

@@ -40,8 +40,10 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
 
 fn break_off_schedule<E>(tester: &mut Tester<E>) -> Result<(), E> {
     let design = tester.design;
-    // A stop would cut a capture window's pulses short, and an inner chip's program.
+    // A stop would cut a capture window's pulses short, or an inner chip's program, and a packet port
+    // would wait for the rest of its words.
     let must_finish = design.soc.cores.iter().any(|core| !core.domains.is_empty())
+        || design.soc.tam.packet.is_some()
         || tester.target.recordings.iter().any(Option::is_some);
     // On a fast test clock, the cells change within a tester cycle.
     tester.observes_pins = !design.rates.is_fast();

@@ -8,7 +8,8 @@ use crate::soc::{Driver, Level, Link, PinId, Role, Soc, Tap, Terminal};
 use crate::units::Hertz;
 use crate::verilog::{Direction, Net};
 
-/// Neither list has `wrck` or `tam_clock`, which always pulse, or an `inout` pin, which is left open.
+/// Neither list has `wrck` or `tam_clock`, which always pulse, an `inout` pin, which is left open, or the
+/// pins for another master of a packet bus, which is held in reset.
 pub(crate) struct Pins {
     pub inputs: Vec<(Signal, Net)>,
     pub outputs: Vec<(Signal, Net)>,
@@ -89,11 +90,11 @@ impl Pins {
         });
         Self {
             inputs: (inputs.map(scalar).into_iter())
-                .chain([(Signal::TamIn, Net::vector("tam_in", soc.tam.width))])
+                .chain([(Signal::TamIn, Net::vector("tam_in", soc.tam.pins()))])
                 .chain(functional(Direction::Input))
                 .collect(),
             outputs: (outputs.map(scalar).into_iter())
-                .chain([(Signal::TamOut, Net::vector("tam_out", soc.tam.width))])
+                .chain([(Signal::TamOut, Net::vector("tam_out", soc.tam.pins()))])
                 .chain(functional(Direction::Output))
                 .collect(),
             // A domain's frequency goes last, so that it wins where its pin clocks other cores too.

@@ -2,6 +2,7 @@
 
 use std::iter::repeat_n;
 
+use super::packets::Turns;
 use super::tester::Tester;
 use super::traffic::{self, Transfer};
 use crate::hw::{Instruction, Slot};
@@ -74,17 +75,25 @@ fn interconnect<E>(tester: &mut Tester<E>, path: &SerialPath, patterns: u32) -> 
 /// The first `cycles` of the schedule. The patterns are random, since the spec gives only their number.
 pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Result<(), E> {
     let design = tester.design;
-    let mut waiting: Vec<&Slot> =
-        design.slots.iter().filter(|slot| !design.planned(slot).wires.is_empty()).collect();
+    let mut waiting: Vec<&Slot> = design
+        .slots
+        .iter()
+        .filter(|slot| design.soc.core_of(slot.instance).tests[slot.test].kind.uses_tam())
+        .collect();
     waiting.sort_by_key(|slot| std::cmp::Reverse(design.planned(slot).start));
-    let mut running: Vec<&Slot> = Vec::new();
+    let mut running: Vec<(&Slot, Option<Turns>)> = Vec::new();
     for now in (0..cycles.0).map(Cycles) {
-        running.retain(|slot| now < design.planned(slot).end);
+        running.retain(|(slot, _)| now < design.planned(slot).end);
         running.extend(std::iter::from_fn(|| {
-            waiting.pop_if(|slot| design.planned(slot).start == now)
+            let slot = waiting.pop_if(|slot| design.planned(slot).start == now)?;
+            Some((slot, Turns::of(design, slot)))
         }));
         tester.inputs.tam_in.fill(false);
-        for slot in &running {
+        for (slot, turns) in &mut running {
+            if let Some(turns) = turns {
+                turns.drive(now, &mut tester.inputs.tam_in, &mut tester.random);
+                continue;
+            }
             for Transfer { bit, pin, step } in traffic::stimuli(design, slot, now) {
                 tester.inputs.tam_in[pin as usize] = stimulus(tester, slot, bit, step);
             }

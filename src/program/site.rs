@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::packets::Turns;
 use super::pins::{PinBit, Signal};
 use super::traffic::{self, Transfer};
 use crate::hw::wrapper::{Feed, Segment};
@@ -32,6 +33,8 @@ pub(crate) struct Locator<'a> {
     set_up: Cycles,
     /// Each phase with its first cycle.
     phases: Vec<(Cycles, Phase)>,
+    /// For each slot.
+    turns: Vec<Option<Turns<'a>>>,
 }
 
 impl<'a> Locator<'a> {
@@ -48,16 +51,21 @@ impl<'a> Locator<'a> {
                 start += length;
             }
         }
-        Self { design, links: design.soc.wiring.links_by_sink(), set_up, phases }
+        let turns = design.slots.iter().map(|slot| Turns::of(design, slot)).collect();
+        Self { design, links: design.soc.wiring.links_by_sink(), set_up, phases, turns }
     }
 
-    pub fn site(&self, cycle: Cycles, pin: PinBit) -> Site {
+    /// The cycles must not go backwards from one call to the next.
+    pub fn site(&mut self, cycle: Cycles, pin: PinBit) -> Site {
         let phase = self
             .phases
             .iter()
             .find(|(start, phase)| (*start..*start + phase.cycles()).contains(&cycle));
         let phase = phase.map(|(start, phase)| ((cycle - *start).0, phase));
         match (pin.signal, phase) {
+            (Signal::TamOut, None) if self.design.soc.tam.packet.is_some() => {
+                self.in_packet(cycle - self.set_up, pin.offset).unwrap_or_default()
+            }
             (Signal::TamOut, None) => {
                 self.scheduled(cycle - self.set_up, pin.offset).unwrap_or_default()
             }
@@ -83,6 +91,25 @@ impl<'a> Locator<'a> {
         }
     }
 
+    fn in_packet(&mut self, now: Cycles, pin: u32) -> Option<Site> {
+        let design = self.design;
+        let (slot, stream, place) =
+            design.slots.iter().zip(&mut self.turns).find_map(|(slot, turns)| {
+                let planned = design.planned(slot);
+                let turns =
+                    turns.as_mut().filter(|_| (planned.start..planned.end).contains(&now))?;
+                Some((slot, turns.stream, turns.response(now, pin)?))
+            })?;
+        let (slice, chain) = (place / u64::from(stream.chains), place % u64::from(stream.chains));
+        let (pattern, shifted) = (slice / stream.cadence.unload, slice % stream.cadence.unload);
+        self.in_chain(slot, pattern, chain as usize, shifted)
+    }
+
+    fn in_test(&self, slot: &Slot) -> Site {
+        let test = &self.design.soc.core_of(slot.instance).tests[slot.test];
+        Site { instance: Some(slot.instance), test: Some(test.name.clone()), ..Site::default() }
+    }
+
     fn scheduled(&self, now: Cycles, pin: u32) -> Option<Site> {
         let design = self.design;
         let is_running =
@@ -94,12 +121,7 @@ impl<'a> Locator<'a> {
                     traffic::responses(design, slot, now).find(|transfer| transfer.pin == pin)?,
                 ))
             })?;
-        let (core, wrapper) = (design.soc.core_of(slot.instance), design.wrapper(slot.instance));
-        let site = Site {
-            instance: Some(slot.instance),
-            test: Some(core.tests[slot.test].name.clone()),
-            ..Site::default()
-        };
+        let (wrapper, site) = (design.wrapper(slot.instance), self.in_test(slot));
         if let Some(converter) = wrapper.converter {
             let place = (step * u64::from(converter.wires) + bit as u64)
                 .saturating_sub(converter.output_buffer().into());
@@ -114,18 +136,26 @@ impl<'a> Locator<'a> {
 
         let (beat, layout) =
             (slot.cadence?.beat(step), &wrapper.layouts[wrapper.layout_of[slot.test]?]);
-        let site = Site { pattern: Some(beat.captured.saturating_sub(1)), ..site };
+        let pattern = beat.captured.saturating_sub(1);
         let (chain, shifted) = match &layout.feed {
             Feed::Vtb(vtb) => {
                 let Some((line, _)) = vtb.due(beat.shifted).find(|&(_, wire)| wire == bit) else {
-                    return Some(site);
+                    return Some(Site { pattern: Some(pattern), ..site });
                 };
                 let domain = vtb.domains.iter().find(|domain| domain.lines.contains(&line))?;
                 (line, (beat.shifted - domain.cycles.start) / domain.divider)
             }
             _ => (bit, beat.shifted),
         };
-        let (mut left, path) = (shifted, &layout.paths[chain]);
+        self.in_chain(slot, pattern, chain, shifted)
+    }
+
+    /// The bit that `shifted` shifts bring to the end of a wrapper chain.
+    fn in_chain(&self, slot: &Slot, pattern: u64, chain: usize, shifted: u64) -> Option<Site> {
+        let (core, wrapper) =
+            (self.design.soc.core_of(slot.instance), self.design.wrapper(slot.instance));
+        let (mut left, path) =
+            (shifted, &wrapper.layouts[wrapper.layout_of[slot.test]?].paths[chain]);
         let cell = path.iter().rev().find_map(|segment| {
             let length = u64::from(segment.length(core));
             if left >= length {
@@ -141,7 +171,13 @@ impl<'a> Locator<'a> {
                 }
             })
         });
-        Some(Site { chain: Some(chain), bit: Some(shifted), cell, ..site })
+        Some(Site {
+            pattern: Some(pattern),
+            chain: Some(chain),
+            bit: Some(shifted),
+            cell,
+            ..self.in_test(slot)
+        })
     }
 
     fn serial(&self, phase: &Phase, elapsed: u64) -> Option<Site> {

@@ -3,7 +3,7 @@
 use super::pins::{PinBit, Pins, Signal};
 use super::{Place, Target};
 use crate::hw::Design;
-use crate::model::{Chip, Inputs, Logic, Operation};
+use crate::model::{BusWord, Chip, Inputs, Logic, Operation};
 use crate::plan::{Protocol, WIR_WIDTH};
 use crate::random::Random;
 use crate::soc::Terminal;
@@ -18,6 +18,8 @@ pub(crate) struct Vector {
     pub expect: Vec<Logic>,
     /// Unless this is set, the functional pins are as in the cycle before.
     pub functional_pins_changed: bool,
+    /// What crossed a packet bus in the cycle before.
+    pub bus_words: Vec<BusWord>,
 }
 
 pub(super) struct Tester<'a, E> {
@@ -44,13 +46,14 @@ impl<'a, E> Tester<'a, E> {
             operation: Operation::None,
             wsi: false,
             test_run: false,
-            tam_in: vec![false; soc.tam.width as usize],
+            tam_in: vec![false; soc.tam.pins() as usize],
             pins: soc.wiring.pins.iter().map(|pin| vec![at_rest; pin.width() as usize]).collect(),
         };
         let vector = Vector {
             drive: vec![false; Pins::bits(&pins.inputs).count()],
             expect: vec![Logic::Unknown; Pins::bits(&pins.outputs).count()],
             functional_pins_changed: true,
+            bus_words: Vec::new(),
         };
         let (random, chip) = (Random::new(1500), Chip::new(design, recordings));
         Self { target, design, pins, inputs, random, observes_pins: false, chip, vector, sink }
@@ -65,6 +68,8 @@ impl<'a, E> Tester<'a, E> {
         // Pins that were compared in this cycle must be masked again in the next.
         self.vector.functional_pins_changed = self.observes_pins;
         self.chip.clock(&self.inputs);
+        self.vector.bus_words.clear();
+        self.vector.bus_words.extend(self.chip.bus_words());
         Ok(())
     }
 
@@ -141,7 +146,7 @@ impl<'a, E> Tester<'a, E> {
 
     fn record(&mut self) {
         let (inputs, chip) = (&self.inputs, &self.chip);
-        let Vector { drive, expect, functional_pins_changed } = &mut self.vector;
+        let Vector { drive, expect, functional_pins_changed, .. } = &mut self.vector;
         let mut rest = &mut drive[..];
         for (signal, _) in &self.pins.inputs {
             let levels: &[bool] = match signal {

@@ -6,11 +6,11 @@ use itertools::Itertools;
 use super::fault::Fault;
 use super::monitors::{Monitors, half_period};
 use super::vectors::WORD_BITS;
-use crate::hw::{Banner, Module, Rtl};
+use crate::hw::{Banner, Module, Rtl, packet};
 use crate::program::{Control, PinBit, Pins, Target};
 use crate::soc::Soc;
 use crate::units::Rate;
-use crate::verilog::{Comment, Expr, Ident, Literal, Net, Timescale};
+use crate::verilog::{Comment, Direction, Expr, Ident, Literal, Net, Timescale};
 
 pub(super) const WAVES: &str = "waves.vcd";
 
@@ -86,6 +86,14 @@ pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Modul
             }
         });
         connections.push((&net.name, Expr::concat(parts)));
+    }
+    let of_master = design.soc.tam.packet.iter().flat_map(packet::master_pins).collect_vec();
+    for (_, pin) in of_master.iter().filter(|(direction, _)| *direction == Direction::Input) {
+        let is_clock = pin.name.as_str().ends_with("_clock");
+        connections.push((
+            &pin.name,
+            if is_clock { Net::scalar("functional_clock").all() } else { Expr::zeros(pin.width()) },
+        ));
     }
     // A wire for each pin: one vector with many drivers would slow Icarus down.
     let wires = (0..)

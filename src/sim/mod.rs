@@ -58,7 +58,7 @@ pub(crate) fn simulate(
     let workspace = Workspace::new(&target, fault.as_ref())?;
 
     if let Some(folder) = options.keep {
-        vectors::check_target(folder)?;
+        vectors::check_target(folder, &target)?;
         workspace.tree.write(&Folder::new(folder)?, false)?;
         vectors::save(folder, options.program, &target)?;
     }

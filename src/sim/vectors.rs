@@ -11,6 +11,8 @@ use crate::program::{Pins, Program, Target, Vector};
 pub(super) const FILE: &str = "vectors.txt";
 pub(super) const WORD_BITS: u32 = 64;
 const TITLE: &str = "socdft vectors: word, levels, expected, compared, cycles\n";
+const PACKETS: &str = "packets.txt";
+const PACKETS_TITLE: &str = "socdft packets: core, test, write or read, word, compared\n";
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Word {
@@ -63,23 +65,70 @@ pub(super) fn write(out: impl Write, program: Program, target: &Target) -> io::R
     out.flush()
 }
 
-/// Refuses a folder in which a file of the user's has the name of the vectors.
-pub(super) fn check_target(folder: &Path) -> Result<()> {
-    let path = folder.join(FILE);
-    let mut title = [0; TITLE.len()];
-    let is_ours = File::open(&path).and_then(|mut file| file.read_exact(&mut title)).is_ok()
-        && title == TITLE.as_bytes();
-    if is_ours || path.symlink_metadata().is_err() {
-        return Ok(());
+/// The words of a packet bus, for a master other than the tester.
+fn write_packets(out: impl Write, program: Program, target: &Target) -> io::Result<()> {
+    let (soc, mut out) = (target.design.soc, BufWriter::with_capacity(1 << 16, out));
+    out.write_all(PACKETS_TITLE.as_bytes())?;
+    program.stream(target, &mut |vector| {
+        vector.bus_words.iter().try_for_each(|word| {
+            let hex = |is_set: fn(Logic) -> bool| -> String {
+                let digit = |bits: &[Logic]| {
+                    bits.iter().rev().fold(0, |sum, &bit| 2 * sum + u32::from(is_set(bit)))
+                };
+                word.bits
+                    .chunks(4)
+                    .rev()
+                    .filter_map(|bits| char::from_digit(digit(bits), 16))
+                    .collect()
+            };
+            let (core, test) = (
+                &soc.instances[word.instance].name,
+                &soc.core_of(word.instance).tests[word.test].name,
+            );
+            let kind = if word.is_response { "read" } else { "write" };
+            writeln!(
+                out,
+                "{core} {test} {kind} {} {}",
+                hex(|bit| bit == Logic::One),
+                hex(|bit| bit.known().is_some())
+            )
+        })
+    })?;
+    out.flush()
+}
+
+type Writer = fn(&mut File, Program, &Target) -> io::Result<()>;
+
+/// The name, the first line and the writer of each file that a kept folder has.
+fn files(target: &Target) -> impl Iterator<Item = (&'static str, &'static str, Writer)> {
+    let vectors: (_, _, Writer) =
+        (FILE, TITLE, |file, program, target| write(file, program, target));
+    let packets: (_, _, Writer) =
+        (PACKETS, PACKETS_TITLE, |file, program, target| write_packets(file, program, target));
+    [vectors].into_iter().chain(target.design.soc.tam.packet.map(|_| packets))
+}
+
+/// Refuses a folder in which a file of the user's has the name of one of ours.
+pub(super) fn check_target(folder: &Path, target: &Target) -> Result<()> {
+    for (name, title, _) in files(target) {
+        let (path, mut start) = (folder.join(name), vec![0; title.len()]);
+        let is_ours = File::open(&path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == title.as_bytes();
+        if !is_ours && path.symlink_metadata().is_ok() {
+            let message =
+                format!("`{}` is in the way, and socdft did not write it", path.display());
+            let help = "move it, or keep the simulation elsewhere";
+            return Err(Diagnostic::error("foreign_file", message).help(help).into());
+        }
     }
-    let message = format!("`{}` is in the way, and socdft did not write it", path.display());
-    Err(Diagnostic::error("foreign_file", message)
-        .help("move it, or keep the simulation elsewhere")
-        .into())
+    Ok(())
 }
 
 pub(super) fn save(folder: &Path, program: Program, target: &Target) -> Result<()> {
-    let path = folder.join(FILE);
-    let written = super::run::replace(&path, |file| write(file, program, target));
-    Ok(written.map_err(|error| Diagnostic::io("write", &path, &error))?)
+    for (name, _, writer) in files(target) {
+        let path = folder.join(name);
+        let written = super::run::replace(&path, |file| writer(file, program, target));
+        written.map_err(|error| Diagnostic::io("write", &path, &error))?;
+    }
+    Ok(())
 }

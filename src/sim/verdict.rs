@@ -146,7 +146,7 @@ impl<'a> Reader<'a> {
 
     fn mismatch(&mut self, cycle: Cycles, (bit, net): (PinBit, &Net), expected: &str, got: &str) {
         let site =
-            self.locator.as_ref().map(|locator| locator.site(cycle, bit)).unwrap_or_default();
+            self.locator.as_mut().map(|locator| locator.site(cycle, bit)).unwrap_or_default();
         self.verdict.mismatches += 1;
         self.verdict.failing.extend(site.instance);
         self.verdict.first.get_or_insert_with(|| Mismatch {

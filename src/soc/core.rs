@@ -80,6 +80,10 @@ impl Core {
         self.domains.position(|domain| domain.clock == self.chains[chain].clock)
     }
 
+    pub fn tam_tests(&self) -> impl Iterator<Item = TestId> {
+        self.tests.indices().filter(|&test| self.tests[test].kind.uses_tam())
+    }
+
     pub fn mega_pins(&self) -> impl Iterator<Item = (PortId, &Port)> {
         self.ports.iter_enumerated().filter(|(_, port)| port.role == Role::MegaTest)
     }

@@ -5,6 +5,7 @@ mod core;
 mod domains;
 mod ids;
 mod mega;
+mod packet;
 mod wiring;
 
 use std::path::PathBuf;
@@ -19,6 +20,7 @@ pub(crate) use self::core::*;
 pub(crate) use self::domains::*;
 pub(crate) use self::ids::*;
 pub(crate) use self::mega::*;
+pub(crate) use self::packet::*;
 pub(crate) use self::wiring::*;
 use crate::units::{Hertz, Power, Rate};
 
@@ -115,19 +117,28 @@ impl Overrides {
 /// The test access mechanism.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tam {
-    /// Wires in, and as many out. At least one.
+    /// Wires in, and as many out; or the width of the packet bus. At least one.
     pub width: u32,
     pub architecture: Architecture,
     /// Retiming stages behind the input pins, and as many before the output pins.
     pub pipeline: u32,
     /// The slowest and the fastest rate of a bus or a rail. Both are the tester's in a flexible TAM;
-    /// otherwise the tester's lies between them.
+    /// otherwise the tester's lies between them. In a packet TAM they bound the scan clock's divider.
     pub slowest: Rate,
     pub fastest: Rate,
     /// The most wires that the buses may have together, inside the chip. At least `width`.
     pub internal_wires: u32,
     /// The most flip-flops that the converters of all mega-cores may buffer data in.
     pub converter_flip_flops: Option<u64>,
+    /// Present exactly in a packet TAM.
+    pub packet: Option<PacketBus>,
+}
+
+impl Tam {
+    /// The width of the chip's `tam_in` and `tam_out`.
+    pub fn pins(&self) -> u32 {
+        self.packet.map_or(self.width, |bus| bus.pins())
+    }
 }
 
 /// How the TAM's wires reach the cores.
@@ -143,6 +154,8 @@ pub(crate) enum Architecture {
     Bus,
     /// The wires form fixed rails, each daisy-chained through its cores.
     Rail,
+    /// There are no wires: packets travel over the functional bus.
+    Packet,
 }
 
 impl Architecture {
@@ -151,6 +164,7 @@ impl Architecture {
             Self::Flexible => "flexible",
             Self::Bus => "bus",
             Self::Rail => "rail",
+            Self::Packet => "packet",
         }
     }
 }

@@ -24,6 +24,13 @@ pub(crate) const TEST_PINS: [&str; 13] = [
     "tam_clock",
 ];
 
+/// What the pins of a packet bus start with. Nor does any functional pin.
+pub(crate) const TEST_BUS: &str = "test_bus_";
+
+pub(crate) fn is_test_pin(name: &str) -> bool {
+    TEST_PINS.contains(&name) || name.starts_with(TEST_BUS)
+}
+
 /// Every bit of an input port of a wrapper, and of an output pin, is the end of exactly one link.
 /// Every bit of an output port, and of an input pin, starts at least one. An `inout` port is the
 /// end of one link, from the whole of an `inout` pin.

@@ -21,6 +21,10 @@ pub(super) const MULTIPLIER: u32 = 1 << Rate::FASTEST.0;
 pub(super) const DOMAINS: u32 = 64;
 /// Of the tester's frequency, or a physical clock's, to a domain's.
 pub(super) const FREQUENCY_RATIO: u64 = 4096;
+pub(super) const BUS_WIDTH: std::ops::RangeInclusive<u32> = 8..=1024;
+/// The chains that a core may pin, for each bit of a packet bus.
+pub(super) const PACKET_CHAINS: u32 = 4;
+pub(super) const BUFFER_WORDS: u64 = 100_000_000;
 pub(super) const PIPELINE: u32 = 64;
 pub(super) const PORT_WIDTH: u32 = 1_000_000;
 pub(super) const CHAINS_OF_CORE: u32 = PORT_WIDTH;

@@ -97,10 +97,5 @@ fn apply(overrides: Overrides, tree: &mut Node, report: &mut Report) {
     if let Some(architecture) = overrides.architecture {
         tam.set("architecture", Some(given(architecture.name().into())));
     }
-    if let Some(packet) = tam.get("architecture").filter(|kind| kind.text() == "packet") {
-        let help = "use `flexible`, `bus` or `rail`";
-        report.error(packet.span, "unavailable", "the `packet` TAM is not built yet", help);
-        tam.set("architecture", None);
-    }
     tree.set("tam", Some(tam));
 }

@@ -107,6 +107,14 @@ impl Expr {
         Self::print(text, Kind::Operation, [self])
     }
 
+    pub fn equals(self, other: Self) -> Self {
+        Self::print(
+            format!("{} == {}", self.operand(), other.operand()),
+            Kind::Operation,
+            [self, other],
+        )
+    }
+
     /// The parts side by side, the first at the right. There is at least one.
     pub fn concat(parts: impl IntoIterator<Item = Self>) -> Self {
         match parts.into_iter().collect_vec() {

@@ -8,6 +8,7 @@ mod hardware_rules;
 mod harness;
 mod hierarchy;
 mod library;
+mod packets;
 mod plan;
 mod random_socs;
 mod real_cores;

@@ -2,7 +2,8 @@
 // Regenerate with: socdft generate demo.yaml
 
 // The test access mechanism and the sequencer. In a top of your own, connect each <core>_<port> to
-// that port of the core's wrapper, seq_hold to every wrapper, and the rest to the chip's test pins.
+// that port of the core's wrapper, seq_hold to every wrapper that has none of its own, and the rest
+// to the chip's test pins.
 module demo_test_access (
   // The chip's test pins.
   input  wire       wrck,

@@ -7,7 +7,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 pub(super) use self::shifts::check_shifts;
-use super::{Bus, Converter, Plan, PlannedTest};
+use super::{Bus, Converter, Plan, PlannedTest, packet};
 use crate::soc::{Architecture, Core, InstanceId, Soc, Test};
 use crate::units::Rate;
 
@@ -21,6 +21,8 @@ macro_rules! require {
         }
     };
 }
+
+pub(super) use require;
 
 mod shifts;
 
@@ -61,6 +63,7 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
     check_overlaps(soc, &entries)?;
     check_power(soc, &entries)?;
     check_converters(soc, &entries)?;
+    packet::check_buffers(soc, plan)?;
     let last = entries.iter().map(|entry| entry.planned.end).max().unwrap_or_default();
     require!(plan.test_cycles == last, "`test_cycles` is not the last end, {last}");
     require!(plan.lower_bound <= last, "the tests end before the lower bound");
@@ -69,8 +72,9 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
 }
 
 fn seats<'a>(soc: &Soc, buses: &'a [Bus]) -> Verdict<IndexVec<InstanceId, Option<Seat<'a>>>> {
-    let flexible = soc.tam.architecture == Architecture::Flexible;
-    require!(!flexible || buses.is_empty(), "a flexible TAM has no buses");
+    let kind = soc.tam.architecture;
+    let has_buses = matches!(kind, Architecture::Bus | Architecture::Rail);
+    require!(has_buses || buses.is_empty(), "a {} TAM has no buses", kind.name());
     let wires = buses.iter().flat_map(|bus| &bus.wires);
     require!(wires.clone().all_unique(), "the buses list a wire twice");
     let are_pins = buses.iter().all(|bus| bus.rate == Rate::TESTER);
@@ -113,6 +117,9 @@ fn cycles(steps: u128, rate: Rate) -> u128 {
 fn check_test(soc: &Soc, entry: &Entry, seat: Option<Seat>) -> Verdict {
     let &PlannedTest { start, end, ref wires, latency, rate, .. } = entry.planned;
     let core = soc.core_of(entry.instance);
+    if entry.planned.packets.is_some() || (soc.tam.packet.is_some() && entry.test.kind.uses_tam()) {
+        return packet::check_test(soc, core, entry.test, entry.planned);
+    }
     let (input, output) = if entry.test.kind.uses_tam() {
         check_wires(soc, core, entry.planned, seat)?
     } else {
@@ -165,13 +172,19 @@ fn check_wires(
 /// Tests on one bus all have its first wire, so the rule for wires covers buses.
 fn check_overlaps(soc: &Soc, entries: &[Entry]) -> Verdict {
     let mut on_wire = vec![Vec::new(); soc.tam.internal_wires as usize];
+    let mut in_slot = vec![Vec::new(); packet::SLOTS as usize];
     let mut of_instance = index_vec![Vec::new(); soc.instances.len()];
     for entry in entries {
         entry.planned.wires.iter().for_each(|&wire| on_wire[wire as usize].push(entry));
+        let slots = entry.planned.packets.iter().flat_map(|packets| packets.owned());
+        slots.for_each(|slot| in_slot[slot as usize].push(entry));
         of_instance[entry.instance].push(entry);
     }
     for (wire, entries) in on_wire.iter().enumerate() {
         one_at_a_time(entries.iter()).map_err(|both| format!("{both} on wire {wire}"))?;
+    }
+    for (slot, entries) in in_slot.iter().enumerate() {
+        one_at_a_time(entries.iter()).map_err(|both| format!("{both} in slot {slot}"))?;
     }
     of_instance.iter().try_for_each(|entries| one_at_a_time(entries.iter()))?;
     soc.conflicts.iter().try_for_each(|&(a, b)| {
@@ -195,6 +208,9 @@ fn check_power(soc: &Soc, entries: &[Entry]) -> Verdict {
             PARTS * u128::from(domain.power.millionths()) / u128::from(virtual_core.divider)
         });
         let own = at_rate(entry.test.power.millionths().into(), entry.planned.rate);
+        let pace = entry.planned.packets.zip(soc.tam.packet);
+        let own =
+            pace.map_or(own, |(it, bus)| own * u128::from(it.pace) / u128::from(bus.full_pace()));
         let power = (own + of_domains.sum::<u128>()) as i128;
         [(entry.planned.start, power, &entry.name), (entry.planned.end, -power, &entry.name)]
     });

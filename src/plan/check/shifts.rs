@@ -32,7 +32,8 @@ pub(in crate::plan) fn check_shifts(
             return Ok((shifts + window) * u128::from(patterns) + shifts);
         }
         TestKind::Scan { patterns, uses_chains } => {
-            require!(wires == chains.len(), "does not have one chain for each wire");
+            let is_fed = wires == chains.len() || planned.packets.is_some();
+            require!(is_fed, "does not have one chain for each wire");
             (patterns, uses_chains)
         }
         TestKind::Random { patterns } => {

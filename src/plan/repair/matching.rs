@@ -71,7 +71,7 @@ fn match_tests<'a>(tests: &[Test], entries: Vec<&'a TestEntry>) -> Vec<Option<&'
     let by_name = tests.iter().map(|test| take(&|entry| entry.test == test.name)).collect_vec();
     let alike = |test: &Test, entry: &TestEntry| {
         entry.patterns == test.kind.patterns().unwrap_or(0)
-            && entry.wires.is_empty() != test.kind.uses_tam()
+            && (entry.wires.is_empty() && entry.packets.is_none()) != test.kind.uses_tam()
     };
     let or_renamed = |(test, entry): (_, Option<_>)| entry.or_else(|| take(&|it| alike(test, it)));
     tests.iter().zip(by_name).map(or_renamed).collect()

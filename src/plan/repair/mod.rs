@@ -13,18 +13,26 @@ use itertools::Itertools;
 
 use self::matching::Matching;
 use super::assemble::{self, Layouts};
-use super::check::check_shifts;
+use super::check::{check, check_shifts};
 use super::problem::Problem;
 use super::schedule::{self, Gauge, SegmentId};
-use super::{Bus, Document, Plan, PlannedTest, ways};
+use super::{Bus, Document, Plan, PlannedTest, packet, ways};
 use crate::soc::Architecture;
 
 /// `None` if the lock has nothing to do with this SoC, or if what it has decided leaves no plan.
 pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
     let matching = Matching::new(problem, lock);
     matching.tests.iter().flatten().next()?;
+    if let Some(sharing) = &problem.sharing {
+        let entry =
+            |id: SegmentId| Some((matching.tests[id]?, matching.unchanged[problem.tests[id].0]));
+        let was_alike =
+            (lock.architecture, lock.tam_width) == (Architecture::Packet, problem.soc.tam.width);
+        let plan = was_alike.then(|| packet::repair(problem, sharing, entry));
+        return plan.filter(|plan| check(problem.soc, plan).is_ok());
+    }
     let buses = match problem.soc.tam.architecture {
-        Architecture::Flexible => Some(Vec::new()),
+        Architecture::Flexible | Architecture::Packet => Some(Vec::new()),
         Architecture::Bus | Architecture::Rail => buses::keep(problem, lock, &matching),
     };
     let mut problem = problem.clone();
@@ -118,7 +126,7 @@ impl Kept {
         let own = problem.tests.iter_enumerated().map(|(segment, &(instance, _))| {
             let (core, test) = (problem.soc.core_of(instance), problem.test(segment));
             let (entry, width) = (matching.tests[segment]?, widths[segment]?);
-            let layout = entry.layout(width);
+            let layout = PlannedTest { packets: None, ..entry.layout(width) };
             let fits = matching.unchanged[instance]
                 && check_shifts(problem.soc, core, test, &layout).is_ok()
                 && !problem.modes_of(segment, &layout).is_empty();

@@ -4,7 +4,7 @@ use std::ops::Add;
 
 use super::Chip;
 use super::rates::Rates;
-use crate::soc::{Core, Domain, DomainId, Test, TestKind};
+use crate::soc::{Core, Domain, DomainId, Tam, Test, TestKind};
 use crate::spec::format;
 use crate::spec::limits;
 use crate::spec::report::Report;
@@ -51,6 +51,16 @@ impl<'a> Demands<'a> {
     pub fn wires(&self, report: &mut Report) {
         let (Some(tam), Some(rate)) = (self.chip.tam, self.slowest) else { return };
         let name = &self.written.name;
+        if tam.packet.is_some() {
+            let most = limits::PACKET_CHAINS * tam.width;
+            if let Some(width) = self.written.width.as_ref().filter(|it| it.value > most) {
+                let message = format!(
+                    "core `{name}` asks for {width} chains, but this bus feeds at most {most}"
+                );
+                report.error(width.span, "out_of_range", message, "lower it, or widen the bus");
+            }
+            return;
+        }
         let fed = u64::from(tam.width) * rate.divider() / rate.multiplier();
         let most = fed.min(tam.internal_wires.into());
         if let Some(range) = self.written.scan_frequency.as_ref().filter(|_| most == 0) {
@@ -115,7 +125,8 @@ impl<'a> Demands<'a> {
         // On a rail, every other instance may add a bypass register.
         let registers = self.chip.instances.list.len() as u64 + 2 * u64::from(limits::PIPELINE);
         let shifts = scan_cells + boundary + registers;
-        let of_bus = self.chip.tam.map_or(1, |tam| tam.slowest.divider());
+        let waiting = |tam: Tam| if tam.packet.is_some() { SLOT_WAIT } else { 0 };
+        let of_bus = self.chip.tam.map_or(1, |tam| tam.slowest.divider() + waiting(tam));
         let of_domains = core.domains.iter().map(|it| u64::from(*it.dividers.end())).max();
         let of_domains = of_domains.unwrap_or(1);
         let period =
@@ -138,6 +149,9 @@ impl<'a> Demands<'a> {
     }
 }
 
+/// The most cycles for which a shift waits for a packet bus: each of its words, both ways, in
+/// the one slot of a set of 128 cycles.
+const SLOT_WAIT: u64 = 2 * 128 * limits::PACKET_CHAINS as u64;
 const MILLION: u64 = 1_000_000;
 /// More periods than a domain adds to a capture window, with the synchronisers on its way.
 const CAPTURE_PERIODS: u64 = 32;

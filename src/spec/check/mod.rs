@@ -20,6 +20,7 @@ mod keys;
 mod mega;
 mod module_names;
 pub(super) mod names;
+mod packet;
 mod pins;
 mod ports;
 mod rates;
@@ -54,6 +55,7 @@ struct Chip<'a> {
 pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<Soc> {
     spec.name.iter().for_each(|name| names::check("SoC", name, report));
     let tam = spec.tam.as_ref().and_then(|tam| tam::check(tam, report));
+    tam.and_then(|tam| tam.packet).inspect(|bus| packet::cores(spec, bus, report));
     let tester = rates::tester(spec, report);
     let power_limit = spec.power_limit.as_ref().and_then(|limit| power(limit, report));
     let written = spec.cores.as_deref()?;
@@ -83,7 +85,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         report.add(first.name.span, Diagnostic::note("no_tests", message));
     }
     spec.version?;
-    Some(Soc {
+    let soc = Soc {
         tester_frequency: tester,
         name: spec.name.as_ref()?.value.clone(),
         origin,
@@ -94,7 +96,8 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         conflicts: conflicts?,
         wiring: wiring?,
         cells: cells?,
-    })
+    };
+    packet::ports(spec, &soc, report).map(|()| soc)
 }
 
 /// All the results if none failed. Unlike `collect`, it does not stop at the first failure.

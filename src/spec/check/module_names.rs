@@ -8,7 +8,7 @@ use crate::spec::format::Spec;
 use crate::spec::report::Report;
 
 /// What follows `<name>_` in a generated module's name.
-const OF_CHIP: [&str; 27] = [
+const OF_CHIP: [&str; 35] = [
     "top",
     "test_access",
     "tam",
@@ -36,9 +36,19 @@ const OF_CHIP: [&str; 27] = [
     "tam_miu",
     "serializer",
     "mega_control",
+    "gearbox",
+    "packet_control",
+    "packet_slots",
+    "crossing_queue",
+    "ahb_port",
+    "axi_port",
+    "ahb_test_interface",
+    "axi_test_interface",
 ];
 /// What follows `<name>_<core>`.
 const OF_CORE: [&str; 4] = ["_wrapper", "_stand_in", "_lfsr", "_misr"];
+/// What follows `<name>_<instance>`.
+const OF_INSTANCE: &str = "_packet_port";
 /// What follows `<name>_<core or instance>` in the names of a wrapper's own blocks, whatever is next.
 const OF_WRAPPER: &str = "_wrapper_";
 
@@ -55,6 +65,7 @@ pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], re
             rest.match_indices('_').filter(|&(at, _)| rest[at..].starts_with(OF_WRAPPER));
         if OF_CHIP.contains(&rest) && !replaced
             || owners.any(|core| cores.contains(core))
+            || rest.strip_suffix(OF_INSTANCE).is_some_and(|name| instances.knows(name))
             || stems.any(|(at, _)| instances.knows(&rest[..at]))
         {
             let message = format!("your module `{module}` has the name of a generated one");

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::instances::Instances;
 use super::names;
 use super::select::{self, Part};
-use crate::soc::{Core, CoreId, Driver, Link, Pin, PinId, TEST_PINS, Tap, Terminal, Wiring};
+use crate::soc::{Core, CoreId, Driver, Link, Pin, PinId, Tap, Terminal, Wiring, is_test_pin};
 use crate::spec::limits;
 use crate::spec::report::Report;
 use crate::spec::yaml::Span;
@@ -61,7 +61,7 @@ impl<'a> Pins<'a> {
                 help,
             );
         }
-        if TEST_PINS.contains(&name) {
+        if is_test_pin(name) {
             let message = format!("`{name}` is one of the chip's test pins");
             return report.refuse(span, "pin_clash", message, format!("call yours `chip_{name}`"));
         }
@@ -155,7 +155,7 @@ impl<'a> Pins<'a> {
                         name += &format!("_{left}_{right}").replace('-', "m");
                     }
                     let rival = taken.insert(name.clone(), Some(owner));
-                    if rival.is_some() || TEST_PINS.contains(&name.as_str()) {
+                    if rival.is_some() || is_test_pin(&name) {
                         clash(&name, owner, rival, instances.spans[id], report);
                     }
                     let signed = port.signed && width == port.width();

@@ -98,6 +98,13 @@ pub(super) fn of_core(core: &Core, chip: &Chip<'_>, report: &mut Report) -> Opti
         ("at which `random_patterns` shift", "widen the range, or remove that test".into())
     } else if tam.architecture == Architecture::Flexible {
         ("the one rate of a flexible TAM", format!("use a `bus` or `rail` TAM with `{setting}`"))
+    } else if tam.packet.is_some() && (*rates.end() < tam.slowest || *rates.start() > Rate::TESTER)
+    {
+        let help = match rates.end().divider().ilog2() {
+            0 => "lower `min`".into(),
+            bits => format!("give `packet` `divider_bits: {bits}`, or widen the range"),
+        };
+        ("or at any rate that a packet port divides from it", help)
     } else if uses_tam && (*rates.end() < tam.slowest || *rates.start() > tam.fastest) {
         ("or at any other rate of the TAM", format!("give `tam` `{setting}`, or widen the range"))
     } else {

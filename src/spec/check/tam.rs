@@ -1,5 +1,6 @@
 //! The TAM: the rates of its buses, and its wires inside the chip.
 
+use super::packet;
 use super::rates::exponent;
 use crate::diagnostic::Diagnostic;
 use crate::soc::{Architecture, Tam};
@@ -9,7 +10,8 @@ use crate::spec::yaml::At;
 use crate::units::Rate;
 
 pub(super) fn check(written: &format::Tam, report: &mut Report) -> Option<Tam> {
-    let &format::Tam { width, architecture, pipeline, converter_flip_flops, .. } = written;
+    let &format::Tam { architecture, pipeline, converter_flip_flops, .. } = written;
+    let (width, packet) = (*written.width, packet::bus(written, report));
     let keys = [
         ("slowest", &written.slowest),
         ("fastest", &written.fastest),
@@ -27,18 +29,28 @@ pub(super) fn check(written: &format::Tam, report: &mut Report) -> Option<Tam> {
         fastest: Rate::TESTER,
         internal_wires: width,
         converter_flip_flops,
+        packet: packet?,
     };
-    if architecture == Architecture::Flexible {
+    if matches!(architecture, Architecture::Flexible | Architecture::Packet) {
         let given = keys.iter().filter_map(|(key, value)| Some((*key, value.as_ref()?.span)));
         let (names, spans): (Vec<_>, Vec<_>) = given.unzip();
         if let Some(&span) = spans.first() {
             let names = names.join("`, `");
-            let message =
-                format!("a flexible TAM runs at the tester's rate, and ignores `{names}`");
-            let help = "for other rates, use the architecture `bus` or `rail`";
+            let (kind, help) = match plain.packet {
+                None => (
+                    "flexible TAM runs at the tester's rate",
+                    "for other rates, use the architecture `bus` or `rail`",
+                ),
+                Some(_) => (
+                    "packet TAM has no wires",
+                    "for other rates, give `packet` a `rate` or `divider_bits`",
+                ),
+            };
+            let message = format!("a {kind}, and ignores `{names}`");
             report.add(span, Diagnostic::note("ignored_key", message).help(help));
         }
-        return Some(plain);
+        let slowest = Rate(-plain.packet.map_or(0, |bus| bus.divider_bits as i8));
+        return Some(Tam { slowest, ..plain });
     }
     let internal_wires = match &written.internal_wires {
         None if slowest < Rate::TESTER => width + width / 2,

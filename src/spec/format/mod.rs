@@ -16,7 +16,7 @@ pub(super) use self::clocking::*;
 pub(super) use self::core::*;
 use super::limits;
 use super::yaml::At;
-use crate::soc::Architecture;
+use crate::soc::{Architecture, BusProtocol};
 
 pub(super) const VERSION: u32 = 1;
 
@@ -86,9 +86,9 @@ pub(super) struct Spec {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Tam {
-    /// The wires into the chip. As many lead out.
+    /// The wires into the chip. As many lead out. In a packet TAM, the width of the bus.
     #[schemars(range(min = 1, max = limits::TAM_WIDTH))]
-    pub width: u32,
+    pub width: At<u32>,
     /// How the wires reach the cores.
     #[serde(default)]
     pub architecture: Architecture,
@@ -107,6 +107,32 @@ pub(super) struct Tam {
     pub internal_wires: Option<At<u32>>,
     /// The most flip-flops that the converters of all mega-cores may buffer data in.
     pub converter_flip_flops: Option<u64>,
+    /// The bus of a packet TAM.
+    pub packet: Option<At<Packet>>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Packet {
+    /// The protocol of the cores' bus ports.
+    #[serde(default)]
+    pub protocol: BusProtocol,
+    /// The bus runs at the scan rate times this power of two. 1 by default.
+    #[schemars(range(min = 1, max = limits::MULTIPLIER))]
+    pub rate: Option<At<u32>>,
+    /// Whether stimuli and responses take turns. True by default; false needs `axi4_lite`.
+    pub shared: Option<At<bool>>,
+    /// The most bus words that all buffers may hold together. By default 5 a core, or 9 if `asynchronous`.
+    #[schemars(range(max = limits::BUFFER_WORDS))]
+    pub buffer_words: Option<At<u64>>,
+    /// A core shifts in n out of 2^divider_bits scan cycles. 4 by default.
+    #[schemars(range(max = limits::DIVIDER.ilog2()))]
+    pub divider_bits: Option<u32>,
+    /// Whether the bus has a clock of its own, unrelated to `wrck`.
+    #[serde(default)]
+    pub asynchronous: bool,
+    /// The address of the first core's port: a multiple of 0x400. 0x40000000 by default.
+    pub base_address: Option<At<u32>>,
 }
 
 #[derive(Deserialize, JsonSchema)]

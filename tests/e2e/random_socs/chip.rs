@@ -13,15 +13,23 @@ pub struct Chip {
 
 impl Chip {
     pub fn random(dice: &mut Dice) -> Self {
-        let width = *dice.pick(&[1, 2, 3, 4, 6, 9, 70]);
-        let architecture = dice.pick(&["flexible", "bus", "rail"]);
+        let architecture = dice.pick(&["flexible", "bus", "rail", "packet"]);
+        let is_packet = *architecture == "packet";
+        let width =
+            *dice.pick(if is_packet { &[8, 9, 16, 32, 70][..] } else { &[1, 2, 3, 4, 6, 9, 70] });
         let mut spec = json!({
             "version": 1,
             "name": "chip",
             "tam": { "width": width, "architecture": architecture, "pipeline": dice.pick(&[0, 0, 1, 2]) },
         });
         spec["tester"] = json!({ "frequency": dice.pick(&["25 MHz", "100 MHz"]) });
-        if *architecture != "flexible" && dice.roll(1..=3) > 1 {
+        if is_packet {
+            let protocol = *dice.pick(&["ahb_lite", "axi4_lite"]);
+            spec["tam"]["packet"] = json!({
+                "protocol": protocol, "shared": protocol == "ahb_lite" || dice.one_in(2), "rate": dice.pick(&[1, 1, 2, 8]),
+                "asynchronous": dice.one_in(3), "divider_bits": dice.roll(0..=4),
+            });
+        } else if *architecture != "flexible" && dice.roll(1..=3) > 1 {
             spec["tam"]["slowest"] = json!(dice.pick(&[1, 2, 8]));
             spec["tam"]["fastest"] = json!(dice.pick(&[1, 2, 4]));
         }
@@ -29,7 +37,7 @@ impl Chip {
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for index in 0..dice.roll(1..=4) {
             let name = format!("c{index}");
-            let mut core = Core::random(dice, &name, width);
+            let mut core = Core::random(dice, &name, width, is_packet);
             let may_be_slow =
                 ["clock_domains", "bist"].iter().all(|key| core.spec.get(key).is_none());
             if may_be_slow

@@ -13,14 +13,14 @@ pub struct Core {
 }
 
 impl Core {
-    pub fn random(dice: &mut Dice, name: &str, tam_width: u32) -> Self {
+    pub fn random(dice: &mut Dice, name: &str, tam_width: u32, is_plain: bool) -> Self {
         let chains: Vec<u32> =
             (0..dice.roll(0..=4)).map(|_| dice.size() + dice.size() + 1).collect();
         let kind = dice.roll(1..=12);
         let mut core = match kind {
             1..=3 => Self::with_rtl(dice, name, &chains),
-            4 | 5 => return Self::with_domains(dice, name),
-            6 => return Self::mega(dice, name),
+            4 | 5 if !is_plain => return Self::with_domains(dice, name),
+            6 if !is_plain => return Self::mega(dice, name),
             _ => Self::by_counts(dice, &chains),
         };
         if kind == 7 {

@@ -1,0 +1,3 @@
+stand_ins/packet_bus_dsp_stand_in.v
+stand_ins/packet_bus_codec_stand_in.v
+stand_ins/packet_bus_timer_stand_in.v

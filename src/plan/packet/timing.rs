@@ -1,0 +1,77 @@
+//! Turns estimated times into exact ones, and trims the buffers to what those need.
+
+use std::collections::HashSet;
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::{Pacer, Packets, Stream};
+use crate::plan::problem::{Problem, stages};
+use crate::plan::schedule::SegmentId;
+use crate::plan::ways::Way;
+use crate::plan::{Latency, Plan, PlannedTest, assemble};
+use crate::soc::InstanceId;
+use crate::units::{Cycles, gcd};
+
+/// Starts each test as soon as all that ended before its old start have ended. So tests overlap only if
+/// they did before, and every constraint that held still does.
+pub(super) fn settle(
+    problem: &Problem,
+    mut tests: IndexVec<SegmentId, PlannedTest>,
+    keeps_buffers: &HashSet<InstanceId>,
+) -> Plan {
+    let by_start = tests.indices().map(|id| (tests[id].start, id)).sorted();
+    let mut by_end = tests.indices().map(|id| (tests[id].end, id)).sorted().peekable();
+    let mut earliest = Cycles(0);
+    for (old_start, id) in by_start {
+        let before = by_end.peeking_take_while(|&(end, _)| end <= old_start);
+        earliest = before.map(|(_, id)| tests[id].end).fold(earliest, Cycles::max);
+        tests[id].start = earliest;
+        finish(problem, id, &mut tests[id]);
+    }
+
+    let mut numbered = tests.into_iter_enumerated().collect_vec();
+    let instance = |test: &(SegmentId, PlannedTest)| problem.tests[test.0].0;
+    numbered
+        .par_chunk_by_mut(|a, b| instance(a) == instance(b))
+        .filter(|tests| !keeps_buffers.contains(&instance(&tests[0])))
+        .for_each(|tests| trim(problem, tests));
+    assemble::plan(problem, numbered.into_iter().map(|(_, test)| test).collect(), Vec::new())
+}
+
+/// Sets the latency and the end of a test that has its start.
+fn finish(problem: &Problem, id: SegmentId, planned: &mut PlannedTest) {
+    let (soc, test) = (problem.soc, problem.test(id));
+    let core = soc.core_of(problem.tests[id].0);
+    planned.end = match Stream::of(soc, core, test, planned) {
+        Some(stream) => {
+            let stages = Cycles(stages(soc, stream.bus.rate));
+            planned.latency = Latency { input: stages, output: stages };
+            Pacer::new(stream, planned.start + stages).end() + stages
+        }
+        None => planned.start + Cycles(Way::of(soc, core, test, planned).steps),
+    };
+}
+
+/// Gives the port of one instance the smallest buffers, in steps of half a word, with which none of its
+/// tests ends later.
+fn trim(problem: &Problem, tests: &mut [(SegmentId, PlannedTest)]) {
+    let port =
+        tests.iter().find_map(|(_, test)| Some((test.chains.len() as u32, test.packets?.buffer)));
+    let (Some(bus), Some((chains, buffer))) = (problem.soc.tam.packet, port) else { return };
+    let stride = (bus.width / 2).next_multiple_of(gcd(bus.width, chains));
+    for buffer in (bus.least_buffer(chains)..buffer).step_by(stride as usize) {
+        let trimmed = tests.iter().map(|(id, old)| {
+            let mut new = PlannedTest {
+                packets: old.packets.map(|it| Packets { buffer, ..it }),
+                ..old.clone()
+            };
+            finish(problem, *id, &mut new);
+            (new.end <= old.end).then_some((*id, new))
+        });
+        if let Some(trimmed) = trimmed.collect::<Option<Vec<_>>>() {
+            return tests.clone_from_slice(&trimmed);
+        }
+    }
+}
