@@ -3,10 +3,12 @@
 mod cli;
 mod diagnostic;
 mod facade;
+mod fault;
 mod gf2;
 mod hw;
 mod import;
 mod model;
+mod netlist;
 mod output;
 mod plan;
 mod program;

@@ -1,10 +1,14 @@
 //! The command line: the only code that prints, shows progress or picks an exit status.
 
+mod atpg;
 mod block;
 mod diff;
+mod faultsim;
 mod generate;
 mod import;
+mod netlist_args;
 mod plan;
+mod scan;
 mod schema;
 mod sim;
 mod spec_args;
@@ -29,6 +33,9 @@ enum Command {
     Sim(sim::Args),
     Import(import::Args),
     Block(block::Args),
+    Scan(scan::Args),
+    Faultsim(faultsim::Args),
+    Atpg(atpg::Args),
     Schema(schema::Args),
 }
 
@@ -49,6 +56,9 @@ pub fn main() -> ExitCode {
         Command::Sim(args) => sim::run(args),
         Command::Import(args) => import::run(args),
         Command::Block(args) => block::run(args),
+        Command::Scan(args) => scan::run(args),
+        Command::Faultsim(args) => faultsim::run(args),
+        Command::Atpg(args) => atpg::run(args),
         Command::Schema(args) => schema::run(args),
     };
     match outcome {

@@ -1,5 +1,8 @@
 //! Other people's files, and the manifests of other chips.
 
+mod bench;
 pub(crate) mod itc02;
 pub(crate) mod manifest;
+pub(crate) mod netlist;
 pub(crate) mod verilog;
+mod yosys_json;

@@ -1,0 +1,101 @@
+//! What `faultsim` and `atpg` have in common.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+use itertools::Itertools;
+
+use super::terminal;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::fault::{FaultModel, ScanTest, Status, list};
+use crate::import;
+use crate::netlist::{Chains, Netlist};
+
+#[derive(clap::Args)]
+pub(super) struct NetlistArgs {
+    /// A `.bench` file, or Yosys's JSON of a synthesised design
+    netlist: PathBuf,
+    /// The faults to detect
+    #[arg(long, value_enum, default_value_t)]
+    pub model: FaultModel,
+    /// Test the core that `socdft scan --chains N` writes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub chains: Option<u32>,
+    /// Decides all random bits
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+    /// The result is the same with any number [default: all processors]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Write each fault's name and what became of it
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+    /// Print the counts as JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl NetlistArgs {
+    pub fn load(&self) -> Result<(Netlist, Chains)> {
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+            pool.use_current_thread().build_global().map_err(|error| {
+                Diagnostic::error("threads", format!("cannot start {threads} threads: {error}"))
+                    .help("ask for fewer")
+            })?;
+        }
+        load(&self.netlist, self.chains)
+    }
+
+    /// A fault that has no status is undetected.
+    pub fn write_list(
+        &self,
+        test: &ScanTest,
+        statuses: impl Iterator<Item = Option<Status>>,
+    ) -> Result<()> {
+        let Some(path) = &self.list else { return Ok(()) };
+        let line = |(name, status)| match status {
+            Some(Status::Detected(pattern)) => format!("{name} detected {pattern}\n"),
+            Some(Status::Redundant) => format!("{name} redundant\n"),
+            Some(Status::Blocked) => format!("{name} blocked\n"),
+            Some(Status::Aborted) => format!("{name} aborted\n"),
+            None => format!("{name} undetected\n"),
+        };
+        write(
+            path,
+            &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
+        )
+    }
+}
+
+/// With a number of `chains`, the core as it is scanned. Without, the netlist as it is, in one chain.
+pub(super) fn load(path: &Path, chains: Option<u32>) -> Result<(Netlist, Chains)> {
+    let (mut netlist, mut remarks) = import::netlist::read(path)?;
+    if let Some(count) = chains {
+        netlist = netlist.prepared();
+        let most = netlist.flip_flops.len();
+        if count as usize > most {
+            let message = format!("each chain needs a flip-flop, so there are {most}, not {count}");
+            remarks.push(Diagnostic::note("fewer_chains", message));
+        }
+    }
+    terminal::report(&remarks);
+    let chains = Chains::balanced(&netlist, chains.unwrap_or(1) as usize);
+    Ok((netlist, chains))
+}
+
+pub(super) fn write(path: &Path, text: &str) -> Result<()> {
+    Ok(fs::write(path, text).map_err(|error| Diagnostic::io("write", path, &error))?)
+}
+
+/// As it is written on the command line.
+pub(super) fn spelling(value: impl ValueEnum) -> String {
+    value.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
+}
+
+/// Rounded down, so that only the whole is 100.00%.
+pub(super) fn share(part: usize, whole: usize) -> String {
+    let hundredths = (10_000 * part as u64).checked_div(whole as u64).unwrap_or(10_000);
+    format!("{}.{:02}%", hundredths / 100, hundredths % 100)
+}

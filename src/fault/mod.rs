@@ -1,0 +1,100 @@
+//! Faults of a full-scan netlist: their list, their simulation, and patterns that detect them.
+
+mod atpg;
+mod circuit;
+pub(crate) mod list;
+mod patterns;
+mod queue;
+mod simulate;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use atpg::{Fill, Status, TestSet};
+pub(crate) use list::{Fault, Site};
+pub(crate) use patterns::{Layout, Patterns, RandomPatterns};
+pub(crate) use simulate::Vector;
+
+use crate::netlist::{Chains, Controls, Netlist};
+use circuit::{Circuit, Literal, Target};
+use simulate::Kernel;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum FaultModel {
+    /// Stuck-at faults
+    #[default]
+    StuckAt,
+    /// Transition faults, launched by one more shift
+    #[value(name = "transition-shift")]
+    LaunchOnShift,
+    /// Transition faults, launched by a first capture
+    #[value(name = "transition-capture")]
+    LaunchOnCapture,
+}
+
+/// A netlist under one fault model, compiled for simulation and test generation.
+pub(crate) struct ScanTest<'a> {
+    pub netlist: &'a Netlist,
+    pub chains: &'a Chains,
+    pub controls: Controls,
+    pub layout: Layout,
+    pub faults: Vec<Fault>,
+    circuit: Circuit,
+    /// Sorted by node. A pattern detects a fault if it detects any of its targets.
+    targets: Vec<Target>,
+}
+
+/// What a fault-free core gives for one pattern. `None` is unknown, and must be masked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Response {
+    /// Each flip-flop after the capture.
+    pub state: Vec<Option<bool>>,
+    /// Each output bit, just before the clocks rise for the capture.
+    pub outputs: Vec<Option<bool>>,
+}
+
+impl<'a> ScanTest<'a> {
+    /// The chains matter only to a launch on shift and to low-power fill.
+    pub fn new(netlist: &'a Netlist, chains: &'a Chains, model: FaultModel) -> Self {
+        let controls = Controls::of(netlist);
+        let (is_timed, inputs) = (model != FaultModel::StuckAt, controls.data.len());
+        let layout = Layout::new([
+            netlist.flip_flops.len(),
+            inputs,
+            if is_timed { inputs } else { 0 },
+            if model == FaultModel::LaunchOnShift { chains.0.len() } else { 0 },
+        ]);
+        let faults = list::collapsed(netlist, &controls, is_timed);
+        let (circuit, targets) =
+            circuit::unroll(netlist, &controls, chains, model, &layout, &faults);
+        Self { netlist, chains, controls, layout, faults, circuit, targets }
+    }
+
+    /// For each fault, the first pattern that detects it.
+    pub fn simulate(&self, patterns: &dyn Patterns, vector: Vector) -> Vec<Option<u64>> {
+        let detections = simulate::simulate(&self.circuit, &self.targets, patterns, 1, vector);
+        let mut firsts = vec![None; self.faults.len()];
+        for (target, detection) in self.targets.iter().zip(detections) {
+            let first = &mut firsts[target.fault as usize];
+            *first = detection.first.into_iter().chain(*first).min();
+        }
+        firsts
+    }
+
+    pub fn responses(&self, patterns: &dyn Patterns) -> Vec<Response> {
+        let mut kernel = Kernel::<u64>::new(&self.circuit);
+        let mut responses = Vec::new();
+        for group in 0..patterns.count().div_ceil(64) {
+            patterns.group(group, kernel.patterns());
+            kernel.evaluate();
+            for place in 0..(patterns.count() - 64 * group).min(64) {
+                let holds = |literal: Literal| kernel.value(literal) >> place & 1 == 1;
+                let outputs =
+                    self.circuit.outputs.iter().map(|&it| self.circuit.nodes[it as usize]);
+                let mut bits = outputs.map(|output| holds(output.b).then(|| holds(output.a)));
+                let state = bits.by_ref().take(self.layout.state.len()).collect();
+                responses.push(Response { state, outputs: bits.collect() });
+            }
+        }
+        responses
+    }
+}

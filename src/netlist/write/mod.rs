@@ -1,0 +1,312 @@
+//! Writes a netlist as Verilog, with its flip-flops joined into scan chains.
+
+mod cells;
+mod text;
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use itertools::Itertools;
+
+use super::{Chains, Control, Driver, FlipFlopId, Gate, Names, NetId, Netlist, Port, Register};
+use crate::diagnostic::Diagnostic;
+use crate::hw::Module;
+use crate::verilog::{Comment, Direction, Expr, Ident, Net, ParameterValue, PortList, Range};
+use cells::{Cell, Shape};
+use text::{Section, View};
+
+/// The names of the ports that the chains add. The last two have a bit for each chain.
+#[derive(Clone, Debug)]
+pub(crate) struct ScanPorts {
+    pub enable: String,
+    pub input: String,
+    pub output: String,
+}
+
+impl ScanPorts {
+    pub fn of(netlist: &Netlist) -> Self {
+        let mut names = Names::default();
+        for port in &netlist.ports {
+            names.take(&port.name);
+        }
+        let [enable, input, output] =
+            ["scan_enable", "scan_in", "scan_out"].map(|it| names.fresh(it));
+        Self { enable, input, output }
+    }
+}
+
+impl Netlist {
+    /// The module `name`, which is a simple identifier, and then the cells that it uses, whose names
+    /// start with it. The netlist must have been [`Self::prepared`].
+    pub fn scanned(&self, name: &str, chains: &Chains) -> Result<Vec<Module>, Diagnostic> {
+        if let Some(memory) = self.black_boxes.iter().find(|it| it.module.starts_with('$')) {
+            let message = format!("the memory `{}` has no module to instantiate", memory.name);
+            let cure = "turn it into flip-flops with Yosys's `memory_map`, or make it a black box";
+            return Err(Diagnostic::error("memory", message)
+                .help(cure)
+                .at(self.locate(&memory.span)));
+        }
+        let mut writer = Writer {
+            netlist: self,
+            core: name,
+            names: Names::default(),
+            nets: self.per_net(None),
+            wires: Vec::new(),
+            cells: BTreeSet::new(),
+        };
+        writer.names.take(name);
+        let (ports, own, scan) = writer.ports(chains);
+        let unread = writer.declare_nets(&own, chains);
+        let mut sections = vec![writer.logic(), writer.others()];
+        for (index, chain) in chains.0.iter().enumerate() {
+            sections.push(writer.chain(index as u32, chain, &scan));
+        }
+        sections.extend([writer.outputs(&own), writer.sink(unread)]);
+        sections.retain(|section| !section.is_empty());
+
+        let description = describe(self, chains, &scan);
+        let view = View { name, description, ports, wires: writer.wires, sections };
+        let cells = writer.cells.into_iter().map(|cell| cell.module(name));
+        Ok([Module::render(name, &view)].into_iter().chain(cells).collect())
+    }
+}
+
+fn describe(
+    netlist: &Netlist,
+    chains: &Chains,
+    [enable, input, output]: &[Net; 3],
+) -> Vec<Comment> {
+    let mut lines = vec![format!("The core {}, at gate level.", netlist.name)];
+    if !chains.0.is_empty() {
+        let (enable, input, output) = (&enable.name, &input.name, &output.name);
+        lines.push(format!(
+            "While {enable} is high, each clock pulse shifts every chain by one, from its bit of \
+             {input} towards its bit of {output}. Hold the resets inactive."
+        ));
+    }
+    lines.extend(netlist.test_mode.map(|net| {
+        format!("Hold {} high throughout a test, and low otherwise.", netlist.nets[net].name)
+    }));
+    lines.iter().map(|line| Comment::new(line, 0)).collect()
+}
+
+struct Writer<'a> {
+    netlist: &'a Netlist,
+    core: &'a str,
+    /// Ports, wires and instances share one name space.
+    names: Names,
+    nets: IndexVec<NetId, Option<Expr>>,
+    wires: Vec<String>,
+    cells: BTreeSet<Cell>,
+}
+
+impl Writer<'_> {
+    /// The list, then the core's own ports, then the scan enable, input and output.
+    fn ports(&mut self, chains: &Chains) -> (PortList, Vec<Net>, [Net; 3]) {
+        let mut list = PortList::default();
+        let mut own = Vec::new();
+        for port in &self.netlist.ports {
+            let net = Net { name: self.fresh(&port.name), range: port.range };
+            list.add(port.direction, net.name.clone(), net.range, port.signed);
+            own.push(net);
+        }
+        let ScanPorts { enable, input, output } = ScanPorts::of(self.netlist);
+        let range = Some(Range::of_width(chains.0.len().max(1) as u32));
+        let scan = [(enable, None), (input, range), (output, range)]
+            .map(|(name, range)| Net { name: self.fresh(&name), range });
+        if !chains.0.is_empty() {
+            list.heading("Scan");
+            for (net, direction) in
+                scan.iter().zip([Direction::Input, Direction::Input, Direction::Output])
+            {
+                list.add(direction, net.name.clone(), net.range, false);
+            }
+        }
+        (list, own, scan)
+    }
+
+    /// Gives the nets that nothing reads.
+    fn declare_nets(&mut self, own: &[Net], chains: &Chains) -> Vec<Expr> {
+        let netlist = self.netlist;
+        for (port, declared) in netlist.ports.iter().zip(own) {
+            // A vector output is no wire to read, since Verilator would take it for a loop.
+            let is_namesake = port.range.is_none() && netlist.nets[port.bits[0]].name == port.name;
+            if port.direction == Direction::Input || is_namesake {
+                for (offset, &net) in port.bits.iter().enumerate() {
+                    self.nets[net] = Some(declared.bit(offset as u32));
+                }
+            }
+        }
+        let scanned = chains.0.iter().flatten().map(|&id| netlist.flip_flops[id].q);
+        let readers = netlist.observed().chain(netlist.unobserved()).chain(scanned);
+        let is_read = netlist.marks(readers.chain(netlist.pins.iter().copied()));
+        let mut unread = Vec::new();
+        for (id, net) in netlist.nets.iter_enumerated() {
+            let is_needed = is_read[id] || !matches!(net.driver, Driver::Constant(_));
+            if self.nets[id].is_none() && is_needed {
+                self.nets[id] = Some(self.wire(&net.name));
+            }
+            unread.extend(self.nets[id].clone().filter(|_| !is_read[id]));
+        }
+        unread
+    }
+
+    fn logic(&mut self) -> Section {
+        let netlist = self.netlist;
+        let mut section = Section::new("Logic");
+        for (net, declared) in netlist.nets.iter().zip(&self.nets) {
+            if let (Driver::Constant(level), Some(declared)) = (&net.driver, declared) {
+                section.assign(declared.clone(), &Expr::constant(*level));
+            }
+        }
+        for (net, gate) in netlist.gates.iter().filter_map(|&net| Some((net, netlist.gate(net)?))) {
+            let inputs = netlist.inputs_of(net).iter().map(|&input| self.net(input));
+            let pin = |pin: usize| self.net(netlist.inputs_of(net)[pin]);
+            let value = match gate {
+                Gate::Buffer => pin(0),
+                Gate::Not => !pin(0),
+                Gate::And => Expr::every(inputs),
+                Gate::Nand => !Expr::every(inputs),
+                Gate::Or => Expr::any(inputs),
+                Gate::Nor => !Expr::any(inputs),
+                Gate::Xor => Expr::xor(inputs),
+                Gate::Xnor => !Expr::xor(inputs),
+                Gate::AndNot => pin(0).and(!pin(1)),
+                Gate::OrNot => Expr::any([pin(0), !pin(1)]),
+                Gate::Mux => Expr::select([(pin(2), pin(1))], pin(0)),
+                Gate::ClockMux => {
+                    let ports = ["clk0", "clk1", "select", "clk_out"];
+                    let connections =
+                        ports.into_iter().zip(inputs.chain([self.net(net)])).collect();
+                    self.place(&mut section, Cell::ClockMux, &netlist.nets[net].name, connections);
+                    continue;
+                }
+            };
+            section.assign(self.net(net), &value);
+        }
+        section
+    }
+
+    fn others(&mut self) -> Section {
+        let mut section = Section::new("What is not scanned");
+        for latch in &self.netlist.latches {
+            self.register(&mut section, Cell::Latch(Shape::of(latch)), latch, Vec::new());
+        }
+        for black_box in &self.netlist.black_boxes {
+            let parameters = black_box.parameters.iter().map(|(name, value)| (ident(name), value));
+            let connections =
+                black_box.ports.iter().map(|port| (ident(&port.name), self.bits(port)));
+            let (parameters, connections) = (parameters.collect_vec(), connections.collect_vec());
+            let name = self.fresh(&black_box.name);
+            section.place(ident(&black_box.module), name, &parameters, &connections);
+        }
+        section
+    }
+
+    fn chain(&mut self, index: u32, chain: &[FlipFlopId], scan: &[Net; 3]) -> Section {
+        let netlist = self.netlist;
+        let mut section = Section::new(&format!("Chain {index}, of length {}", chain.len()));
+        let mut data = scan[1].bit(index);
+        for (place, &id) in chain.iter().enumerate() {
+            let register = &netlist.flip_flops[id];
+            let shifting = vec![("scan_enable", scan[0].all()), ("scan_in", data)];
+            self.register(
+                &mut section,
+                Cell::ScanFlipFlop(Shape::of(register)),
+                register,
+                shifting,
+            );
+            data = self.net(register.q);
+            if chain.get(place + 1).is_some_and(|&next| netlist.needs_lockup(id, next)) {
+                let name = format!("{}_lockup", netlist.nets[register.q].name);
+                let (Control { net, active }, held) = (register.clock, self.wire(&name));
+                let connections = vec![("clk", self.net(net)), ("d", data), ("q", held.clone())];
+                self.place(&mut section, Cell::LockupLatch(active), &name, connections);
+                data = held;
+            }
+        }
+        section.assign(scan[2].bit(index), &data);
+        section
+    }
+
+    fn outputs(&self, own: &[Net]) -> Section {
+        let mut section = Section::new("Outputs");
+        for (port, declared) in self.netlist.ports.iter().zip(own) {
+            if port.direction == Direction::Output && self.bits(port) != declared.all() {
+                section.assign(declared.all(), &self.bits(port));
+            }
+        }
+        section
+    }
+
+    fn sink(&mut self, unread: Vec<Expr>) -> Section {
+        let mut section = Section::new("Nothing needs these.");
+        if !unread.is_empty() {
+            let range = Range::of_width(unread.len() as u32);
+            let sink = Net { name: self.fresh("unused"), range: Some(range) };
+            self.wires.push(format!("{range} {}", sink.name));
+            section.assign(sink.all(), &Expr::concat(unread.into_iter().rev()));
+        }
+        section
+    }
+
+    fn register(
+        &mut self,
+        section: &mut Section,
+        cell: Cell,
+        register: &Register,
+        more: Vec<(&str, Expr)>,
+    ) {
+        let low = |Control { net, active }| if active { !self.net(net) } else { self.net(net) };
+        let mut connections = vec![("clk", self.net(register.clock.net))];
+        connections.extend(register.reset.map(|reset| ("rst_n", low(reset))));
+        connections.extend(register.set.map(|set| ("set_n", low(set))));
+        connections.extend(more);
+        connections.extend([("d", self.net(register.d)), ("q", self.net(register.q))]);
+        self.place(section, cell, &self.netlist.nets[register.q].name, connections);
+    }
+
+    fn place(
+        &mut self,
+        section: &mut Section,
+        cell: Cell,
+        after: &str,
+        connections: Vec<(&str, Expr)>,
+    ) {
+        self.cells.insert(cell);
+        let name = self.fresh(format!("u_{}", ident(after).hint()).trim_end_matches('_'));
+        let connections = connections.into_iter().map(|(port, net)| (Ident::own(port), net));
+        let parameters: [(Ident, ParameterValue); 0] = [];
+        section.place(
+            Ident::own(cell.name(self.core)),
+            name,
+            &parameters,
+            &connections.collect_vec(),
+        );
+    }
+
+    fn bits(&self, port: &Port) -> Expr {
+        Expr::concat(port.bits.iter().map(|&net| self.net(net)))
+    }
+
+    fn net(&self, net: NetId) -> Expr {
+        self.nets[net].clone().expect("every net that is read or driven was declared")
+    }
+
+    fn wire(&mut self, name: &str) -> Expr {
+        let wire = Net { name: self.fresh(name), range: None };
+        self.wires.push(wire.name.to_string());
+        wire.all()
+    }
+
+    fn fresh(&mut self, name: &str) -> Ident {
+        Ident::own(self.names.fresh(ident(name).as_str()))
+    }
+}
+
+/// `name`, with `_` for what Verilog cannot carry.
+fn ident(name: &str) -> Ident {
+    let is_odd = |character: char| Ident::new(character.encode_utf8(&mut [0; 4])).is_none();
+    let mended = || Ident::new(&name.replace(is_odd, "_"));
+    Ident::new(name).or_else(mended).unwrap_or_else(|| Ident::own("_"))
+}
