@@ -18,12 +18,11 @@ module {{ name }} (
   output reg  q
 );
 
-  /* verilator lint_off LATCH */  // A latch is this cell's purpose.
-  /* verilator lint_off COMBDLY */  // A flip-flop on the opening edge must see the old value.
+  // With <=, a flip-flop on the opening edge still sees the old value.
+  /* verilator lint_off LATCH */ /* verilator lint_off COMBDLY */  // A latch is this cell's purpose.
   always @* {% if shape.has_reset %}if (!rst_n) q <= 1'b0; else {% endif %}
     {%- if shape.has_set %}if (!set_n) q <= 1'b1; else {% endif -%}
     if ({% if !shape.is_positive %}!{% endif %}clk) q <= d;
-  /* verilator lint_on COMBDLY */
-  /* verilator lint_on LATCH */
+  /* verilator lint_on LATCH */ /* verilator lint_on COMBDLY */
 
 endmodule

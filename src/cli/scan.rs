@@ -9,7 +9,7 @@ use super::netlist_args::{load, write};
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{Fault, list};
-use crate::hw::Banner;
+use crate::hw::{Banner, Module};
 use crate::netlist::{Controls, Netlist};
 use crate::verilog::Ident;
 
@@ -47,11 +47,14 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
             write(&folder.join(format!("{}.v", module.name)), &module.file_text(&banner))?;
         }
     } else {
-        let texts = modules.iter().map(|module| module.file_text(&banner)).join("\n");
-        terminal::print(format!(
-            "/* verilator lint_off DECLFILENAME */  // The core and its cells share this file.\n\
-             {texts}/* verilator lint_on DECLFILENAME */\n"
-        ))?;
+        let waived = |module: &Module| {
+            let header = format!("\nmodule {} (\n", module.name);
+            let off =
+                "/* verilator lint_off DECLFILENAME */  // The core and its cells share a file.";
+            let waived = format!("\n{off}{header}/* verilator lint_on DECLFILENAME */\n");
+            module.file_text(&banner).replacen(&header, &waived, 1)
+        };
+        terminal::print(modules.iter().map(waived).join("\n"))?;
     }
     Ok(Outcome::Success)
 }

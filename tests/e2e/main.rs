@@ -2,6 +2,7 @@
 
 mod blocks;
 mod clock_domains;
+mod faults;
 mod figures;
 mod generate;
 mod hardware_rules;

@@ -10,6 +10,8 @@ mod marks;
 mod pattern;
 mod sat;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use itertools::Itertools;
 
