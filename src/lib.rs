@@ -1,5 +1,6 @@
 //! Plans the test of a system-on-chip and generates its design-for-test hardware as Verilog.
 
+mod cache;
 mod cli;
 mod diagnostic;
 mod facade;

@@ -7,7 +7,7 @@
 // set_n is asynchronous.
 {%- endif %}
 //
-// Replace this module by one that holds your library's cell.
+// Map it to your library's cell under `cells` in the spec, or replace this module.
 module {{ name }} (
   input  wire clk,
 {%- if shape.has_reset %}

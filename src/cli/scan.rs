@@ -39,7 +39,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         command += &format!(" --inject '{name}'");
     }
     let core = netlist.name.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
-    let modules = netlist.scanned(&Ident::own(core + "_scan").hint(), &chains)?;
+    netlist.check_writable()?;
+    let modules = netlist.scanned(&Ident::own(core + "_scan").hint(), &chains, &Default::default());
     let banner = Banner { command, timescale: None };
     if let Some(folder) = &args.output {
         fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;

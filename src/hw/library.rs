@@ -88,6 +88,9 @@ impl Block {
             Self::Cell(CellKind::ClockMux) => render!("clock_mux.v", name),
             Self::Cell(CellKind::LockupLatch) => render!("lockup_latch.v", name),
             Self::Cell(CellKind::Synchronizer) => render!("synchronizer.v", name),
+            Self::Cell(CellKind::ScanFlipFlop { .. }) => {
+                unreachable!("a scanned core brings its own")
+            }
             Self::Retime => render!("retime.v", name),
             Self::Wir => render!("wir.v", name),
             Self::WrapperControl => render!("wrapper_control.v", name),

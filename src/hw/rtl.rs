@@ -11,8 +11,9 @@ use super::instruction::Instruction;
 use super::structure::module_name;
 use super::wrapper::WrapperRtl;
 use super::{Banner, Module, sequencer, tam, test_access, top};
+use crate::netlist::Chains;
 use crate::plan::{self, Plan, WIR_WIDTH};
-use crate::soc::{CoreId, InstanceId, Soc};
+use crate::soc::{Core, CoreId, InstanceId, Soc};
 use crate::verilog::Ident;
 
 /// How much of a design to generate.
@@ -32,6 +33,8 @@ pub(crate) struct Rtl {
     pub hardware: Vec<Module>,
     /// In place of the cores that are described by counts.
     pub stand_ins: Vec<Module>,
+    /// The cores into which scan was inserted, and their cells.
+    pub scanned: Vec<Module>,
     pub wrappers: Vec<WrapperSummary>,
     /// The name of each wrapper's instance in the top, if there is one.
     pub instance_names: IndexVec<InstanceId, Ident>,
@@ -85,10 +88,21 @@ impl Rtl {
             stand_ins: stand_ins
                 .filter_map(|(core, one)| Some(one.as_ref()?.module(soc, &soc.cores[core])))
                 .collect(),
+            scanned: (soc.cores.iter_enumerated().filter(|(core, _)| in_scope(*core)))
+                .flat_map(|(_, core)| scanned(soc, core))
+                .collect(),
             wrappers: instances.map(|instance| summary(&design, instance)).collect(),
             instance_names,
         }
     }
+}
+
+fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
+    let (Some(gates), Some(rtl)) = (&core.gates, &core.rtl) else { return Vec::new() };
+    let mut order = gates.order.iter().copied();
+    let chains =
+        core.chains.iter().map(|chain| order.by_ref().take(chain.length as usize).collect());
+    gates.netlist.scanned(rtl.top.as_str(), &Chains(chains.collect()), &soc.cells)
 }
 
 fn banner(soc: &Soc, scope: Scope) -> Banner {

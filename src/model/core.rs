@@ -1,8 +1,9 @@
-//! The core inside a wrapper. A stand-in is known in full; of a user's core, only the chains are.
+//! The core inside a wrapper. A stand-in and a netlist are known in full; of other RTL, only the chains are.
 
 use index_vec::IndexVec;
 
 use super::Logic;
+use super::gates::Circuit;
 use crate::hw::stand_in::{Part, Response, StandIn};
 use crate::soc::{self, ChainId, DomainId, PortId, TestId, TestKind};
 
@@ -37,6 +38,14 @@ impl<'a> Core<'a> {
     }
 
     pub fn capture(&mut self, inputs: &Values, clocked: Clocked) {
+        if let Some(circuit) = self.circuit(inputs) {
+            return self
+                .chains
+                .iter_mut()
+                .flatten()
+                .zip(circuit.capture())
+                .for_each(|(bit, next)| *bit = next);
+        }
         let Some(stand_in) = self.stand_in else { return self.forget() };
         let first_bit =
             |part: &Part| part.chains.first().map_or(Logic::Zero, |&chain| self.chains[chain][0]);
@@ -69,6 +78,9 @@ impl<'a> Core<'a> {
     pub fn outputs(&self, inputs: Option<&Values>) -> Values {
         let unknown = |port: &soc::Port| vec![Logic::Unknown; port.width() as usize];
         let mut outputs: Values = self.core.ports.iter().map(unknown).collect();
+        if let Some(circuit) = inputs.and_then(|inputs| self.circuit(inputs)) {
+            circuit.read_outputs(&mut outputs);
+        }
         let (Some(stand_in), Some(inputs)) = (self.stand_in, inputs) else { return outputs };
         for part in stand_in.parts.iter().filter(|part| !part.outputs.is_empty()) {
             let width: usize = part.outputs.iter().map(|&port| outputs[port].len()).sum();
@@ -89,6 +101,11 @@ impl<'a> Core<'a> {
             }
         }
         outputs
+    }
+
+    fn circuit(&self, inputs: &Values) -> Option<Circuit<'a>> {
+        let state = self.chains.iter().flatten().copied();
+        Some(Circuit::new(self.core, self.core.gates.as_ref()?, inputs, state))
     }
 
     /// One clock of a self-test. Gives the pass signal as that edge samples it.

@@ -9,6 +9,7 @@ mod bist_control;
 mod boundary;
 mod chip;
 mod core;
+mod gates;
 pub(crate) mod lfsr;
 mod logic;
 mod mega;

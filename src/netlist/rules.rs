@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::{Controls, Driver, FlipFlopId, NetId, Netlist};
 use crate::diagnostic::Diagnostic;
 
-const BOUNDED: &str = "`socdft scan` bounds such unknowns; otherwise what they reach is masked";
+const BOUNDED: &str = "scan insertion bounds such unknowns; otherwise what they reach is masked";
 
 impl Netlist {
     /// A warning for each rule that is broken, with the nets that break it.
@@ -26,7 +26,7 @@ impl Netlist {
             "undriven_net",
             "nothing drives these nets",
             undriven.filter(|&net| read[net]).collect(),
-            "drive them; until then they are unknown, and `socdft scan` ties them low",
+            "drive them; until then they are unknown, and scan insertion ties them low",
         );
         warn(
             "latch",
@@ -50,7 +50,7 @@ impl Netlist {
                 .filter(|(id, _)| controls.has_loose_clock(*id))
                 .map(|(_, it)| it.q)
                 .collect(),
-            "clock them from an input; `socdft scan` switches them to `test_clk` in test mode",
+            "clock them from an input; scan insertion switches them to `test_clk` in test mode",
         );
         let reset_loosely = self.flip_flops.iter().filter(|register| {
             [register.reset, register.set].into_iter().flatten().any(|it| controls.is_loose(it))
@@ -59,7 +59,7 @@ impl Netlist {
             "loose_reset",
             "a test cannot hold off the asynchronous reset or set of these flip-flops",
             reset_loosely.map(|register| register.q).collect(),
-            "take it straight from an input; `socdft scan` blocks it in test mode",
+            "take it straight from an input; scan insertion blocks it in test mode",
         );
         warn(
             "clock_crossing",

@@ -35,6 +35,7 @@ pub(crate) fn render(
         path
     };
     lists.rtl.extend(rtl.hardware.iter().map(|module| add("rtl", module)));
+    lists.cores.extend(rtl.scanned.iter().map(|module| add("cores", module)));
     lists.cores.extend(rtl.stand_ins.iter().map(|module| add("stand_ins", module)));
     tree.add_editable(PLAN, Document::of(soc, plan).to_json());
     tree.add(MANIFEST, manifest::to_json(soc, plan, &rtl, &lists));
@@ -45,11 +46,15 @@ pub(crate) fn render(
     Ok((tree, warnings))
 }
 
-/// Every file that the SoC was read from: the spec, the manifests and lists of inner chips, the
+/// Every file that the SoC was read from: the spec, the manifests and lists of inner chips, netlists, the
 /// Verilog and what that includes.
 pub(crate) fn inputs(soc: &Soc) -> Vec<PathBuf> {
     let sources = soc.sources_of(&soc.cores);
     let chips = soc.cores.iter().filter_map(|core| core.mega.as_ref()?.chip.as_ref());
     let of_chips = chips.flat_map(|chip| import::manifest::inputs(&chip.manifest));
-    chain!([soc.origin.spec.clone()], of_chips, sources.files, sources.included).unique().collect()
+    let of_netlists =
+        soc.cores.iter().flat_map(|core| &core.gates).flat_map(|gates| gates.inputs.clone());
+    chain!([soc.origin.spec.clone()], of_chips, of_netlists, sources.files, sources.included)
+        .unique()
+        .collect()
 }

@@ -92,6 +92,9 @@ fn tests(old: &Value, new: &Value) -> Vec<String> {
         let details = [
             step(&chains(old), &chains(test)).or(rebuilt).map(|it| format!("wrapper chains {it}")),
             rewired.then(|| format!("wires {} -> {}", wires(old), wires(test))),
+            step(&old["patterns"], &test["patterns"]).map(|it| format!("patterns {it}")),
+            step(&old["coverage"]["detected"], &test["coverage"]["detected"])
+                .map(|it| format!("detected faults {it}")),
             change(old, test, rate).map(|it| format!("rate {it}")),
             change(old, test, converter).map(|it| format!("converter {it}")),
             (old["domains"] != test["domains"]).then(|| "clock domains shift differently".into()),

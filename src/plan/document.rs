@@ -14,7 +14,9 @@ use super::virtual_cores::shift_cycles;
 use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
 use super::{assemble, json, ways};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::soc::{Architecture, ChainId, Discipline, Instance, InstanceId, Overrides, Soc, Test};
+use crate::soc::{
+    Architecture, ChainId, Coverage, Discipline, Instance, InstanceId, Overrides, Soc, Test,
+};
 use crate::source::Source;
 use crate::units::{Cycles, Power, Rate};
 
@@ -87,6 +89,8 @@ pub(crate) struct TestEntry {
     pub scan_in: u64,
     #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
     pub scan_out: u64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub coverage: Option<Coverage>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub latency: LatencyEntry,
     /// That of its bus.
@@ -342,6 +346,7 @@ impl TestEntry {
             patterns: test.kind.patterns().unwrap_or(0),
             scan_in: lengths.scan_in,
             scan_out: lengths.scan_out,
+            coverage: test.given.as_ref().and_then(|given| given.coverage),
             latency: LatencyEntry { input: planned.latency.input, output: planned.latency.output },
             rate: RateEntry(planned.rate),
             converter,

@@ -24,6 +24,9 @@ pub(crate) fn harden<'a>(soc: &'a Soc, plan: &'a Plan) -> (Cow<'a, Soc>, Cow<'a,
         if cuts.is_empty() {
             cuts.extend(ends(&Shifted::of(core, true).chains(core.width.unwrap_or(1))));
         }
+        cuts.extend(
+            core.gates.iter().flat_map(|gates| &gates.stretches).map(|stretch| stretch.end),
+        );
         cut(core, cuts);
     }
     for (instance, tests) in soc.instances.iter().zip(&mut plan.tests) {
@@ -49,13 +52,14 @@ fn ends(chains: &[WrapperChain]) -> impl Iterator<Item = u32> {
 
 fn cut(core: &mut Core, ends: &BTreeSet<u32>) {
     let whole = core.chains[0];
-    let lengths = [&0].into_iter().chain(ends).tuple_windows().map(|(start, end)| end - start);
-    let pieces = lengths.zip(0..).map(|(length, offset)| ScanChain {
-        input: PortBit { offset, ..whole.input },
-        output: PortBit { offset, ..whole.output },
-        length,
-        ..whole
-    });
+    let stretches = core.gates.as_ref().map_or(&[][..], |gates| &gates.stretches);
+    let pieces =
+        [&0].into_iter().chain(ends).tuple_windows().zip(0..).map(|((start, end), offset)| {
+            let stretch = stretches.iter().find(|stretch| stretch.end >= *end);
+            let (clock, edge) = stretch.map_or((whole.clock, whole.edge), |it| (it.clock, it.edge));
+            let [input, output] = [whole.input, whole.output].map(|bit| PortBit { offset, ..bit });
+            ScanChain { input, output, length: end - start, clock, edge }
+        });
     core.chains = pieces.collect();
     for port in [whole.input.port, whole.output.port] {
         core.ports[port].range = Some(Range::of_width(ends.len() as u32));

@@ -4,6 +4,7 @@
 //! does not know is masked.
 
 mod instructions;
+mod loads;
 mod packets;
 mod pins;
 mod production;

@@ -3,6 +3,7 @@
 use std::iter::Peekable;
 
 use super::captures;
+use super::loads::Loads;
 use crate::hw::packet::header;
 use crate::hw::{Design, Slot};
 use crate::plan::packet::{Pacer, Stream, Turn};
@@ -27,8 +28,14 @@ impl<'a> Turns<'a> {
         Some(Self { design, slot, stream, turns: Pacer::new(stream, slot.active.start).peekable() })
     }
 
-    /// Sets the test's share of `tam_in` in a cycle of the plan. The patterns are random.
-    pub fn drive(&mut self, now: Cycles, tam_in: &mut [bool], random: &mut Random) {
+    /// Sets the test's share of `tam_in` in a cycle of the plan. Without `loads`, it is random.
+    pub fn drive(
+        &mut self,
+        now: Cycles,
+        loads: Option<&Loads>,
+        tam_in: &mut [bool],
+        random: &mut Random,
+    ) {
         let (design, width) = (self.design, self.stream.bus.width);
         let steps = self.stream.bus.rate.multiplier();
         let first = (now + design.planned(self.slot).latency.input).0 * steps;
@@ -40,14 +47,20 @@ impl<'a> Turns<'a> {
             };
             set(width, write.is_some());
             set(width + 1, read.is_some());
+            let Some(word) = write else { continue };
             let header = header(self.slot.test, !captures(design.soc.core_of(self.slot.instance)));
+            let (chains, slices) = (u64::from(self.stream.chains), self.stream.cadence.load);
             for wire in 0..width {
-                set(
-                    wire,
-                    write.is_some_and(|word| {
-                        if word == 0 { header.unbounded_shr(wire) & 1 == 1 } else { random.bit() }
-                    }),
-                );
+                let level = match (word.checked_sub(1), loads) {
+                    (None, _) => header.unbounded_shr(wire) & 1 == 1,
+                    (Some(_), None) => random.bit(),
+                    (Some(word), Some(loads)) => {
+                        let place = word * u64::from(width) + u64::from(wire);
+                        let (slice, chain) = (place / chains, (place % chains) as usize);
+                        loads.bit(slice / slices, chain, slices - 1 - slice % slices)
+                    }
+                };
+                set(wire, level);
             }
         }
     }

@@ -2,12 +2,13 @@
 
 use std::iter::repeat_n;
 
+use super::loads::Loads;
 use super::packets::Turns;
 use super::tester::Tester;
 use super::traffic::{self, Transfer};
 use crate::hw::{Instruction, Slot};
 use crate::model::Operation;
-use crate::plan::{Phase, Protocol, Register, SerialPath};
+use crate::plan::{Beat, Phase, Protocol, Register, SerialPath};
 use crate::soc::Core;
 use crate::units::Cycles;
 
@@ -21,7 +22,7 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
 /// Whether the response to a capture is known. Where it is not, every capture is skipped, so that the
 /// patterns come back as they went in and test the chains.
 pub(crate) fn captures(core: &Core) -> bool {
-    core.rtl.is_none()
+    core.rtl.is_none() || core.gates.is_some()
 }
 
 fn apply<E>(tester: &mut Tester<E>, phase: &Phase) -> Result<(), E> {
@@ -72,7 +73,7 @@ fn interconnect<E>(tester: &mut Tester<E>, path: &SerialPath, patterns: u32) -> 
     tester.shift((0..path.length()).map(|_| false))
 }
 
-/// The first `cycles` of the schedule. The patterns are random, since the spec gives only their number.
+/// The first `cycles` of the schedule. Where the spec gives only the number of patterns, they are random.
 pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Result<(), E> {
     let design = tester.design;
     let mut waiting: Vec<&Slot> = design
@@ -81,21 +82,22 @@ pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Resu
         .filter(|slot| design.soc.core_of(slot.instance).tests[slot.test].kind.uses_tam())
         .collect();
     waiting.sort_by_key(|slot| std::cmp::Reverse(design.planned(slot).start));
-    let mut running: Vec<(&Slot, Option<Turns>)> = Vec::new();
+    let mut running: Vec<(&Slot, Option<Turns>, Option<Loads>)> = Vec::new();
     for now in (0..cycles.0).map(Cycles) {
-        running.retain(|(slot, _)| now < design.planned(slot).end);
+        running.retain(|(slot, ..)| now < design.planned(slot).end);
         running.extend(std::iter::from_fn(|| {
             let slot = waiting.pop_if(|slot| design.planned(slot).start == now)?;
-            Some((slot, Turns::of(design, slot)))
+            Some((slot, Turns::of(design, slot), Loads::of(design, slot)))
         }));
         tester.inputs.tam_in.fill(false);
-        for (slot, turns) in &mut running {
+        for (slot, turns, loads) in &mut running {
             if let Some(turns) = turns {
-                turns.drive(now, &mut tester.inputs.tam_in, &mut tester.random);
+                turns.drive(now, loads.as_ref(), &mut tester.inputs.tam_in, &mut tester.random);
                 continue;
             }
             for Transfer { bit, pin, step } in traffic::stimuli(design, slot, now) {
-                tester.inputs.tam_in[pin as usize] = stimulus(tester, slot, bit, step);
+                tester.inputs.tam_in[pin as usize] =
+                    stimulus(tester, slot, loads.as_ref(), bit, step);
             }
         }
         tester.cycle()?;
@@ -105,7 +107,13 @@ pub(super) fn scheduled_tests<E>(tester: &mut Tester<E>, cycles: Cycles) -> Resu
 }
 
 /// What a wrapper gets on a bit of `wpi` in a step of its test.
-fn stimulus<E>(tester: &mut Tester<E>, slot: &Slot, bit: usize, step: u64) -> bool {
+fn stimulus<E>(
+    tester: &mut Tester<E>,
+    slot: &Slot,
+    loads: Option<&Loads>,
+    bit: usize,
+    step: u64,
+) -> bool {
     let design = tester.design;
     if let Some(recording) = &tester.target.recordings[design.soc.instances[slot.instance].core] {
         let place = step as usize * design.planned(slot).wires.len() + bit;
@@ -116,6 +124,13 @@ fn stimulus<E>(tester: &mut Tester<E>, slot: &Slot, bit: usize, step: u64) -> bo
             bit == 0 && !captures(design.soc.core_of(slot.instance))
         }
         Some(cadence) if step >= slot.steps - cadence.unload => false,
-        _ => tester.random.bit(),
+        cadence => match cadence.zip(loads) {
+            Some((cadence, loads)) => {
+                let Beat { captured, shifted, .. } = cadence.beat(step);
+                let shifts = if captured == 0 { cadence.load } else { cadence.shifts };
+                loads.bit(captured, bit, shifts - 1 - shifted)
+            }
+            None => tester.random.bit(),
+        },
     }
 }

@@ -166,9 +166,20 @@ impl<'a> Locator<'a> {
                 Segment::Cells(cells) => {
                     wrapper.boundary.cell_name(core, cells.end - 1 - left as u32)
                 }
-                Segment::Chain(chain) => {
-                    format!("flip-flop {left} from the end of scan chain {}", chain.index())
-                }
+                Segment::Chain(chain) => match &core.gates {
+                    Some(gates) => {
+                        let end: u64 = core.chains.raw[..=chain.index()]
+                            .iter()
+                            .map(|it| u64::from(it.length))
+                            .sum();
+                        let flip_flop =
+                            gates.netlist.flip_flops[gates.order[(end - 1 - left) as usize]];
+                        format!("flip-flop {}", gates.netlist.nets[flip_flop.q].name.escape_debug())
+                    }
+                    None => {
+                        format!("flip-flop {left} from the end of scan chain {}", chain.index())
+                    }
+                },
             })
         });
         Some(Site {

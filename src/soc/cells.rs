@@ -15,6 +15,8 @@ pub(crate) enum CellKind {
     LockupLatch,
     /// Two flip-flops in a row, on the rising edge.
     Synchronizer,
+    /// Takes `scan_in` while `scan_enable` is high, else `d`. `rst_n` and `set_n` are asynchronous.
+    ScanFlipFlop { is_falling: bool, has_reset: bool, has_set: bool },
 }
 
 impl CellKind {
@@ -25,6 +27,17 @@ impl CellKind {
             Self::ClockMux => "clock_mux",
             Self::LockupLatch => "lockup_latch",
             Self::Synchronizer => "synchronizer",
+            Self::ScanFlipFlop { is_falling, has_reset, has_set } => {
+                let [rising, falling] = match (has_reset, has_set) {
+                    (false, false) => ["scan_flip_flop", "scan_flip_flop_falling"],
+                    (true, false) => ["scan_flip_flop_reset", "scan_flip_flop_falling_reset"],
+                    (false, true) => ["scan_flip_flop_set", "scan_flip_flop_falling_set"],
+                    (true, true) => {
+                        ["scan_flip_flop_reset_set", "scan_flip_flop_falling_reset_set"]
+                    }
+                };
+                if is_falling { falling } else { rising }
+            }
         }
     }
 
@@ -34,6 +47,12 @@ impl CellKind {
             Self::ClockGate => &["clk", "enable", "clk_out"],
             Self::ClockMux => &["clk0", "clk1", "select", "clk_out"],
             Self::LockupLatch | Self::Synchronizer => &["clk", "d", "q"],
+            Self::ScanFlipFlop { has_reset, has_set, .. } => match (has_reset, has_set) {
+                (false, false) => &["clk", "scan_enable", "scan_in", "d", "q"],
+                (true, false) => &["clk", "rst_n", "scan_enable", "scan_in", "d", "q"],
+                (false, true) => &["clk", "set_n", "scan_enable", "scan_in", "d", "q"],
+                (true, true) => &["clk", "rst_n", "set_n", "scan_enable", "scan_in", "d", "q"],
+            },
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::{ChainId, Domain, DomainId, Launch, Mega, PortId, TestId};
+use super::{ChainId, Domain, DomainId, Gates, Launch, Mega, PatternSet, PortId, TestId};
 use crate::gf2::Feedback;
 use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
@@ -40,6 +41,8 @@ pub(crate) struct Core {
     /// `data_out`, `bidir_i`, `bidir_o`, `bidir_oe`, `scan_en`, `scan_in` and `scan_out` (a bit per
     /// chain), `self_test_start` and `self_test_pass` (a bit per self-test). None is unwrapped.
     pub rtl: Option<Rtl>,
+    /// Of a core into which socdft inserts scan. Its `rtl` then has only the black boxes' files.
+    pub gates: Option<Arc<Gates>>,
     /// In the order of the module's header.
     pub ports: IndexVec<PortId, Port>,
     pub bidirs: Vec<Bidir>,
@@ -53,7 +56,7 @@ pub(crate) struct Core {
     /// The rates at which its chains may shift. If it has a test over the TAM, one of them is a rate
     /// of the TAM. With domains or a random test, it includes the tester's.
     pub rates: RangeInclusive<Rate>,
-    /// A core by counts whose one chain the planner cuts up as it likes.
+    /// A core by counts or with `gates`, whose one chain the planner cuts up as it likes.
     pub is_soft: bool,
     /// Empty for a core with one shift clock. With domains, its tests are multi-frequency tests and
     /// self-tests, and no port has an update stage.
@@ -190,6 +193,8 @@ pub(crate) enum Role {
     /// Passes through the wrapper untouched. The only role that an `inout` can have.
     Unwrapped,
     Clock,
+    /// A clock that only a test needs, and that the wrapper supplies.
+    TestClock,
     Reset(Level),
     ScanEnable(Level),
     /// Active while the wrapper has taken the core over.
@@ -256,6 +261,8 @@ pub(crate) struct Test {
     /// At the tester's rate. It scales with the rate of the test's bus.
     pub power: Power,
     pub kind: TestKind,
+    /// Of a [`TestKind::Scan`] that uses the chains. Without them, its patterns are random.
+    pub given: Option<Arc<PatternSet>>,
 }
 
 /// Pattern and cycle counts are at least one.

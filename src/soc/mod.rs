@@ -3,6 +3,7 @@
 mod cells;
 mod core;
 mod domains;
+mod gates;
 mod ids;
 mod mega;
 mod packet;
@@ -19,6 +20,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::cells::*;
 pub(crate) use self::core::*;
 pub(crate) use self::domains::*;
+pub(crate) use self::gates::*;
 pub(crate) use self::ids::*;
 pub(crate) use self::mega::*;
 pub(crate) use self::packet::*;

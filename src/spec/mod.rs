@@ -8,6 +8,7 @@ mod format;
 mod guess;
 mod itc02;
 mod limits;
+mod patterns;
 mod report;
 pub(crate) mod starter;
 #[cfg(test)]
@@ -78,7 +79,12 @@ fn validate(mut tree: Node, overrides: Overrides, report: &mut Report) -> Option
             );
         }
     };
-    check::soc(&spec, Origin { spec: report.source.path.clone(), overrides }, report)
+    let mut soc =
+        check::soc(&spec, Origin { spec: report.source.path.clone(), overrides }, report)?;
+    if !report.has_errors() {
+        patterns::generate(&spec, &mut soc);
+    }
+    Some(soc)
 }
 
 fn apply(overrides: Overrides, tree: &mut Node, report: &mut Report) {

@@ -49,6 +49,7 @@ impl Sandbox {
         let output = Command::new(program)
             .args(args)
             .current_dir(self.0.path())
+            .env("SOCDFT_CACHE", self.path(".cache"))
             .output()
             .unwrap_or_else(|error| panic!("cannot run {program}: {error}; run scripts/test"));
         Run {

@@ -9,6 +9,7 @@ use super::{Outcome, table, terminal};
 use crate::diagnostic::Result;
 use crate::plan::packet::PacketBusEntry;
 use crate::plan::{self, Document, TestEntry};
+use crate::soc::Coverage;
 use crate::soc::Discipline;
 use crate::units::Rate;
 
@@ -48,6 +49,8 @@ fn report(plan: &Document) -> String {
     }
     let converters = plan.tests.iter().filter_map(converter).join("\n");
     lines.extend((!converters.is_empty()).then(|| format!("\n{converters}")));
+    let coverage = plan.tests.iter().filter_map(coverage).join("\n");
+    lines.extend((!coverage.is_empty()).then(|| format!("\n{coverage}")));
     lines.extend(plan.tests.iter().filter_map(domains));
     lines.extend(plan.packet_bus.iter().map(|bus| packets(bus, &plan.tests)));
     let (cycles, bound) = (plan.test_cycles, plan.lower_bound);
@@ -88,6 +91,16 @@ fn converter(test: &TestEntry) -> Option<String> {
     Some(format!(
         "{}: type {} converter {wires}:{inner}, flip-flops {}",
         test.core, converter.kind, converter.flip_flops
+    ))
+}
+
+fn coverage(test: &TestEntry) -> Option<String> {
+    let coverage @ Coverage { faults, detected, redundant, blocked, aborted } = test.coverage?;
+    Some(format!(
+        "{} {}: coverage {}; of {faults} faults {detected} detected, {redundant} redundant, {blocked} blocked, {aborted} aborted",
+        test.core,
+        test.test,
+        coverage.percentage()
     ))
 }
 

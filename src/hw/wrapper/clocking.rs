@@ -49,12 +49,19 @@ impl Clocking {
         let cell_clock = has_cells
             .then(|| module.gate("cell_clock", wrck, control.signal("cell_clock_enable").all()));
         let mut core_clock = None;
-        for (id, port) in
-            frame.core.ports.iter_enumerated().filter(|(_, port)| port.role == Role::Clock)
+        for (id, port) in frame
+            .core
+            .ports
+            .iter_enumerated()
+            .filter(|(_, port)| matches!(port.role, Role::Clock | Role::TestClock))
         {
             let gated = core_clock.get_or_insert_with(|| {
                 module.gate("test_clock", wrck, control.signal("core_clock_enable").all())
             });
+            if port.role == Role::TestClock {
+                module.assign(&frame.inner[id], &*gated);
+                continue;
+            }
             let nets = [&frame.outer(id), gated, control.signal("take_over"), &frame.inner[id]];
             module.cell(
                 CellKind::ClockMux,

@@ -36,7 +36,7 @@ pub(super) fn take_over(module: &mut Structure, frame: &Frame, control: &Control
                 module.assign(inner, Expr::concat(bits.map(started_by)));
             }
             Role::Data(_) | Role::Bidir | Role::Unwrapped => {}
-            Role::Clock | Role::ScanEnable(_) | Role::MegaTest => {}
+            Role::Clock | Role::TestClock | Role::ScanEnable(_) | Role::MegaTest => {}
         }
     }
 }

@@ -4,6 +4,7 @@ use askama::Template;
 
 use crate::hw::Module;
 use crate::netlist::Register;
+use crate::soc::CellKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Cell {
@@ -57,6 +58,18 @@ struct ClockMux<'a> {
 }
 
 impl Cell {
+    /// What a spec calls it, if it can map it to a library cell. Their ports have the same names.
+    pub fn kind(self) -> Option<CellKind> {
+        match self {
+            Self::ScanFlipFlop(Shape { is_positive, has_reset, has_set }) => {
+                Some(CellKind::ScanFlipFlop { is_falling: !is_positive, has_reset, has_set })
+            }
+            Self::LockupLatch(true) => Some(CellKind::LockupLatch),
+            Self::ClockMux => Some(CellKind::ClockMux),
+            Self::Latch(_) | Self::LockupLatch(false) => None,
+        }
+    }
+
     pub fn name(self, core: &str) -> String {
         match self {
             Self::ScanFlipFlop(shape) => format!("{core}_flip_flop{}", shape.suffix("_falling")),

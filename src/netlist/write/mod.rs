@@ -11,6 +11,7 @@ use itertools::Itertools;
 use super::{Chains, Control, Driver, FlipFlopId, Gate, Names, NetId, Netlist, Port, Register};
 use crate::diagnostic::Diagnostic;
 use crate::hw::Module;
+use crate::soc::LibraryCells;
 use crate::verilog::{Comment, Direction, Expr, Ident, Net, ParameterValue, PortList, Range};
 use cells::{Cell, Shape};
 use text::{Section, View};
@@ -36,9 +37,8 @@ impl ScanPorts {
 }
 
 impl Netlist {
-    /// The module `name`, which is a simple identifier, and then the cells that it uses, whose names
-    /// start with it. The netlist must have been [`Self::prepared`].
-    pub fn scanned(&self, name: &str, chains: &Chains) -> Result<Vec<Module>, Diagnostic> {
+    /// Refuses what [`Self::scanned`] could not write.
+    pub fn check_writable(&self) -> Result<(), Diagnostic> {
         if let Some(memory) = self.black_boxes.iter().find(|it| it.module.starts_with('$')) {
             let message = format!("the memory `{}` has no module to instantiate", memory.name);
             let cure = "turn it into flip-flops with Yosys's `memory_map`, or make it a black box";
@@ -46,7 +46,14 @@ impl Netlist {
                 .help(cure)
                 .at(self.locate(&memory.span)));
         }
+        Ok(())
+    }
+
+    /// The module `name`, which is a simple identifier, and then the cells that it uses and that are not
+    /// in `library`, whose names start with it. The netlist must have been [`Self::prepared`].
+    pub fn scanned(&self, name: &str, chains: &Chains, library: &LibraryCells) -> Vec<Module> {
         let mut writer = Writer {
+            library,
             netlist: self,
             core: name,
             names: Names::default(),
@@ -67,7 +74,7 @@ impl Netlist {
         let description = describe(self, chains, &scan);
         let view = View { name, description, ports, wires: writer.wires, sections };
         let cells = writer.cells.into_iter().map(|cell| cell.module(name));
-        Ok([Module::render(name, &view)].into_iter().chain(cells).collect())
+        [Module::render(name, &view)].into_iter().chain(cells).collect()
     }
 }
 
@@ -93,6 +100,7 @@ fn describe(
 struct Writer<'a> {
     netlist: &'a Netlist,
     core: &'a str,
+    library: &'a LibraryCells,
     /// Ports, wires and instances share one name space.
     names: Names,
     nets: IndexVec<NetId, Option<Expr>>,
@@ -273,16 +281,33 @@ impl Writer<'_> {
         after: &str,
         connections: Vec<(&str, Expr)>,
     ) {
-        self.cells.insert(cell);
         let name = self.fresh(format!("u_{}", ident(after).hint()).trim_end_matches('_'));
-        let connections = connections.into_iter().map(|(port, net)| (Ident::own(port), net));
         let parameters: [(Ident, ParameterValue); 0] = [];
-        section.place(
-            Ident::own(cell.name(self.core)),
-            name,
-            &parameters,
-            &connections.collect_vec(),
-        );
+        let Some(mapped) = cell.kind().and_then(|kind| self.library.get(&kind)) else {
+            self.cells.insert(cell);
+            let connections = connections.into_iter().map(|(port, net)| (Ident::own(port), net));
+            return section.place(
+                Ident::own(cell.name(self.core)),
+                name,
+                &parameters,
+                &connections.collect_vec(),
+            );
+        };
+        let nets = connections.into_iter().map(|(_, net)| net);
+        let ties = mapped.ties.iter().map(|(port, level)| (port.clone(), Expr::constant(*level)));
+        let mut connections = mapped.ports.iter().cloned().zip(nets).chain(ties).collect_vec();
+        for port in &mapped.spares {
+            let spare = Net {
+                name: self.fresh(&format!("unused_{name}_{}", port.name.hint())),
+                range: port.range,
+            };
+            self.wires.push(
+                port.range
+                    .map_or(spare.name.to_string(), |range| format!("{range} {}", spare.name)),
+            );
+            connections.push((port.name.clone(), spare.all()));
+        }
+        section.place(mapped.module.clone(), name, &parameters, &connections);
     }
 
     fn bits(&self, port: &Port) -> Expr {

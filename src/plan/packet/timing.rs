@@ -31,12 +31,14 @@ pub(super) fn settle(
         finish(problem, id, &mut tests[id]);
     }
 
+    let last = tests.iter().map(|test| test.end).max();
+    let moments = tests.iter().map(|test| test.start).chain(last).sorted().collect_vec();
     let mut numbered = tests.into_iter_enumerated().collect_vec();
     let instance = |test: &(SegmentId, PlannedTest)| problem.tests[test.0].0;
     numbered
         .par_chunk_by_mut(|a, b| instance(a) == instance(b))
         .filter(|tests| !keeps_buffers.contains(&instance(&tests[0])))
-        .for_each(|tests| trim(problem, tests));
+        .for_each(|tests| trim(problem, tests, &moments));
     assemble::plan(problem, numbered.into_iter().map(|(_, test)| test).collect(), Vec::new())
 }
 
@@ -55,8 +57,8 @@ fn finish(problem: &Problem, id: SegmentId, planned: &mut PlannedTest) {
 }
 
 /// Gives the port of one instance the smallest buffers, in steps of half a word, with which none of its
-/// tests ends later.
-fn trim(problem: &Problem, tests: &mut [(SegmentId, PlannedTest)]) {
+/// tests ends after the next of the `moments` at which a test starts or all have ended.
+fn trim(problem: &Problem, tests: &mut [(SegmentId, PlannedTest)], moments: &[Cycles]) {
     let port =
         tests.iter().find_map(|(_, test)| Some((test.chains.len() as u32, test.packets?.buffer)));
     let (Some(bus), Some((chains, buffer))) = (problem.soc.tam.packet, port) else { return };
@@ -68,7 +70,8 @@ fn trim(problem: &Problem, tests: &mut [(SegmentId, PlannedTest)]) {
                 ..old.clone()
             };
             finish(problem, *id, &mut new);
-            (new.end <= old.end).then_some((*id, new))
+            (new.end <= moments[moments.partition_point(|&moment| moment < old.end)])
+                .then_some((*id, new))
         });
         if let Some(trimmed) = trimmed.collect::<Option<Vec<_>>>() {
             return tests.clone_from_slice(&trimmed);

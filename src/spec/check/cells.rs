@@ -12,12 +12,21 @@ use crate::spec::yaml::{At, Span};
 use crate::verilog::{Direction, Ident, Net, Range};
 
 pub(super) fn listed(cells: &Cells) -> impl Iterator<Item = (CellKind, &At<Cell>)> {
-    let Cells { clock_gate, clock_mux, lockup_latch, synchronizer } = cells;
+    let scan =
+        |is_falling, has_reset, has_set| CellKind::ScanFlipFlop { is_falling, has_reset, has_set };
     [
-        (CellKind::ClockGate, clock_gate),
-        (CellKind::ClockMux, clock_mux),
-        (CellKind::LockupLatch, lockup_latch),
-        (CellKind::Synchronizer, synchronizer),
+        (CellKind::ClockGate, &cells.clock_gate),
+        (CellKind::ClockMux, &cells.clock_mux),
+        (CellKind::LockupLatch, &cells.lockup_latch),
+        (CellKind::Synchronizer, &cells.synchronizer),
+        (scan(false, false, false), &cells.scan_flip_flop),
+        (scan(false, true, false), &cells.scan_flip_flop_reset),
+        (scan(false, false, true), &cells.scan_flip_flop_set),
+        (scan(false, true, true), &cells.scan_flip_flop_reset_set),
+        (scan(true, false, false), &cells.scan_flip_flop_falling),
+        (scan(true, true, false), &cells.scan_flip_flop_falling_reset),
+        (scan(true, false, true), &cells.scan_flip_flop_falling_set),
+        (scan(true, true, true), &cells.scan_flip_flop_falling_reset_set),
     ]
     .into_iter()
     .filter_map(|(kind, cell)| Some((kind, cell.as_ref()?)))

@@ -1,8 +1,10 @@
 //! Puts one core together from its ports, chains, domains and tests.
 
+use std::sync::Arc;
+
 use super::demands::Demands;
 use super::ports::Ports;
-use super::{Chip, bist, counts, domain_ports, domains, keys, mega, rates, roles, test};
+use super::{Chip, bist, counts, domain_ports, domains, gates, keys, mega, rates, roles, test};
 use crate::soc::{Core, CoreId};
 use crate::spec::format;
 use crate::spec::limits;
@@ -36,7 +38,15 @@ pub(super) fn check(
         Some(mega) => mega::check(written, mega, inner, &demands, report).map(Some),
         None => Some(None),
     });
+    let mut netlist = None;
     let mut body = mega.as_ref().and_then(|_| {
+        if written.has_gates() {
+            let gates::Scanned { rtl, ports, chains, gates } = gates::check(written, chip, report)?;
+            spend(limits::PORTS, ports.len() as u64, report)?;
+            spend(limits::PORT_BITS, ports.bits(), report)?;
+            netlist = Some(Arc::new(gates));
+            return Some((Some(rtl), ports, chains));
+        }
         let (rtl, mut ports) = match inner.map(|inner| &inner.rtl).or(written.rtl.as_deref()) {
             None => (None, counts::ports(written, report)?),
             Some(rtl) => {
@@ -60,18 +70,20 @@ pub(super) fn check(
     let (mega, inner_test) = mega?.unzip();
     tests.extend(inner_test);
     let listed = written.bidirectional.as_deref().or(inner.map(|inner| &inner.bidirs));
-    let bidirs = roles::bidirs(listed.map(Vec::as_slice), &mut ports, report);
+    let listed = listed.map(Vec::as_slice).or(netlist.as_ref().map(|_| &[][..]));
+    let bidirs = roles::bidirs(listed, &mut ports, report);
     let mut core = Core {
         name: name.value.clone(),
         ports: ports.finish(written, rtl.is_some(), report),
         rtl,
+        is_soft: written.scan_flip_flops.is_some() || (netlist.is_some() && !chains.is_empty()),
+        gates: netlist,
         bidirs,
         chains,
         tests,
         width: written.width.as_deref().copied(),
         bist,
         rates: rates?,
-        is_soft: written.scan_flip_flops.is_some(),
         domains: Default::default(),
         hazards: Vec::new(),
         mega,

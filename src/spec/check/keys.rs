@@ -36,7 +36,8 @@ pub(super) fn check(core: &Core, report: &mut Report) -> Option<()> {
     let of_rtl = given!(core; clocks, resets, test_mode, scan, bidirectional);
 
     if let Some(mega) = &core.mega_core {
-        let mut keys = given!(core; scan_chains, scan_flip_flops, clock_domains, rtl, bist);
+        let mut keys =
+            given!(core; scan_chains, scan_flip_flops, clock_domains, rtl, netlist, bist);
         keys.extend(core.tests.first().map(|_| ("tests", core.tests.span)));
         // The triples among the pins of a generated chip are only a guess from their names.
         keys.extend(of_rtl.iter().filter(|it| it.0 != "bidirectional" || mega.manifest.is_none()));
@@ -48,12 +49,34 @@ pub(super) fn check(core: &Core, report: &mut Report) -> Option<()> {
         } else {
             refuse(owner, given!(mega; spec), "but no `manifest`", "add `manifest`, or remove it");
         }
+    } else if core.has_gates() {
+        let with = if core.netlist.is_some() { "and a `netlist`" } else { "and `synthesize`" };
+        let both = given!(core; rtl, synthesize).into_iter().filter(|_| core.netlist.is_some());
+        refuse(owner, both.collect(), with, "keep the netlist, or `rtl` with `synthesize`");
+        let help = "remove it: its ports, clocks and asynchronous resets are found in the netlist";
+        refuse(
+            owner,
+            [counts.clone(), given!(core; clocks, resets, test_mode)].concat(),
+            with,
+            help,
+        );
+        refuse(owner, given!(core; scan), with, "remove it: the chains are inserted for you");
+        let help = "remove it: patterns need a cell on every port. Give an enable a `safe` value";
+        refuse(owner, given!(core; bidirectional), with, help);
+        let help = "remove it: all clocks of a netlist shift and capture together";
+        refuse(owner, given!(core; clock_domains), with, help);
     } else if core.rtl.is_some() {
         let help = "remove it: ports are read from the RTL, and chains go under `scan`";
         refuse(owner, counts.clone(), "and `rtl`", help);
     } else {
         let help = "add `rtl`, or remove it: a core by counts has fixed ports";
         refuse(owner, of_rtl, "but no `rtl`", help);
+    }
+    if !core.has_gates() {
+        let idle = given!(core; synthesize).into_iter().filter(|_| core.rtl.is_none());
+        refuse(owner, idle.collect(), "but no `rtl`", "add `rtl`, or remove it");
+        let help = "add `synthesize: true` or a `netlist`, or move them to `files`";
+        refuse(owner, given!(core; black_boxes), "but no netlist", help);
     }
     if core.clock_domains.is_none() {
         let help = "add `clock_domains`, or remove it";

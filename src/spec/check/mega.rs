@@ -49,7 +49,7 @@ pub(super) fn check(
         report.error(width.span, "out_of_range", message, "lower it, or remove it");
     }
     let kind = TestKind::Mega { cycles: Cycles(cycles) };
-    let test = Test { name: TEST_NAME.into(), power: power?, kind };
+    let test = Test { name: TEST_NAME.into(), power: power?, kind, given: None };
     demands.power(&test, written.power.as_ref().map_or(written.span, |it| it.span), report);
     Some((mega, test))
 }

@@ -14,6 +14,7 @@ mod counts;
 mod demands;
 mod domain_ports;
 mod domains;
+mod gates;
 mod generated;
 mod instances;
 mod keys;
@@ -47,6 +48,7 @@ use crate::units::{Hertz, Power};
 
 /// What the checks of one core need to know of the whole chip. `None` where it is at fault.
 struct Chip<'a> {
+    name: Option<&'a str>,
     tam: Option<Tam>,
     tester: Option<Hertz>,
     power_limit: Option<Power>,
@@ -69,8 +71,15 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         .zip(&inner)
         .filter_map(|(core, inner)| inner.as_ref().map(|inner| &inner.rtl).or(core.rtl.as_deref()));
     let sources = Sources::read(spec, &Vec::from_iter(of_cores), &instances, report);
-    let chip =
-        Chip { tam, tester, power_limit, instances: &instances, inner: &inner, sources: &sources };
+    let chip = Chip {
+        name: spec.name.as_deref().map(String::as_str),
+        tam,
+        tester,
+        power_limit,
+        instances: &instances,
+        inner: &inner,
+        sources: &sources,
+    };
     let cores: IndexVec<CoreId, _> = (written.iter().enumerate())
         .map(|(index, core)| core::check(CoreId::new(index), core, &chip, report))
         .collect();

@@ -284,7 +284,7 @@ pub(super) fn describe(role: &Role) -> &'static str {
         Role::Data(_) => "a data port",
         Role::Bidir => "part of a bidir",
         Role::Unwrapped => "unwrapped",
-        Role::Clock => "a clock",
+        Role::Clock | Role::TestClock => "a clock",
         Role::Reset(_) => "a reset",
         Role::ScanEnable(_) => "a scan enable",
         Role::TestMode(_) => "a test mode",

@@ -88,7 +88,8 @@ pub(super) fn of_core(core: &Core, chip: &Chip<'_>, report: &mut Report) -> Opti
     } else {
         format!("fastest: {}", rates.start().multiplier())
     };
-    let uses_tam = core.mega_core.is_some() || core.tests.iter().any(|it| it.patterns.is_some());
+    let uses_tam = core.mega_core.is_some()
+        || core.tests.iter().any(|it| it.patterns.is_some() || it.faults.is_some());
     let (reason, help) = if core.clock_domains.is_some() {
         (
             "at which its wrapper is fed",

@@ -42,8 +42,11 @@ impl Sources {
 
         let of_cells = cells::listed(&spec.cells).map(|(_, cell)| (&cell.files, &[][..]));
         let of_cores = rtl.iter().map(|rtl| (&rtl.files, &rtl.include_dirs[..]));
+        let black_boxes = spec.cores.iter().flatten().filter_map(|core| core.black_boxes.as_ref());
         let (mut files, mut folders) = (Vec::new(), Vec::new());
-        for (own_files, own_folders) in of_cells.chain(of_cores) {
+        for (own_files, own_folders) in
+            of_cells.chain(of_cores).chain(black_boxes.map(|files| (&**files, &[][..])))
+        {
             let own_files = all(own_files.iter().map(|file| sources.locate(file, false, report)));
             let own_folders = all(own_folders.iter().map(|dir| sources.locate(dir, true, report)));
             // What is left of a core with a file missing would only give misleading errors.
@@ -180,6 +183,6 @@ impl Sources {
     }
 }
 
-fn relay<T>(result: Result<T>, report: &mut Report) -> Option<T> {
+pub(super) fn relay<T>(result: Result<T>, report: &mut Report) -> Option<T> {
     result.map_err(|error| error.diagnostics.into_iter().for_each(|each| report.push(each))).ok()
 }

@@ -29,10 +29,31 @@ pub(super) fn check(
         let power = test.power.as_ref().and_then(|written| power(written, report));
         let kind = kind(test, report).and_then(|kind| with_domains(core, test, kind, report));
         let Some(mut kind) = kind else { continue };
+        if let Some(faults) =
+            test.faults.as_ref().filter(|_| !core.has_gates() && core.flaws == core.tests.flaws)
+        {
+            let message = format!("core `{}` has no netlist to find faults in", core.name);
+            let help = "give it a `netlist`, or `rtl` with `synthesize: true`; or count `patterns`";
+            report.error(faults.span, "conflicting_keys", message, help);
+        }
+        if let Some(port) =
+            [&test.start, &test.pass].into_iter().flatten().find(|_| core.has_gates())
+        {
+            let message = format!(
+                "port `{port}` of a netlist needs its cell, so it cannot serve a self-test"
+            );
+            report.error(
+                port.span,
+                "conflicting_keys",
+                message,
+                "remove it: scan tests that logic too",
+            );
+            continue;
+        }
         if let (TestKind::SelfTest { start, pass, .. }, Some(ports)) = (&mut kind, &mut ports) {
             let index = self_tests.next().unwrap_or_default();
             let mut bit = |written: &Option<Text>, own, direction| -> Option<PortBit> {
-                match (written, &core.rtl) {
+                match (written, (core.rtl.is_some() || core.has_gates()).then_some(())) {
                     (None, None) => ports.own_bit(own, index),
                     (None, Some(_)) => None,
                     (Some(name), Some(_)) => {
@@ -50,7 +71,12 @@ pub(super) fn check(
             *pass = bit(&test.pass, "self_test_pass", Direction::Output);
         }
         let span = test.power.as_ref().map_or(test.name.span, |power| power.span);
-        let test = Test { name: test.name.value.clone(), power: power.unwrap_or_default(), kind };
+        let test = Test {
+            name: test.name.value.clone(),
+            power: power.unwrap_or_default(),
+            kind,
+            given: None,
+        };
         demands.power(&test, span, report);
         tests.push(test);
     }
@@ -59,19 +85,23 @@ pub(super) fn check(
 
 fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
     let name = &test.name;
-    let help = "give one of `patterns` (from the tester), `cycles` (the core's own self-test) and \
-                `random_patterns` (from an LFSR)";
-    let (key, kind) = match (test.patterns, test.cycles, test.random_patterns) {
-        (Some(patterns), None, None) => {
+    let help = "give one of `patterns` (from the tester), `faults` (to generate them), `cycles` (the \
+                core's own self-test) and `random_patterns` (from an LFSR)";
+    let (key, kind) = match (test.patterns, test.cycles, test.random_patterns, &test.faults) {
+        // The patterns are generated, and counted, once the whole spec has been found sound.
+        (None, None, None, Some(_)) => {
+            ("faults", TestKind::Scan { patterns: 1, uses_chains: true })
+        }
+        (Some(patterns), None, None, None) => {
             let uses_chains = test.scan.as_deref() != Some(&false);
             ("patterns", TestKind::Scan { patterns, uses_chains })
         }
-        (None, Some(cycles), None) => {
+        (None, Some(cycles), None, None) => {
             ("cycles", TestKind::SelfTest { cycles: Cycles(cycles), start: None, pass: None })
         }
-        (None, None, Some(patterns)) => ("random_patterns", TestKind::Random { patterns }),
-        (None, None, None) if test.flaws > 0 => return None,
-        (None, None, None) => {
+        (None, None, Some(patterns), None) => ("random_patterns", TestKind::Random { patterns }),
+        (None, None, None, None) if test.flaws > 0 => return None,
+        (None, None, None, None) => {
             let message = format!("test `{name}` has no length");
             return report.refuse(test.span, "missing_key", message, help);
         }
@@ -83,6 +113,7 @@ fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
     let options = [
         ("scan", "patterns", test.scan.as_ref().map(|scan| scan.span)),
         ("launch", "patterns", test.launch.as_ref().map(|launch| launch.span)),
+        ("fill", "faults", test.fill.as_ref().map(|fill| fill.span)),
         ("start", "cycles", test.start.as_ref().map(|start| start.span)),
         ("pass", "cycles", test.pass.as_ref().map(|pass| pass.span)),
     ];

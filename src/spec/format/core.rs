@@ -9,7 +9,7 @@ use crate::gf2::{Form, Polynomial};
 use crate::spec::limits;
 use crate::spec::yaml::At;
 
-/// A core, described by counts or by its RTL.
+/// A core, described by counts, by its RTL or by a netlist.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::spec) struct Core {
@@ -48,6 +48,12 @@ pub(in crate::spec) struct Core {
 
     /// The Verilog from which the ports are read.
     pub rtl: Option<At<Rtl>>,
+    /// With `rtl`: has Yosys synthesise it, and inserts scan into the result.
+    pub synthesize: Option<At<bool>>,
+    /// A `.bench` file or Yosys's JSON to insert scan into, relative to the spec.
+    pub netlist: Option<Text>,
+    /// With `synthesize` or `netlist`: the Verilog files of modules that stay as they are, such as memories.
+    pub black_boxes: Option<At<Vec<Text>>>,
     /// With `rtl`: the clock inputs.
     pub clocks: Option<At<Vec<Text>>>,
     /// With `rtl`: the reset inputs.
@@ -81,6 +87,13 @@ pub(in crate::spec) struct Core {
     pub tests: At<Vec<At<Test>>>,
     /// The LFSR and MISR that tests with `random_patterns` use.
     pub bist: Option<At<Bist>>,
+}
+
+impl Core {
+    /// Whether socdft is to insert its scan chains.
+    pub fn has_gates(&self) -> bool {
+        self.netlist.is_some() || (self.rtl.is_some() && self.synthesize.as_deref() == Some(&true))
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -196,7 +209,7 @@ pub(in crate::spec) struct PortOptions {
     pub wrap: Option<bool>,
 }
 
-/// A test, with one of `patterns`, `cycles` and `random_patterns`.
+/// A test, with one of `patterns`, `faults`, `cycles` and `random_patterns`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::spec) struct Test {
@@ -205,6 +218,10 @@ pub(in crate::spec) struct Test {
     /// A scan test: this many patterns from the tester, over the TAM.
     #[schemars(range(min = 1, max = limits::PATTERNS))]
     pub patterns: Option<u64>,
+    /// A scan test whose patterns are generated to detect these faults of the core's netlist.
+    pub faults: Option<At<Faults>>,
+    /// With `faults`: what goes into the bits that no fault needs. `random` by default.
+    pub fill: Option<At<Fill>>,
     /// With `patterns`: `false` shifts only the boundary cells.
     pub scan: Option<At<bool>>,
     /// With `patterns` and `clock_domains`: what launches a transition at speed. By default nothing.
@@ -223,6 +240,19 @@ pub(in crate::spec) struct Test {
     pub power: Option<At<Decimal>>,
     /// The further pins that it needs while it runs, out of `pin_limit`.
     pub control_pins: Option<At<u32>>,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(in crate::spec) enum Faults {
+    StuckAt,
+}
+
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(in crate::spec) enum Fill {
+    Random,
+    LowPower,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

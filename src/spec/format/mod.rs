@@ -173,6 +173,22 @@ pub(super) struct Cells {
     pub lockup_latch: Option<At<Cell>>,
     /// Has the ports `clk`, `d` and `q`: two flip-flops in a row, on the rising edge.
     pub synchronizer: Option<At<Cell>>,
+    /// Has the ports `clk`, `scan_enable`, `scan_in`, `d` and `q`, on the rising edge.
+    pub scan_flip_flop: Option<At<Cell>>,
+    /// A `scan_flip_flop` with an asynchronous `rst_n`.
+    pub scan_flip_flop_reset: Option<At<Cell>>,
+    /// A `scan_flip_flop` with an asynchronous `set_n`.
+    pub scan_flip_flop_set: Option<At<Cell>>,
+    /// A `scan_flip_flop` with an asynchronous `rst_n` and `set_n`.
+    pub scan_flip_flop_reset_set: Option<At<Cell>>,
+    /// A `scan_flip_flop` on the falling edge.
+    pub scan_flip_flop_falling: Option<At<Cell>>,
+    /// A `scan_flip_flop` on the falling edge, with an asynchronous `rst_n`.
+    pub scan_flip_flop_falling_reset: Option<At<Cell>>,
+    /// A `scan_flip_flop` on the falling edge, with an asynchronous `set_n`.
+    pub scan_flip_flop_falling_set: Option<At<Cell>>,
+    /// A `scan_flip_flop` on the falling edge, with an asynchronous `rst_n` and `set_n`.
+    pub scan_flip_flop_falling_reset_set: Option<At<Cell>>,
 }
 
 #[derive(Deserialize, JsonSchema)]

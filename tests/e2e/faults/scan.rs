@@ -69,7 +69,8 @@ fn patterns_pass_through_the_chains_under_skew_and_faults_do_as_they_are_called(
         }
     }
     // The same skew is fatal without the lock-up latches of either polarity.
-    let (text, file) = (sandbox.read("core.v"), patterns(&sandbox, &["core.json", "--chains", "1"]));
+    let (text, file) =
+        (sandbox.read("core.v"), patterns(&sandbox, &["core.json", "--chains", "1"]));
     for latch in ["lockup_latch (", "lockup_latch_high ("] {
         let (before, after) = text.split_once(latch).unwrap();
         sandbox.write(

@@ -1,0 +1,2 @@
+cores/netlist_arbiter_scanned.v
+cores/netlist_arbiter_scanned_flip_flop.v

@@ -1,0 +1,14 @@
+rtl/netlist_clock_gate.v
+rtl/netlist_clock_mux.v
+rtl/netlist_lockup_latch.v
+rtl/netlist_retime.v
+rtl/netlist_wir.v
+rtl/netlist_wrapper_control.v
+rtl/netlist_boundary_cells.v
+rtl/netlist_scan_timer.v
+rtl/netlist_arbiter_wrapper.v
+rtl/netlist_schedule.v
+rtl/netlist_sequencer.v
+rtl/netlist_tam.v
+rtl/netlist_test_access.v
+rtl/netlist_top.v

@@ -1,0 +1,71 @@
+//! A core that is known gate by gate, and the patterns of a test that are known bit by bit.
+
+use std::path::PathBuf;
+
+use index_vec::IndexVec;
+use serde::{Deserialize, Serialize};
+
+use super::{Edge, PortId};
+use crate::netlist::{FlipFlopId, Netlist};
+
+/// The core's first ports are the netlist's, in their order; then come its scan ports, if it has a
+/// flip-flop. It has no bidirectional or unwrapped port, and its module is generated.
+#[derive(Debug)]
+pub(crate) struct Gates {
+    /// Prepared for scan.
+    pub netlist: Netlist,
+    /// The flip-flops of the core's chains, end to end.
+    pub order: Vec<FlipFlopId>,
+    /// The parts of `order` that have one clock and edge. No chain of the hardware spans two.
+    pub stretches: Vec<Stretch>,
+    /// The files that it was made from.
+    pub inputs: Vec<PathBuf>,
+    /// Of the text of its netlist.
+    pub digest: String,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stretch {
+    /// The flip-flops up to its end.
+    pub end: u32,
+    pub clock: PortId,
+    pub edge: Edge,
+}
+
+/// As many patterns as its test has.
+#[derive(Debug)]
+pub(crate) struct PatternSet {
+    pub patterns: Vec<Pattern>,
+    pub coverage: Option<Coverage>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Pattern {
+    /// The core's chains end to end, each from its scan input on.
+    pub state: Vec<bool>,
+    /// For each input with cells, from its right end. Empty for any other port.
+    pub inputs: IndexVec<PortId, Vec<bool>>,
+}
+
+/// Collapsed faults, by what became of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, expecting = "a coverage")]
+pub(crate) struct Coverage {
+    pub faults: u64,
+    pub detected: u64,
+    /// Proved to change nothing.
+    pub redundant: u64,
+    /// Proved to have no test, but perhaps only for what a test holds still or cannot see.
+    pub blocked: u64,
+    pub aborted: u64,
+}
+
+impl Coverage {
+    /// The detected share of the faults that are not redundant, rounded down.
+    pub fn percentage(&self) -> String {
+        let counted = u128::from(self.faults.saturating_sub(self.redundant));
+        let hundredths =
+            (10_000 * u128::from(self.detected)).checked_div(counted).unwrap_or(10_000);
+        format!("{}.{:02}%", hundredths / 100, hundredths % 100)
+    }
+}

@@ -1,0 +1,93 @@
+//! Generates the patterns of the tests that name `faults`, or takes them from the cache.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::format::{self, Spec};
+use crate::cache;
+use crate::fault::{FaultModel, Fill, ScanTest, Status};
+use crate::netlist::Chains;
+use crate::soc::{Core, Coverage, Gates, Pattern, PatternSet, Role, Soc, TestKind};
+use crate::verilog::Direction;
+
+/// That of `socdft atpg`, which so makes the same patterns.
+const SEED: u64 = 1;
+
+/// A set as the cache keeps it. A pattern is a digit for each flip-flop of the chains, and then one for
+/// each data input.
+#[derive(Serialize, Deserialize)]
+struct Generated {
+    coverage: Coverage,
+    patterns: Vec<String>,
+}
+
+/// `soc` is what `spec` means.
+pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
+    let written = spec.cores.as_deref().unwrap_or_default();
+    soc.cores.raw.par_iter_mut().zip(written).for_each(|(core, written)| {
+        let Some(gates) = core.gates.clone() else { return };
+        for (id, test) in
+            core.tests.indices().zip(written.tests.iter()).filter(|(_, test)| test.faults.is_some())
+        {
+            let fill = match test.fill.as_deref() {
+                None | Some(format::Fill::Random) => Fill::Random,
+                Some(format::Fill::LowPower) => Fill::LowPower,
+            };
+            let Generated { coverage, patterns } = cached(&gates, fill);
+            let patterns: Vec<_> =
+                patterns.iter().map(|digits| pattern(core, &gates, digits)).collect();
+            let test = &mut core.tests[id];
+            test.kind = TestKind::Scan { patterns: patterns.len() as u64, uses_chains: true };
+            test.given = Some(Arc::new(PatternSet { patterns, coverage: Some(coverage) }));
+        }
+    });
+}
+
+fn cached(gates: &Gates, fill: Fill) -> Generated {
+    let entry =
+        cache::Entry::new("patterns", [&*gates.digest, &format!("stuck-at {fill:?} {SEED}")]);
+    let make = || serde_json::to_string_pretty(&run(gates, fill)).expect("it is plain data");
+    let Ok(text) = entry.or_make(|| Ok::<_, Infallible>(make()));
+    serde_json::from_str(&text).unwrap_or_else(|_| run(gates, fill))
+}
+
+fn run(gates: &Gates, fill: Fill) -> Generated {
+    let chains = Chains::balanced(&gates.netlist, 1);
+    let test = ScanTest::new(&gates.netlist, &chains, FaultModel::StuckAt);
+    let mut set = test.generate(fill, SEED);
+    if set.patterns.is_empty() {
+        // With no fault to detect, one pattern still tests the chains.
+        set.patterns.push((0..test.layout.width()).map(|place| place / 2 % 2 == 1).collect());
+    }
+    let count = |is_it: fn(&Status) -> bool| {
+        set.statuses.iter().filter(|status| is_it(status)).count() as u64
+    };
+    let coverage = Coverage {
+        faults: count(|_| true),
+        detected: count(|status| matches!(status, Status::Detected(_))),
+        redundant: count(|status| *status == Status::Redundant),
+        blocked: count(|status| *status == Status::Blocked),
+        aborted: count(|status| *status == Status::Aborted),
+    };
+    let digits = |bits: &Vec<bool>| {
+        let state = gates.order.iter().map(|id| &bits[test.layout.state.start + id.index()]);
+        state
+            .chain(&bits[test.layout.inputs.clone()])
+            .map(|&bit| if bit { '1' } else { '0' })
+            .collect()
+    };
+    Generated { coverage, patterns: set.patterns.iter().map(digits).collect() }
+}
+
+fn pattern(core: &Core, gates: &Gates, digits: &str) -> Pattern {
+    let mut bits = digits.bytes().map(|digit| digit == b'1');
+    let state = bits.by_ref().take(gates.order.len()).collect();
+    let inputs = core.ports.iter().map(|port| {
+        let is_data = port.direction == Direction::Input && matches!(port.role, Role::Data(_));
+        bits.by_ref().take(if is_data { port.width() as usize } else { 0 }).collect()
+    });
+    Pattern { state, inputs: inputs.collect() }
+}
