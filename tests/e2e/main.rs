@@ -9,6 +9,7 @@ mod hardware_rules;
 mod harness;
 mod hierarchy;
 mod library;
+mod netlists;
 mod packets;
 mod plan;
 mod random_socs;

@@ -29,14 +29,21 @@ module picorv32_bench;
   program_memory u_bare_memory (clk, bare[68:0], bare_ready, bare_data);
   program_memory u_wrapped_memory (clk, wrapped[68:0], wrapped_ready, wrapped_data);
 
+`ifdef SYNTHESISED
+  // Synthesis has given a value to what the source leaves unknown.
+  wire agree = |(bare ^ wrapped) !== 1'b1;
+`else
+  wire agree = bare === wrapped;
+`endif
+
   integer step;
 
   initial begin
     #2;
-    for (step = 0; step < 4000 && bare === wrapped && bare[70] !== 1'b1; step = step + 1) begin
+    for (step = 0; step < 4000 && agree && bare[70] !== 1'b1; step = step + 1) begin
       #5 resetn = step > 8;
     end
-    if (bare !== wrapped) $display("FAIL in half cycle %0d: %h, not %h", step, wrapped, bare);
+    if (!agree) $display("FAIL in half cycle %0d: %h, not %h", step, wrapped, bare);
     else $display("trap %b with the sum %0d", wrapped[70], u_wrapped_memory.words[16]);
     $finish;
   end

@@ -4,7 +4,7 @@
 
 mod chip;
 mod core;
-mod dice;
+pub mod dice;
 
 use std::ops::Range;
 
