@@ -52,7 +52,7 @@ fn synthetic(cores: u64) -> String {
     for core in 0..cores {
         let (inputs, outputs, patterns) =
             (core * 37 % 300, core * 91 % 300, 20 + core * 613 % 2000);
-        let length = |chain: u64| 100 + core * 53 % 300 + (core + chain) * chain * 29 % 120;
+        let length = |chain: u64| 110 + core * 53 % 300 + (core + chain) * chain * 29 % 120;
         let chains: Vec<u64> = (0..core * 7 % 65).map(length).collect();
         writeln!(
             text,

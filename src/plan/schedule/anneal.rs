@@ -14,6 +14,8 @@ use crate::random::Random;
 const MAX_WALKERS: u64 = 32;
 /// The fewest walkers whose agreement ends the search.
 const QUORUM: usize = 16;
+/// With more segments, walkers agree for being stuck behind the same bottleneck.
+const QUORUM_SEGMENTS: u64 = 16;
 const HEATS: u64 = 4;
 /// The steps in which the temperature falls during a heat.
 const ROUNDS: u64 = 16;
@@ -79,7 +81,10 @@ pub(super) fn anneal<L: Landscape>(
         walkers.sort_by_key(|walker| walker.best.value);
         walkers.truncate((walkers.len() / 2).max(2));
         // So many walkers would not end up equal if there were much left to find.
-        if walkers.len() >= QUORUM && walkers.iter().map(|it| it.best.value).all_equal() {
+        if segments <= QUORUM_SEGMENTS
+            && walkers.len() >= QUORUM
+            && walkers.iter().map(|it| it.best.value).all_equal()
+        {
             break;
         }
         walkers.iter_mut().for_each(|walker| walker.current.clone_from(&walker.best.point));

@@ -46,7 +46,8 @@ fn twenty_tests_reach_their_optima() {
 #[test]
 fn sessions_on_d695_are_proved_optimal() {
     let Some(soc) = benchmark("itc02/d695.soc") else { return };
-    for (width, optimum) in [("14", 49_333), ("32", 21_931), ("46", 15_162)] {
+    // With scan chains that are not partitioned exactly, the first would be 49,333.
+    for (width, optimum) in [("14", 49_220), ("32", 21_931), ("46", 15_162)] {
         let args = ["plan", &soc, "--json", "--tam-width", width, "--discipline", "sessions"];
         let plan = Sandbox::new().socdft(&args).exits(0).json();
         assert_eq!([&plan["test_cycles"], &plan["lower_bound"]], [optimum; 2]);
