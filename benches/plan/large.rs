@@ -1,20 +1,49 @@
 //! The planner's speed on a large chip.
 
 use std::fmt::Write;
-use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
-use crate::run::{above, head, plan};
+use serde_json::Value;
+
+use crate::run::{above, head};
 
 pub fn table() {
     let folder = tempfile::tempdir().unwrap();
     let spec = folder.path().join("large.yaml");
     fs::write(&spec, synthetic(1000)).unwrap();
-    head("1,000 cores on 64 wires", 1, &["TAM", "Test cycles", "Above bound", "Seconds"]);
-    for tam in ["flexible", "bus", "rail"] {
-        let it = plan(&spec, &["--tam", tam]);
-        let gap = above(it.cycles, it.bound);
-        println!("| {tam} | {} | {gap:.2}% | {:.1} |", it.cycles, it.seconds);
+    let columns = ["Options", "Scan cells", "Test cycles", "Above bound", "Seconds", "MB"];
+    head("1,000 cores on 64 wires, planned and generated", 1, &columns);
+    let options = ["--tam flexible", "--tam bus", "--tam rail", "--discipline sessions"];
+    for (index, options) in options.into_iter().enumerate() {
+        let output = folder.path().join(index.to_string());
+        let (seconds, megabytes) = generate(&spec, options, &output);
+        let plan: Value =
+            serde_json::from_slice(&fs::read(output.join("plan.json")).unwrap()).unwrap();
+        let [cycles, bound] = ["test_cycles", "lower_bound"].map(|key| plan[key].as_u64().unwrap());
+        let instances = plan["instances"].as_array().unwrap().iter();
+        let chains = instances.flat_map(|it| it["scan_chains"].as_array().unwrap());
+        let (cells, gap) = (chains.filter_map(Value::as_u64).sum::<u64>(), above(cycles, bound));
+        println!("| `{options}` | {cells} | {cycles} | {gap:.2}% | {seconds:.1} | {megabytes} |");
     }
+}
+
+/// The seconds, and the peak of memory as Linux last showed it.
+fn generate(spec: &Path, options: &str, output: &Path) -> (f64, u64) {
+    let (began, mut kilobytes) = (Instant::now(), 0);
+    let mut socdft = Command::new(env!("CARGO_BIN_EXE_socdft"));
+    socdft.arg("generate").arg(spec).arg("-o").arg(output).args(options.split(' '));
+    let mut child = socdft.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status.split_once("VmHWM:").and_then(|it| it.1.split_whitespace().next());
+        kilobytes = peak.map_or(kilobytes, |peak| peak.parse().unwrap());
+        thread::sleep(Duration::from_millis(5));
+    }
+    assert!(child.wait().unwrap().success());
+    (began.elapsed().as_secs_f64(), kilobytes / 1024)
 }
 
 /// Cores of varied sizes, with up to 64 scan chains each.
@@ -23,7 +52,7 @@ fn synthetic(cores: u64) -> String {
     for core in 0..cores {
         let (inputs, outputs, patterns) =
             (core * 37 % 300, core * 91 % 300, 20 + core * 613 % 2000);
-        let length = |chain: u64| 100 + core * 53 % 300 + (core + chain) * chain * 29 % 120;
+        let length = |chain: u64| 110 + core * 53 % 300 + (core + chain) * chain * 29 % 120;
         let chains: Vec<u64> = (0..core * 7 % 65).map(length).collect();
         writeln!(
             text,

@@ -3,6 +3,7 @@
 //! `cargo bench --bench plan` prints every table, and `-- NAME...` only those named. All but `large`
 //! need `SOCDFT_BENCHMARKS`.
 
+mod disciplines;
 mod domains;
 mod hierarchy;
 mod itc02;
@@ -17,6 +18,7 @@ type Table = (&'static str, fn(&Path));
 
 const NEED_BENCHMARKS: &[Table] = &[
     ("itc02", itc02::table),
+    ("sessions", disciplines::sessions),
     ("domains", domains::table),
     ("rates", rates::tables),
     ("hierarchy", hierarchy::table),

@@ -2,12 +2,14 @@
 
 mod block;
 mod diff;
+mod explore;
 mod generate;
 mod import;
 mod plan;
 mod schema;
 mod sim;
 mod spec_args;
+mod table;
 mod terminal;
 
 use std::process::ExitCode;
@@ -26,6 +28,7 @@ enum Command {
     Generate(generate::Args),
     Diff(diff::Args),
     Plan(plan::Args),
+    Explore(explore::Args),
     Sim(sim::Args),
     Import(import::Args),
     Block(block::Args),
@@ -46,6 +49,7 @@ pub fn main() -> ExitCode {
         Command::Generate(args) => generate::run(args),
         Command::Diff(args) => diff::run(args),
         Command::Plan(args) => plan::run(args),
+        Command::Explore(args) => explore::run(args),
         Command::Sim(args) => sim::run(args),
         Command::Import(args) => import::run(args),
         Command::Block(args) => block::run(args),

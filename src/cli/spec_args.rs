@@ -6,7 +6,7 @@ use super::terminal;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::{self, Folder};
 use crate::plan::{self, Document, Plan};
-use crate::soc::{Architecture, Overrides, Soc};
+use crate::soc::{Architecture, Discipline, Overrides, Soc};
 use crate::spec;
 use crate::units::Power;
 
@@ -23,6 +23,16 @@ pub(super) struct SpecArgs {
     /// Use this TAM architecture
     #[arg(long, value_name = "KIND", help_heading = "Overrides")]
     tam: Option<Architecture>,
+    /// Schedule under this discipline
+    #[arg(long, value_name = "KIND", help_heading = "Overrides")]
+    discipline: Option<Discipline>,
+    /// Keep the hierarchy of an ITC'02 file: no module is tested together with its parent
+    #[arg(long, help_heading = "Overrides")]
+    hierarchy: bool,
+    /// Search this many times as long as usual; 0 only builds by rule
+    #[arg(long, value_name = "N", help_heading = "Overrides")]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(spec::MAX_EFFORT)))]
+    effort: Option<u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,16 +49,25 @@ impl SpecArgs {
     }
 
     fn load_with(&self, overrides: Overrides) -> Result<Soc> {
-        let (soc, remarks) = spec::load(&self.spec, overrides)?;
+        let (soc, remarks) = self.load_quietly(overrides)?;
         terminal::report(&remarks);
         Ok(soc)
     }
 
-    fn overrides(&self) -> Overrides {
+    /// The effort is no override, since a lock file is valid whatever it took to find.
+    pub fn load_quietly(&self, overrides: Overrides) -> Result<(Soc, Vec<Diagnostic>)> {
+        let (mut soc, remarks) = spec::load(&self.spec, overrides)?;
+        soc.rules.effort = self.effort.unwrap_or(soc.rules.effort);
+        Ok((soc, remarks))
+    }
+
+    pub fn overrides(&self) -> Overrides {
         Overrides {
             tam_width: self.tam_width,
             power_limit: self.power_limit.map(|limit| limit.0),
             architecture: self.tam,
+            discipline: self.discipline,
+            hierarchy: self.hierarchy,
         }
     }
 }
@@ -98,6 +117,8 @@ fn check_agreement(given: Overrides, soc: &Soc, file: &Path) -> Result<()> {
         tam_width: given.tam_width.and(Some(soc.tam.width)),
         power_limit: given.power_limit.and(Some(soc.power_limit)),
         architecture: given.architecture.and(Some(soc.tam.architecture)),
+        discipline: given.discipline.and(Some(soc.rules.discipline)),
+        hierarchy: given.hierarchy && soc.origin.overrides.hierarchy,
     };
     if locked == given {
         return Ok(());

@@ -17,6 +17,7 @@ pub(crate) struct Soc<'a> {
 
 pub(crate) struct Module<'a> {
     pub id: Number,
+    pub level: u64,
     pub inputs: Number,
     pub outputs: Number,
     pub bidirs: Number,
@@ -153,7 +154,7 @@ struct Line<'a> {
 
 impl<'a> Line<'a> {
     fn module(&mut self, id: Number) -> Step<Module<'a>> {
-        self.number()?;
+        let level = self.number()?.value;
         let (inputs, outputs) = (self.field("Inputs")?, self.field("Outputs")?);
         let (bidirs, count) = (self.field("Bidirs")?, self.field("ScanChains")?);
         if !self.is_empty() {
@@ -164,7 +165,16 @@ impl<'a> Line<'a> {
             chains.push(self.number()?);
         }
         tally(self.source, &count, chains.len(), "scan chains")?;
-        Ok(Module { id, inputs, outputs, bidirs, chains, tests: Vec::new(), total_tests: None })
+        Ok(Module {
+            id,
+            level,
+            inputs,
+            outputs,
+            bidirs,
+            chains,
+            tests: Vec::new(),
+            total_tests: None,
+        })
     }
 
     fn test(&mut self) -> Step<Test<'a>> {

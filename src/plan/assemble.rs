@@ -127,7 +127,7 @@ pub(super) fn plan(
         tests[instance].push(test);
     }
     let total_cycles = test_cycles + Protocol::of(problem.soc).overhead();
-    Plan { test_cycles, total_cycles, lower_bound: problem.lower_bound, tests, buses }
+    Plan { test_cycles, total_cycles, lower_bound: problem.proved_bound(test_cycles), tests, buses }
 }
 
 /// The latency of each instance's tests over the TAM.

@@ -2,25 +2,19 @@
 //!
 //! A set is one resource in place of many pairs, and gives a far better lower bound.
 
-use index_vec::index_vec;
+use index_vec::{Idx, IndexVec, index_vec};
 
-use crate::soc::InstanceId;
-
-/// Sets of mutually conflicting instances that between them hold every pair of `conflicts`.
-pub(super) fn cover(
-    instances: usize,
-    conflicts: &[(InstanceId, InstanceId)],
-) -> Vec<Vec<InstanceId>> {
-    // Each instance's rivals, in order, and whether a set already holds the pair.
-    let mut rivals = index_vec![Vec::new(); instances];
+/// Sets of mutually conflicting members, out of `count`, that between them hold every pair.
+pub(super) fn cover<I: Idx>(count: usize, conflicts: &[(I, I)]) -> Vec<Vec<I>> {
+    // Each member's rivals, in order, and whether a set already holds the pair.
+    let mut rivals: IndexVec<I, _> = index_vec![Vec::new(); count];
     for &(a, b) in conflicts {
         rivals[a].push((b, false));
         rivals[b].push((a, false));
     }
     rivals.iter_mut().for_each(|rivals| rivals.sort_unstable());
-    let find = |rivals: &[(InstanceId, bool)], other| {
-        rivals.binary_search_by_key(&other, |&(rival, _)| rival).ok()
-    };
+    let find =
+        |rivals: &[(I, bool)], other| rivals.binary_search_by_key(&other, |&(rival, _)| rival).ok();
     let mut cliques = Vec::new();
     for &(a, b) in conflicts {
         if find(&rivals[a], b).is_some_and(|place| rivals[a][place].1) {

@@ -14,7 +14,7 @@ use super::virtual_cores::shift_cycles;
 use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
 use super::{assemble, json, ways};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::soc::{Architecture, ChainId, Instance, InstanceId, Overrides, Soc, Test};
+use crate::soc::{Architecture, ChainId, Discipline, Instance, InstanceId, Overrides, Soc, Test};
 use crate::source::Source;
 use crate::units::{Cycles, Power, Rate};
 
@@ -29,6 +29,8 @@ pub(crate) struct Document {
     #[serde(default)]
     pub architecture: Architecture,
     pub tam_width: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub discipline: Discipline,
     #[serde(default, skip_serializing_if = "is_default")]
     overrides: OverridesEntry,
     #[serde(deserialize_with = "bounded")]
@@ -183,6 +185,26 @@ struct OverridesEntry {
     tam_width: Option<u32>,
     #[serde(skip_serializing_if = "is_default")]
     power_limit: Option<PowerLimit>,
+    #[serde(skip_serializing_if = "is_default")]
+    discipline: Option<Discipline>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    hierarchy: bool,
+}
+
+impl From<Overrides> for OverridesEntry {
+    fn from(overrides: Overrides) -> Self {
+        let Overrides { architecture: tam, tam_width, power_limit, discipline, hierarchy } =
+            overrides;
+        Self { tam, tam_width, power_limit: power_limit.map(PowerLimit), discipline, hierarchy }
+    }
+}
+
+impl From<OverridesEntry> for Overrides {
+    fn from(entry: OverridesEntry) -> Self {
+        let OverridesEntry { tam, tam_width, power_limit, discipline, hierarchy } = entry;
+        let power_limit = power_limit.map(|limit| limit.0);
+        Self { architecture: tam, tam_width, power_limit, discipline, hierarchy }
+    }
 }
 
 /// Written as on the command line, since a JSON number would not be exact.
@@ -206,7 +228,6 @@ impl From<PowerLimit> for String {
 
 impl Document {
     pub fn of(soc: &Soc, plan: &Plan) -> Self {
-        let Overrides { tam_width, power_limit, architecture: tam } = soc.origin.overrides;
         let buses = plan.buses.iter().map(|bus| BusEntry {
             wires: bus.wires.clone(),
             rate: RateEntry(bus.rate),
@@ -221,7 +242,8 @@ impl Document {
             name: soc.name.clone(),
             architecture: soc.tam.architecture,
             tam_width: soc.tam.width,
-            overrides: OverridesEntry { tam, tam_width, power_limit: power_limit.map(PowerLimit) },
+            discipline: soc.rules.discipline,
+            overrides: soc.origin.overrides.into(),
             test_cycles: plan.test_cycles,
             total_cycles: plan.total_cycles,
             lower_bound: plan.lower_bound,
@@ -258,8 +280,7 @@ impl Document {
 
     /// Those that the plan was made with.
     pub fn overrides(&self) -> Overrides {
-        let OverridesEntry { tam, tam_width, power_limit } = self.overrides;
-        Overrides { tam_width, power_limit: power_limit.map(|limit| limit.0), architecture: tam }
+        self.overrides.into()
     }
 }
 

@@ -9,6 +9,7 @@ mod cadence;
 mod capture_window;
 mod check;
 mod cliques;
+mod constraints;
 mod converter;
 mod document;
 mod follow;

@@ -12,7 +12,7 @@ use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle};
 use super::schedule::{Resource, ResourceId, Segment, SegmentId};
 use super::virtual_cores::draw;
 use super::ways::{self, Way};
-use super::{PlannedTest, cliques};
+use super::{PlannedTest, constraints};
 use crate::diagnostic::Diagnostic;
 use crate::soc::{Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::{Cycles, Rate};
@@ -25,6 +25,8 @@ const POWER: ResourceId = ResourceId::from_raw_unchecked(0);
 pub(super) struct Problem<'a> {
     pub soc: &'a Soc,
     pub model: Model,
+    /// For bounds, which have to hold for any chains, even better ones than ours in an edited lock file.
+    ideal: Model,
     /// The test that each segment is, in the order of the SoC.
     pub tests: IndexVec<SegmentId, (InstanceId, TestId)>,
     /// The instance that each group is: those with a test over the TAM.
@@ -37,7 +39,6 @@ pub(super) struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new(soc: &'a Soc) -> Self {
         let model = Model {
-            wires: soc.tam.packet.map_or(soc.tam.width, |_| SLOTS),
             internal_wires: soc.tam.packet.map_or(soc.tam.internal_wires, |_| SLOTS),
             lead: soc.tam.pipeline.into(),
             budget: soc.tam.converter_flip_flops,
@@ -47,14 +48,13 @@ impl<'a> Problem<'a> {
                 Architecture::Rail => Discipline::Buses { neighbour_delay: 1 },
             },
             resources: Meter::of(soc).map(|meter| meter.resource()).into_iter().collect(),
-            segments: IndexVec::new(),
-            groups: IndexVec::new(),
-            families: Vec::new(),
+            ..Model::new(soc.tam.packet.map_or(soc.tam.width, |_| SLOTS))
         };
-        let (tests, instances) = (IndexVec::new(), IndexVec::new());
+        let (tests, instances, ideal) = (IndexVec::new(), IndexVec::new(), model.clone());
         let mut problem = Self {
             soc,
             model,
+            ideal,
             tests,
             instances,
             lower_bound: Cycles(0),
@@ -64,14 +64,19 @@ impl<'a> Problem<'a> {
             (0..soc.cores.len()).into_par_iter().map(|core| problem.choices(core.into())).collect();
         let choices = IndexVec::<CoreId, _>::from_vec(choices);
         problem.add_segments(|core, test| choices[core][test].ideal.clone());
-        problem.add_exclusions();
-        // The bound has to hold for any chains, even better ones than ours in an edited lock file.
+        constraints::add(soc, &problem.tests, &mut problem.model);
+        problem.ideal = problem.model.clone();
         let of_bus = problem.sharing.as_ref().map_or(Cycles(0), |sharing| sharing.lower_bound);
         problem.lower_bound = Cycles(schedule::lower_bound(&problem.model)).max(of_bus);
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
             segment.modes.clone_from(&choices[soc.instances[instance].core][test].real);
         }
         problem
+    }
+
+    /// As high as can be proved, given that some plan takes `known`.
+    pub fn proved_bound(&self, known: Cycles) -> Cycles {
+        Cycles(schedule::proved_bound(&self.ideal, self.lower_bound.0, known.0))
     }
 
     pub fn test(&self, segment: SegmentId) -> &'a Test {
@@ -170,7 +175,7 @@ impl<'a> Problem<'a> {
             let mut group = Vec::new();
             for (test, details) in self.soc.cores[instance.core].tests.iter_enumerated() {
                 let modes = modes(instance.core, test);
-                self.model.segments.push(Segment { modes, demands: Vec::new() });
+                self.model.segments.push(Segment::new(modes));
                 let segment = self.tests.push((id, test));
                 if details.kind.uses_tam() {
                     group.push(segment);
@@ -183,24 +188,6 @@ impl<'a> Problem<'a> {
             }
         }
         self.model.families = families.into_iter().filter(|family| family.len() > 1).collect();
-    }
-
-    /// An exclusive resource for each set of conflicting instances, and for each other instance.
-    fn add_exclusions(&mut self) {
-        let mut segments = index_vec![Vec::new(); self.soc.instances.len()];
-        self.tests.iter_enumerated().for_each(|(id, &(instance, _))| segments[instance].push(id));
-        let mut sets = cliques::cover(self.soc.instances.len(), &self.soc.conflicts);
-        let mut alone = index_vec![true; self.soc.instances.len()];
-        sets.iter().flatten().for_each(|&instance: &InstanceId| alone[instance] = false);
-        sets.extend(alone.indices().filter(|&id| alone[id]).map(|id: InstanceId| vec![id]));
-        for set in sets {
-            let users = set.iter().flat_map(|&instance| &segments[instance]);
-            if users.clone().nth(1).is_some() {
-                let demand =
-                    Demand { resource: self.model.resources.push(Resource::Exclusive), amount: 1 };
-                users.for_each(|&user| self.model.segments[user].demands.push(demand));
-            }
-        }
     }
 }
 

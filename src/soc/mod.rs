@@ -6,6 +6,7 @@ mod domains;
 mod ids;
 mod mega;
 mod packet;
+mod rules;
 mod wiring;
 
 use std::path::PathBuf;
@@ -21,6 +22,7 @@ pub(crate) use self::domains::*;
 pub(crate) use self::ids::*;
 pub(crate) use self::mega::*;
 pub(crate) use self::packet::*;
+pub(crate) use self::rules::*;
 pub(crate) use self::wiring::*;
 use crate::units::{Hertz, Power, Rate};
 
@@ -38,8 +40,10 @@ pub(crate) struct Soc {
     pub cores: IndexVec<CoreId, Core>,
     /// At least one of each core, in the order of the cores. The serial port visits them in this order.
     pub instances: IndexVec<InstanceId, Instance>,
-    /// Pairs that are never under test together: each once, the lower index first.
+    /// Pairs that are never under test together: each once, the lower index first. A child and its
+    /// parent are such a pair.
     pub conflicts: Vec<(InstanceId, InstanceId)>,
+    pub rules: Rules,
     pub wiring: Wiring,
     pub cells: LibraryCells,
 }
@@ -97,6 +101,9 @@ pub(crate) struct Overrides {
     /// `Some(None)` lifts the spec's limit.
     pub power_limit: Option<Option<Power>>,
     pub architecture: Option<Architecture>,
+    pub discipline: Option<Discipline>,
+    /// Keeps the hierarchy of an ITC'02 file.
+    pub hierarchy: bool,
 }
 
 impl Overrides {
@@ -107,6 +114,8 @@ impl Overrides {
             self.architecture.map(|tam| format!(" --tam {}", tam.name())),
             self.tam_width.map(|width| format!(" --tam-width {width}")),
             self.power_limit.map(|power| format!(" --power-limit {}", limit(power))),
+            self.discipline.map(|it| format!(" --discipline {}", it.name())),
+            self.hierarchy.then(|| " --hierarchy".into()),
         ]
         .into_iter()
         .flatten()

@@ -26,6 +26,7 @@ pub(super) const BUS_WIDTH: std::ops::RangeInclusive<u32> = 8..=1024;
 pub(super) const PACKET_CHAINS: u32 = 4;
 pub(super) const BUFFER_WORDS: u64 = 100_000_000;
 pub(super) const PIPELINE: u32 = 64;
+pub(crate) const EFFORT: u32 = 1000;
 pub(super) const PORT_WIDTH: u32 = 1_000_000;
 pub(super) const CHAINS_OF_CORE: u32 = PORT_WIDTH;
 pub(super) const CHAIN_LENGTH: u32 = 100_000_000;
@@ -45,6 +46,8 @@ pub(super) const OUTPUT_PIN_BITS: Total = Total { what: "bits of output pins", m
 pub(super) const SCAN_CELLS: Total = Total { what: "scan cells", most: 2_000_000_000 };
 pub(super) const TESTS: Total = Total { what: "tests", most: 1_000_000 };
 pub(super) const CONFLICTS: Total = Total { what: "pairs in conflict", most: 10_000_000 };
+pub(super) const PRECEDENCES: Total = Total { what: "pairs in precedence", most: 1_000_000 };
+pub(super) const REFERENCES: Total = Total { what: "tests named in constraints", most: 10_000_000 };
 pub(super) const WILDCARD_MATCHES: Total =
     Total { what: "pairs of a port and a name with `*`", most: 100_000_000 };
 /// With every bus and every domain at its slowest.

@@ -19,6 +19,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 pub(crate) use self::format::schema;
+pub(crate) use self::limits::EFFORT as MAX_EFFORT;
 use self::report::Report;
 use self::yaml::{Node, Span};
 use crate::diagnostic::{Diagnostic, Result};
@@ -42,13 +43,17 @@ fn read(overrides: Overrides, report: &mut Report) -> Option<Node> {
         return None;
     }
     if !import::itc02::has_extension(path) && !text.trim_start().starts_with("SocName") {
+        if overrides.hierarchy {
+            let note = Diagnostic::note("ignored_flag", "`--hierarchy` is only for ITC'02 files");
+            report.push(note.help("in a spec, give a core its `parent`"));
+        }
         return yaml::parse(report);
     }
     if overrides.tam_width.is_none() {
         let message = format!("an ITC'02 file gives no TAM width, so it is {}", itc02::TAM_WIDTH);
         report.push(Diagnostic::note("default_width", message).help("set it with `--tam-width`"));
     }
-    itc02::tree(report)
+    itc02::tree(overrides.hierarchy, report)
 }
 
 fn validate(mut tree: Node, overrides: Overrides, report: &mut Report) -> Option<Soc> {
@@ -80,6 +85,12 @@ fn apply(overrides: Overrides, tree: &mut Node, report: &mut Report) {
     let given = |text: String| Node::plain(Span::default(), text);
     if let Some(limit) = overrides.power_limit {
         tree.set("power_limit", limit.map(|limit| given(limit.to_string())));
+    }
+    if let Some(discipline) = overrides.discipline {
+        let written = tree.get("schedule").filter(|it| !it.is_null()).cloned();
+        let mut schedule = written.unwrap_or_else(|| Node::map(tree.span, []));
+        schedule.set("discipline", Some(given(discipline.name().into())));
+        tree.set("schedule", Some(schedule));
     }
     let written = tree.get("tam").filter(|tam| !tam.is_null()).cloned();
     let Some(mut tam) = written.or(overrides.tam_width.map(|_| Node::map(tree.span, []))) else {

@@ -22,7 +22,7 @@ const COLUMNS: usize = 100;
 /// The spec that gives the same SoC as the file, and the notes on reading it.
 pub(crate) fn from_itc02(path: &Path) -> Result<(String, Vec<Diagnostic>)> {
     let mut report = Report::new(Source::read(path)?);
-    let text = itc02::tree(&mut report).and_then(|tree| {
+    let text = itc02::tree(false, &mut report).and_then(|tree| {
         let soc = super::validate(tree.clone(), Overrides::default(), &mut report)?;
         let mut lines = heading(&soc.name, itc02::TAM_WIDTH);
         for core in tree.get("cores")?.items() {

@@ -1,5 +1,8 @@
 //! `socdft plan`.
 
+mod explore;
+mod rules;
+
 use serde_json::{Value, json};
 
 use crate::harness::{Sandbox, benchmark, repository};
@@ -62,7 +65,7 @@ fn a_power_limit_holds_and_costs_time() {
 fn test_buses_on_d695_reach_the_optima() {
     for (width, optimum) in [("8", 83_580), ("16", 42_268), ("32", 21_437)] {
         let Some(plan) = checked("d695", "bus", width, None) else { return };
-        assert_eq!(plan["test_cycles"], optimum);
+        assert_eq!([&plan["test_cycles"], &plan["lower_bound"]], [optimum; 2]);
     }
 }
 
@@ -133,15 +136,28 @@ core  test   start  end  patterns  scan in  scan out  wires
 ram   march      0   50         -        -         -  -
 dsp   scan       0  108        10        9         8  0-1
 
-test cycles   108 (optimal: it meets the lower bound)
+wires  0                                                                            108
+  0-1  [dsp===========================================================================]
+    -  [ram================================]...........................................
+
+test cycles   108 (proved optimal)
 total cycles  ";
     let table = sandbox.socdft(&["plan", "soc.yaml"]).exits(0).stdout;
     assert!(table.starts_with(expected), "{table}");
     assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 1);
 
-    let three = "cores: [{ name: c, count: 3, inputs: 1, tests: [{ name: t, patterns: 5 }] }]";
-    let run = spec("width: 2", three).socdft(&["plan", "soc.yaml"]).exits(0);
-    run.says("20 (33.34% above the lower bound of 15)");
+    // Only a search shows that three tests do not share two wires evenly, and it gives up on many.
+    for (count, verdict) in
+        [(3, "20 (proved optimal)"), (31, "160 (3.23% above the lower bound of 155)")]
+    {
+        let core = format!(
+            "{{ name: c, count: {count}, inputs: 1, tests: [{{ name: t, patterns: 5 }}] }}"
+        );
+        spec("width: 2", &format!("cores: [{core}]"))
+            .socdft(&["plan", "soc.yaml"])
+            .exits(0)
+            .says(verdict);
+    }
     sandbox.socdft(&["plan", "--help"]).exits(0).says("Example:");
 }
 
@@ -222,9 +238,32 @@ fn threads_change_nothing() {
         format!("  - {{ name: c{n}, inputs: 31, scan_chains: {chains:?}, {tests} }}\n")
     };
     let sandbox = spec("width: 9", &format!("cores:\n{}", (0..7).map(core).collect::<String>()));
-    let [one, five] = ["RAYON_NUM_THREADS=1", "RAYON_NUM_THREADS=5"].map(|threads| {
-        let args = [threads, env!("CARGO_BIN_EXE_socdft"), "plan", "soc.yaml", "--json"];
-        sandbox.tool("env", &args).exits(0).stdout
+    for discipline in rules::DISCIPLINES {
+        let [one, five] = ["RAYON_NUM_THREADS=1", "RAYON_NUM_THREADS=5"].map(|threads| {
+            let plan = [env!("CARGO_BIN_EXE_socdft"), "plan", "soc.yaml", "--json"];
+            let args = [&[threads], &plan[..], &["--discipline", discipline]].concat();
+            sandbox.tool("env", &args).exits(0).stdout
+        });
+        assert_eq!(one, five);
+    }
+}
+
+#[test]
+fn effort_buys_a_shorter_plan_and_is_not_part_of_the_lock() {
+    let core = |n: u32| {
+        let (chains, patterns) = (vec![20 + 7 * n; n as usize], 90 - 11 * n);
+        format!(
+            "  - {{ name: c{n}, scan_chains: {chains:?}, tests: [{{ name: t, patterns: {patterns} }}] }}\n"
+        )
+    };
+    let sandbox = spec("width: 9", &format!("cores:\n{}", (1..7).map(core).collect::<String>()));
+    let [none, more] = ["0", "2"].map(|effort| {
+        let plan =
+            sandbox.socdft(&["plan", "soc.yaml", "--json", "--effort", effort]).exits(0).json();
+        plan["test_cycles"].as_u64().unwrap()
     });
-    assert_eq!(one, five);
+    assert!(more < none, "{more} and {none}");
+    sandbox.socdft(&["generate", "soc.yaml", "--effort", "0"]).exits(0);
+    sandbox.socdft(&["generate", "soc.yaml", "--check"]).exits(0).says("--replan would save");
+    sandbox.socdft(&["plan", "soc.yaml", "--effort", "1001"]).exits(2).says("1001");
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 pub(super) use self::shifts::check_shifts;
 use super::{Bus, Converter, Plan, PlannedTest, packet};
-use crate::soc::{Architecture, Core, InstanceId, Soc, Test};
+use crate::soc::{Architecture, Core, InstanceId, Soc, Test, TestRef};
 use crate::units::Rate;
 
 /// The first rule that is broken, in words.
@@ -24,6 +24,7 @@ macro_rules! require {
 
 pub(super) use require;
 
+mod rules;
 mod shifts;
 
 /// Parts of a wire or of a power, so many that every rate and divider leaves a whole number.
@@ -32,7 +33,7 @@ const PARTS: u128 = 1 << 20;
 /// One test of one instance.
 struct Entry<'a> {
     name: String,
-    instance: InstanceId,
+    id: TestRef,
     test: &'a Test,
     planned: &'a PlannedTest,
 }
@@ -50,18 +51,19 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
     for (instance, planned) in plan.tests.iter_enumerated() {
         let (name, tests) = (&soc.instances[instance].name, &soc.core_of(instance).tests);
         require!(planned.len() == tests.len(), "`{name}` has the wrong number of tests");
-        for (test, planned) in tests.iter().zip(planned) {
+        for ((id, test), planned) in tests.iter_enumerated().zip(planned) {
             let name = format!("test `{}` of `{name}`", test.name);
-            entries.push(Entry { name, instance, test, planned });
+            entries.push(Entry { name, id: (instance, id), test, planned });
         }
     }
     let seats = seats(soc, &plan.buses)?;
     for entry in &entries {
-        check_test(soc, entry, seats[entry.instance])
+        check_test(soc, entry, seats[entry.id.0])
             .map_err(|broken| format!("{} {broken}", entry.name))?;
     }
     check_overlaps(soc, &entries)?;
     check_power(soc, &entries)?;
+    rules::check_rules(soc, &entries)?;
     check_converters(soc, &entries)?;
     packet::check_buffers(soc, plan)?;
     let last = entries.iter().map(|entry| entry.planned.end).max().unwrap_or_default();
@@ -116,7 +118,7 @@ fn cycles(steps: u128, rate: Rate) -> u128 {
 
 fn check_test(soc: &Soc, entry: &Entry, seat: Option<Seat>) -> Verdict {
     let &PlannedTest { start, end, ref wires, latency, rate, .. } = entry.planned;
-    let core = soc.core_of(entry.instance);
+    let core = soc.core_of(entry.id.0);
     if entry.planned.packets.is_some() || (soc.tam.packet.is_some() && entry.test.kind.uses_tam()) {
         return packet::check_test(soc, core, entry.test, entry.planned);
     }
@@ -178,7 +180,7 @@ fn check_overlaps(soc: &Soc, entries: &[Entry]) -> Verdict {
         entry.planned.wires.iter().for_each(|&wire| on_wire[wire as usize].push(entry));
         let slots = entry.planned.packets.iter().flat_map(|packets| packets.owned());
         slots.for_each(|slot| in_slot[slot as usize].push(entry));
-        of_instance[entry.instance].push(entry);
+        of_instance[entry.id.0].push(entry);
     }
     for (wire, entries) in on_wire.iter().enumerate() {
         one_at_a_time(entries.iter()).map_err(|both| format!("{both} on wire {wire}"))?;
@@ -203,7 +205,7 @@ fn one_at_a_time<'a>(entries: impl Iterator<Item = &'a &'a Entry<'a>>) -> Verdic
 fn check_power(soc: &Soc, entries: &[Entry]) -> Verdict {
     let Some(limit) = soc.power_limit else { return Ok(()) };
     let changes = entries.iter().flat_map(|entry| {
-        let domains = soc.core_of(entry.instance).domains.iter().zip(&entry.planned.virtual_cores);
+        let domains = soc.core_of(entry.id.0).domains.iter().zip(&entry.planned.virtual_cores);
         let of_domains = domains.map(|(domain, virtual_core)| {
             PARTS * u128::from(domain.power.millionths()) / u128::from(virtual_core.divider)
         });
@@ -226,7 +228,7 @@ fn check_power(soc: &Soc, entries: &[Entry]) -> Verdict {
 fn check_converters(soc: &Soc, entries: &[Entry]) -> Verdict {
     let Some(budget) = soc.tam.converter_flip_flops else { return Ok(()) };
     let converters = entries.iter().filter_map(|entry| {
-        let inner = soc.core_of(entry.instance).mega.as_ref()?.width;
+        let inner = soc.core_of(entry.id.0).mega.as_ref()?.width;
         Some(Converter { wires: entry.planned.wires.len() as u32, inner })
     });
     let total: u64 = converters.map(Converter::flip_flops).sum();

@@ -1,6 +1,7 @@
 //! Gives tests new times: the old ones in their old order on their old wires, then the new ones.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
@@ -9,7 +10,9 @@ use super::buses::bus_of;
 use super::matching::Matching;
 use crate::plan::assemble::{self, pick_wires};
 use crate::plan::problem::{Problem, stages};
-use crate::plan::schedule::{Bookings, Mode, Resource, ResourceId, SegmentId};
+use crate::plan::schedule::{
+    Bookings, Mode, Predecessors, Resource, ResourceId, SegmentId, Timing,
+};
 use crate::plan::{Bus, Latency, Plan, PlannedTest};
 use crate::soc::{CoreId, InstanceId};
 use crate::units::Cycles;
@@ -29,6 +32,8 @@ pub(super) fn place(
         wire_ends: vec![0; soc.tam.internal_wires as usize],
         resource_ends: index_vec![0; model.resources.len()],
         widths: index_vec![Vec::new(); soc.cores.len()],
+        ends: index_vec![0; model.segments.len()],
+        session: 0..0,
         last_end: problem.lower_bound.0,
     };
     let bus_of = bus_of(problem, &buses);
@@ -36,11 +41,21 @@ pub(super) fn place(
         Some(entry) => Ok(entry.start),
         None => Err(Reverse(model.segments[segment].modes[0].area())),
     };
-    let placed = model.segments.indices().sorted_by_key(turn).map(|segment| {
+    let (mut order, mut predecessors) =
+        (model.segments.indices().collect_vec(), Predecessors::of(model));
+    order.sort_by_key(turn);
+    predecessors.arrange(&mut order);
+    let mut old_end = Cycles(0);
+    let placed = order.into_iter().map(|segment| {
         let entry = matching.tests[segment];
         let bus = bus_of[problem.tests[segment].0].map(|bus| &buses[bus].wires);
         let old_wires = bus.or(entry.map(|entry| &entry.wires)).map_or(&[][..], Vec::as_slice);
-        let release = entry.map_or(0, |_| board.release(segment));
+        let mut release = predecessors.release(segment, |before| board.ends[before]);
+        if let Some(entry) = entry {
+            let opens = model.timing == Timing::Sessions && entry.start >= old_end;
+            release = release.max(if opens { board.session.end } else { board.release(segment) });
+            old_end = old_end.max(entry.end);
+        }
         (segment, board.place(segment, old_wires, release, |wires| layouts(segment, wires)))
     });
     let tests = placed.sorted_by_key(|&(segment, _)| segment).map(|(_, test)| test).collect();
@@ -56,6 +71,9 @@ struct Board<'a> {
     resource_ends: IndexVec<ResourceId, u64>,
     /// Those that each core has chains for.
     widths: IndexVec<CoreId, Vec<u32>>,
+    ends: IndexVec<SegmentId, u64>,
+    /// From the latest start to the latest end.
+    session: Range<u64>,
     /// A test that ends by then costs no time.
     last_end: u64,
 }
@@ -97,7 +115,13 @@ impl Board<'_> {
                 let free = self.bookings.later(start, duration, segment.demands_in(mode));
                 Some(self.problem.model.aligned(free, rate)).filter(|&later| later > start)
             };
-            let start = std::iter::successors(Some(ready), later).fold(ready, u64::max);
+            let earliest = |from| std::iter::successors(Some(from), later).fold(from, u64::max);
+            let start = match self.problem.model.timing {
+                Timing::Sessions => Some(earliest(ready.max(self.session.start)))
+                    .filter(|&start| start == self.session.start)
+                    .unwrap_or_else(|| earliest(ready.max(self.session.end))),
+                _ => earliest(ready),
+            };
             (start, start + duration)
         };
         let merit = |mode: &&Mode| {
@@ -120,6 +144,8 @@ impl Board<'_> {
         if !self.widths[core].contains(&mode.width) {
             self.widths[core].push(mode.width);
         }
+        self.ends[id] = end;
+        self.session = self.session.start.max(start)..self.session.end.max(end);
         self.last_end = self.last_end.max(end);
         PlannedTest {
             start: Cycles(start),

@@ -8,15 +8,14 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::Model;
-use super::candidate::Candidate;
-use super::decoder::Decoder;
-use super::moves::{Freedom, Mover};
+use super::score::Score;
 use crate::random::Random;
 
 const MAX_WALKERS: u64 = 32;
 /// The fewest walkers whose agreement ends the search.
 const QUORUM: usize = 16;
+/// With more segments, walkers agree for being stuck behind the same bottleneck.
+const QUORUM_SEGMENTS: u64 = 16;
 const HEATS: u64 = 4;
 /// The steps in which the temperature falls during a heat.
 const ROUNDS: u64 = 16;
@@ -25,24 +24,42 @@ const HOTTEST: f64 = 0.1;
 const COOLING_PER_ROUND: f64 = 0.82;
 const COOLING_PER_HEAT: f64 = 0.7;
 
+/// What a walker moves about in. Each has its own.
+pub(super) trait Landscape: Clone + Send {
+    type Point: Clone + Send + Sync;
+
+    /// The things that a schedule places.
+    fn size(&self) -> usize;
+    /// The effort so far, in about the time of one step of a timeline. It stands in for a clock.
+    fn work(&self) -> u64;
+    /// Counts as work, so that a walk ends even where no move has a result.
+    fn copy(&mut self, to: &mut Self::Point, from: &Self::Point);
+    /// False if the move has no result. The point may then be invalid.
+    fn change(&mut self, point: &mut Self::Point, random: &mut Random) -> bool;
+    /// `None` as soon as the cost is seen to exceed `limit`. May mend the point.
+    fn score(&mut self, point: &mut Self::Point, deadline: u64, limit: f64) -> Option<Score>;
+}
+
 #[derive(Clone)]
-pub(super) struct Found {
-    pub candidate: Candidate,
-    pub makespan: u64,
+pub(super) struct Found<Point> {
+    pub point: Point,
+    pub value: u64,
 }
 
 /// Sets out from `starts`, the best first, and stops at `bound` or after about `work`.
-pub(super) fn anneal(model: &Model, starts: &[Found], bound: u64, work: u64) -> Found {
-    let segments = model.segments.len().max(1) as u64;
+pub(super) fn anneal<L: Landscape>(
+    landscape: &L,
+    starts: &[Found<L::Point>],
+    bound: u64,
+    work: u64,
+) -> Found<L::Point> {
+    let segments = landscape.size().max(1) as u64;
     // A few long walks beat many that are too short to get anywhere.
     let count = (work / (1000 * segments * segments)).clamp(2, MAX_WALKERS);
-    let freedom = &Freedom::of(model);
-    let walker = |(seed, start): (u64, &Found)| Walker {
-        model,
-        freedom,
-        decoder: Decoder::new(model),
+    let walker = |(seed, start): (u64, &Found<L::Point>)| Walker {
+        landscape: landscape.clone(),
         random: Random::new(seed),
-        current: start.candidate.clone(),
+        current: start.point.clone(),
         best: start.clone(),
     };
     let mut walkers = (0..count).zip(starts.iter().cycle()).map(walker).collect_vec();
@@ -50,7 +67,7 @@ pub(super) fn anneal(model: &Model, starts: &[Found], bound: u64, work: u64) -> 
     for _ in 0..HEATS {
         let mut share = hottest;
         for _ in 0..ROUNDS {
-            let best = walkers.iter().map(|walker| walker.best.makespan).min().unwrap_or(0);
+            let best = walkers.iter().map(|walker| walker.best.value).min().unwrap_or(0);
             if best <= bound {
                 break;
             }
@@ -61,13 +78,16 @@ pub(super) fn anneal(model: &Model, starts: &[Found], bound: u64, work: u64) -> 
             walkers.par_iter_mut().for_each(|walker| walker.walk(&round));
             share *= COOLING_PER_ROUND;
         }
-        walkers.sort_by_key(|walker| walker.best.makespan);
+        walkers.sort_by_key(|walker| walker.best.value);
         walkers.truncate((walkers.len() / 2).max(2));
         // So many walkers would not end up equal if there were much left to find.
-        if walkers.len() >= QUORUM && walkers.iter().map(|it| it.best.makespan).all_equal() {
+        if segments <= QUORUM_SEGMENTS
+            && walkers.len() >= QUORUM
+            && walkers.iter().map(|it| it.best.value).all_equal()
+        {
             break;
         }
-        walkers.iter_mut().for_each(|walker| walker.current.copy_from(&walker.best.candidate));
+        walkers.iter_mut().for_each(|walker| walker.current.clone_from(&walker.best.point));
         hottest *= COOLING_PER_HEAT;
     }
     walkers.swap_remove(0).best
@@ -81,36 +101,32 @@ struct Round {
     until: u64,
 }
 
-struct Walker<'a> {
-    model: &'a Model,
-    freedom: &'a Freedom,
-    decoder: Decoder<'a>,
+struct Walker<L: Landscape> {
+    landscape: L,
     random: Random,
-    current: Candidate,
-    best: Found,
+    current: L::Point,
+    best: Found<L::Point>,
 }
 
-impl Walker<'_> {
+impl<L: Landscape> Walker<L> {
     fn walk(&mut self, round: &Round) {
         let mut trial = self.current.clone();
-        // The deadline is new, so the first trial is the current candidate itself, to learn its cost.
+        // The deadline is new, so the first trial is the current point itself, to learn its cost.
         let mut cost = None;
-        while self.decoder.work < round.until && self.best.makespan > round.bound {
-            trial.copy_from(&self.current);
-            self.decoder.work += 16 + trial.order.len() as u64;
+        while self.landscape.work() < round.until && self.best.value > round.bound {
+            self.landscape.copy(&mut trial, &self.current);
             let mut limit = f64::MAX;
             if let Some(cost) = cost {
                 limit = cost + round.temperature * exponential(&mut self.random);
-                let (candidate, random) = (&mut trial, &mut self.random);
-                if !(Mover { model: self.model, freedom: self.freedom, candidate, random }).any() {
+                if !self.landscape.change(&mut trial, &mut self.random) {
                     continue;
                 }
             }
-            if let Some(score) = self.decoder.score(&mut trial, round.deadline, limit) {
+            if let Some(score) = self.landscape.score(&mut trial, round.deadline, limit) {
                 cost = Some(score.cost);
                 std::mem::swap(&mut self.current, &mut trial);
-                if score.makespan < self.best.makespan {
-                    self.best = Found { candidate: self.current.clone(), makespan: score.makespan };
+                if score.value < self.best.value {
+                    self.best = Found { point: self.current.clone(), value: score.value };
                 }
             }
         }

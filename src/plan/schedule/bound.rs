@@ -2,15 +2,32 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Demand, Model, ResourceId, WHOLE};
+use super::precedence::tails;
+use super::{Demand, Discipline, Model, ResourceId, Timing, WHOLE, exact};
 use crate::units::Rate;
 
-/// The most of the longest segment, the work on each resource, and the work on the wires.
+/// The most users of a resource that the bound tries to show cannot all run together.
+const CROWD: usize = 8;
+
+/// The most of what precedences, resources, clashes and the wires take, and of what the largest
+/// segments alone take on buses or in sessions.
 pub(crate) fn lower_bound(model: &Model) -> u64 {
     let affordable = model.budget.and_then(|_| model.within(Rate::SLOWEST..=Rate::FASTEST));
     let model = affordable.as_ref().unwrap_or(model);
-    let longest = model.segments.iter().map(|segment| segment.fastest().duration).max();
-    wire_bound(model, resource_bounds(model).into_iter().chain(longest).max().unwrap_or(0))
+    let parts = resource_bounds(model).into_iter().chain(tails(model));
+    let bound = wire_bound(model, parts.fold(exact::clique(model), u64::max));
+    let bound = exact::sessions(model).map_or(bound, |sessions| bound.max(sessions.length));
+    exact::buses(model, bound).map_or(bound, |buses| buses.length)
+}
+
+/// A bound that is `known` if a search of fixed effort shows that no schedule is shorter.
+pub(crate) fn proved_bound(model: &Model, bound: u64, known: u64) -> u64 {
+    if known <= bound {
+        return bound;
+    }
+    // Buses and sessions only forbid some of the free schedules.
+    let free = Model { timing: Timing::RunToCompletion, ..model.lean(Discipline::Free) };
+    exact::free(&free, known).bound.max(bound)
 }
 
 /// The least time for which each resource is in use.
@@ -33,10 +50,17 @@ pub(super) fn resource_bounds(model: &Model) -> IndexVec<ResourceId, u64> {
         let capacity = resource.capacity();
         let work = users.iter().map(|&(.., work)| work);
         let shared = work.sum::<u128>().div_ceil(capacity.into()) as u64;
-        // Among the greediest users, no two fit side by side.
+        // If the last `crowd + 1` of the greediest users do not fit side by side, no others of them do.
         users.sort_unstable_by(|a, b| b.cmp(a));
-        let clashes = users.windows(2).take_while(|pair| pair[0].0 + pair[1].0 > capacity).count();
-        shared.max(users.iter().take(clashes + 1).map(|&(_, time, _)| time).sum())
+        let crowded = (1..=CROWD).map(|crowd| {
+            let amounts =
+                |users: &[(u64, u64, u128)]| users.iter().map(|it| u128::from(it.0)).sum();
+            let clashes =
+                users.windows(crowd + 1).take_while(|it| u128::from(capacity) < amounts(it));
+            let times = users.iter().take(clashes.count() + crowd).map(|&(_, time, _)| time);
+            times.sum::<u64>().div_ceil(crowd as u64)
+        });
+        crowded.fold(shared, u64::max)
     });
     bounds.collect()
 }

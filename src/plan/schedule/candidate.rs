@@ -1,9 +1,9 @@
 //! The choices that the search makes. The decoder turns them into times.
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::{Gauge, GroupId, Mode, Model, SegmentId};
+use super::{Gauge, GroupId, Mode, Model, SegmentId, Timing};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -17,15 +17,30 @@ pub(super) struct Candidate {
     pub buses: Vec<Gauge>,
     /// Empty unless the discipline has buses.
     pub bus_of: IndexVec<GroupId, usize>,
+    /// The number of each segment's session, where there are sessions.
+    pub sessions: IndexVec<SegmentId, u32>,
 }
 
 impl Candidate {
+    /// On no bus, and with all in one session.
+    pub fn new(model: &Model, order: Vec<SegmentId>, modes: IndexVec<SegmentId, usize>) -> Self {
+        let count = if model.timing == Timing::Sessions { order.len() } else { 0 };
+        Self {
+            order,
+            modes,
+            buses: Vec::new(),
+            bus_of: IndexVec::new(),
+            sessions: index_vec![0; count],
+        }
+    }
+
     /// As `clone_from`, which when derived would allocate.
     pub fn copy_from(&mut self, other: &Self) {
         self.order.clone_from(&other.order);
         self.modes.raw.clone_from(&other.modes.raw);
         self.buses.clone_from(&other.buses);
         self.bus_of.raw.clone_from(&other.bus_of.raw);
+        self.sessions.raw.clone_from(&other.sessions.raw);
     }
 
     #[inline]

@@ -5,57 +5,40 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::candidate::Candidate;
+use super::load::Load;
+use super::score::Score;
 use super::timeline::{Bookings, Timeline};
-use super::{Discipline, GroupId, Mode, Model, Schedule, SegmentId, Slot, WHOLE, share};
+use super::{Discipline, GroupId, Mode, Model, Predecessors, Schedule, SegmentId, Slot, Timing};
 use crate::units::Rate;
 
-/// The cost of a cycle of makespan past the deadline. A cycle of work on all wires there costs one.
-const MAKESPAN_WEIGHT: f64 = 0.25;
 /// A segment that would be late tries this many modes on either side of its own.
 const REFIT_REACH: usize = 3;
 
-/// The makespan alone would make most changes look alike, so the cost also charges for all the area
-/// past a deadline.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Score {
-    pub makespan: u64,
-    pub cost: f64,
-}
-
-impl Score {
-    const EMPTY: Self = Self { makespan: 0, cost: 0.0 };
-
-    /// With one more slot, in a model of which one wire is the share `per_wire`.
-    #[inline]
-    fn with(self, slot: Slot, deadline: u64, per_wire: f64) -> Self {
-        let makespan = self.makespan.max(slot.end);
-        if slot.end <= deadline {
-            return Self { makespan, ..self };
-        }
-        let wires = f64::from(slot.width.max(1)) * (share(slot.rate) as f64 / WHOLE as f64);
-        let area = (slot.end - slot.start.max(deadline)) as f64 * wires;
-        let longer = (makespan - self.makespan.max(deadline)) as f64;
-        Self { makespan, cost: self.cost + area * per_wire + MAKESPAN_WEIGHT * longer }
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(super) struct Decoder<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     per_wire: f64,
     group_of: IndexVec<SegmentId, Option<GroupId>>,
     /// The groups before each on its bus.
     places: IndexVec<GroupId, u64>,
     /// All the wires, or one timeline for each bus.
     lanes: Vec<Timeline>,
-    buses: Vec<BusLoad>,
+    pub buses: Vec<BusLoad>,
     bookings: Bookings,
+    pub predecessors: Predecessors,
+    /// Those of the last candidate, as far as it was decoded.
+    pub slots: IndexVec<SegmentId, Slot>,
+    /// What the session that is being formed holds, and its members.
+    pub load: Load,
+    pub is_gathered: IndexVec<SegmentId, bool>,
     /// The effort so far, in about the time of one step of a timeline. It stands in for a clock.
     pub work: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct BusLoad {
+pub(super) struct BusLoad {
+    /// By the session that is being formed.
+    pub is_taken: bool,
     groups: u64,
     segments: u64,
     duration: u64,
@@ -82,25 +65,33 @@ impl<'a> Decoder<'a> {
             })],
             buses: Vec::new(),
             bookings: Bookings::new(model),
+            predecessors: Predecessors::of(model),
+            slots: index_vec![Slot::default(); model.segments.len()],
+            load: Load::new(model),
+            is_gathered: index_vec![false; model.segments.len()],
             work: 0,
         }
     }
 
     /// `None` as soon as the cost is seen to exceed `limit`. May change the modes of late segments.
     pub fn score(&mut self, candidate: &mut Candidate, deadline: u64, limit: f64) -> Option<Score> {
+        if self.model.timing == Timing::Sessions {
+            return Some(Score::plain(self.value(candidate), deadline))
+                .filter(|it| it.cost <= limit);
+        }
         let floor = self.without_gaps(candidate, deadline);
         if floor.cost > limit {
             return None;
         }
         let free = self.model.discipline == Discipline::Free;
-        if !free && self.model.resources.is_empty() {
+        if !free && !self.model.is_ordered() {
             return Some(floor);
         }
-        self.clear();
+        self.clear(candidate);
         let mut score = Score::EMPTY;
         for &segment in &candidate.order {
             let mut fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
-            if free && fit.slot.end > deadline && score.makespan > deadline - deadline / 4 {
+            if free && fit.slot.end > deadline && score.value > deadline - deadline / 4 {
                 (candidate.modes[segment], fit) = self.refit(candidate, segment, score, deadline);
             }
             score = score.with(fit.slot, deadline, self.per_wire);
@@ -112,24 +103,28 @@ impl<'a> Decoder<'a> {
         Some(score)
     }
 
-    pub fn makespan(&mut self, candidate: &Candidate) -> u64 {
-        self.schedule(candidate).slots.iter().map(|slot| slot.end).max().unwrap_or(0)
+    /// Fills the slots, and returns what the search makes least.
+    pub fn value(&mut self, candidate: &mut Candidate) -> u64 {
+        self.load_buses(candidate);
+        if self.model.timing == Timing::Sessions {
+            self.in_sessions(candidate);
+        } else {
+            self.clear(candidate);
+            for &segment in &candidate.order {
+                let fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
+                self.book(segment, candidate.mode(self.model, segment), fit);
+            }
+        }
+        self.slots.iter().map(|slot| slot.end).max().unwrap_or(0)
     }
 
-    pub fn schedule(&mut self, candidate: &Candidate) -> Schedule {
-        self.load_buses(candidate);
-        self.clear();
-        let mut slots = index_vec![Slot::default(); candidate.order.len()];
-        for &segment in &candidate.order {
-            let fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
-            self.book(segment, candidate.mode(self.model, segment), fit);
-            slots[segment] = fit.slot;
-        }
+    pub fn schedule(mut self, candidate: &mut Candidate) -> Schedule {
+        self.value(candidate);
         let mut buses = vec![Vec::new(); candidate.buses.len()];
         candidate.bus_of.iter_enumerated().for_each(|(group, &bus)| buses[bus].push(group));
         buses.retain(|groups| !groups.is_empty());
         buses.sort();
-        Schedule { slots, buses }
+        Schedule { slots: self.slots, buses }
     }
 
     /// The score if no wire or bus ever had to wait, which is quick and rules out many candidates.
@@ -196,7 +191,21 @@ impl<'a> Decoder<'a> {
         (rate.cycles(steps * before) + rate.cycles(steps * (others - before))).0
     }
 
-    fn clear(&mut self) {
+    #[inline]
+    pub fn bus_of(&self, candidate: &Candidate, segment: SegmentId) -> Option<usize> {
+        candidate.bus_of.get(self.group_of[segment]?).copied()
+    }
+
+    /// With what the neighbours on its bus add.
+    #[inline]
+    pub fn duration(&self, candidate: &Candidate, segment: SegmentId, mode: &Mode) -> u64 {
+        let seat = self.group_of[segment].zip(self.bus_of(candidate, segment));
+        mode.duration + seat.map_or(0, |(group, bus)| self.delay(group, bus, mode.rate))
+    }
+
+    fn clear(&mut self, candidate: &mut Candidate) {
+        self.predecessors.arrange(&mut candidate.order);
+        self.work += 12 * self.model.precedences.len() as u64;
         self.lanes.iter_mut().for_each(Timeline::clear);
         self.lanes.resize_with(self.lanes.len().max(self.buses.len()), || Timeline::new(1));
         self.bookings.clear();
@@ -205,16 +214,14 @@ impl<'a> Decoder<'a> {
 
     #[inline]
     fn fit(&mut self, candidate: &Candidate, segment: SegmentId, mode: &Mode) -> Fit {
-        let (lane, amount, duration) = match (self.model.discipline, self.group_of[segment]) {
-            (Discipline::Buses { .. }, Some(group)) => {
-                let bus = candidate.bus_of[group];
-                (bus, 1, mode.duration + self.delay(group, bus, mode.rate))
-            }
-            _ => (0, mode.width.into(), mode.duration),
+        let (lane, amount, duration) = match self.bus_of(candidate, segment) {
+            Some(bus) => (bus, 1, self.duration(candidate, segment, mode)),
+            None => (0, mode.width.into(), mode.duration),
         };
+        let release = self.predecessors.release(segment, |before| self.slots[before].end);
         let (timeline, segment) = (&self.lanes[lane], &self.model.segments[segment]);
         self.work += timeline.steps() + 12;
-        let mut start = timeline.earliest(0, duration, amount);
+        let mut start = timeline.earliest(release, duration, amount);
         if !segment.demands.is_empty() || !mode.demands.is_empty() || mode.rate < Rate::TESTER {
             loop {
                 self.work += self.bookings.steps(segment.demands_in(mode));
@@ -258,6 +265,7 @@ impl<'a> Decoder<'a> {
 
     #[inline]
     fn book(&mut self, segment: SegmentId, mode: &Mode, Fit { slot, lane, amount }: Fit) {
+        self.slots[segment] = slot;
         let segment = &self.model.segments[segment];
         self.work += 4 + 8 * (segment.demands.len() + mode.demands.len()) as u64;
         self.bookings.reserve(slot.start, slot.end, segment.demands_in(mode));

@@ -15,12 +15,8 @@ const MAX_WORK: usize = 20_000_000;
 
 /// The cheapest candidate, whatever the budget. `None` if no buses suit all the groups.
 pub(super) fn foothold(model: &Model) -> Option<Candidate> {
-    let mut candidate = Candidate {
-        order: model.segments.indices().collect(),
-        modes: index_vec![0; model.segments.len()],
-        buses: Vec::new(),
-        bus_of: Default::default(),
-    };
+    let modes = index_vec![0; model.segments.len()];
+    let mut candidate = Candidate::new(model, model.segments.indices().collect(), modes);
     let all = Gauge { rate: Rate::TESTER, width: model.wires };
     if model.discipline != Discipline::Free {
         let slowest = |group: &Vec<SegmentId>| {

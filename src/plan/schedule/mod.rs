@@ -5,28 +5,32 @@
 
 mod anneal;
 mod bound;
+mod bus_moves;
 mod candidate;
 mod decoder;
+mod exact;
 mod foothold;
+mod load;
 mod moves;
 mod polish;
+mod precedence;
 mod reduce;
+mod score;
 mod search;
+mod segment;
+mod sessions;
 mod starts;
 #[cfg(test)]
 mod tests;
 mod timeline;
 
-use std::iter::Chain;
-use std::ops::Range;
-use std::slice::Iter;
-use std::sync::Arc;
-
 use index_vec::{IndexVec, define_index_type, index_vec};
 use itertools::Itertools;
 
-pub(crate) use bound::lower_bound;
+pub(crate) use bound::{lower_bound, proved_bound};
+pub(crate) use precedence::Predecessors;
 pub(crate) use search::{Obstacle, search};
+pub(crate) use segment::*;
 pub(crate) use timeline::Bookings;
 
 use crate::units::Rate;
@@ -56,15 +60,38 @@ pub(crate) struct Model {
     /// A resource that is not renewed: the most that the chosen modes may cost together.
     pub budget: Option<u64>,
     pub discipline: Discipline,
+    pub timing: Timing,
     pub resources: IndexVec<ResourceId, Resource>,
     pub segments: IndexVec<SegmentId, Segment>,
     /// Segments that share a bus. Each segment that takes wires is in one group.
     pub groups: IndexVec<GroupId, Vec<SegmentId>>,
     /// Segments that should have equal widths where that costs no time.
     pub families: Vec<Vec<SegmentId>>,
+    /// They form no cycle.
+    pub precedences: Vec<Precedence>,
+    /// The work of the search, as a multiple of the usual. With none, it only builds by rule.
+    pub effort: u32,
 }
 
 impl Model {
+    /// With no segment and no limit but the wires.
+    pub fn new(wires: u32) -> Self {
+        Self {
+            wires,
+            internal_wires: wires,
+            lead: 0,
+            budget: None,
+            discipline: Discipline::Free,
+            timing: Timing::RunToCompletion,
+            resources: IndexVec::new(),
+            segments: IndexVec::new(),
+            groups: IndexVec::new(),
+            families: Vec::new(),
+            precedences: Vec::new(),
+            effort: 1,
+        }
+    }
+
     /// The most wires that one more bus can have at `rate`.
     pub fn room(&self, buses: &[Gauge], rate: Rate) -> u32 {
         let bandwidth =
@@ -85,6 +112,28 @@ impl Model {
         modes.map(|mode| mode.rate).dedup().unique().sorted().collect()
     }
 
+    /// The time that a group takes on a bus, if it fits.
+    fn duration_on(&self, group: GroupId, gauge: Gauge) -> Option<u64> {
+        let segments = self.groups[group].iter().map(|&segment| &self.segments[segment]);
+        segments.map(|it| Some(it.modes[it.fastest_within(gauge)?].duration)).sum()
+    }
+
+    /// The area of a group in its first modes.
+    fn size_of(&self, group: GroupId) -> u128 {
+        self.groups[group].iter().map(|&segment| self.segments[segment].modes[0].area()).sum()
+    }
+
+    fn has_rates(&self) -> bool {
+        self.rates().iter().any(|&rate| rate != Rate::TESTER)
+    }
+
+    /// Whether the order of the segments on one bus can make a difference.
+    fn is_ordered(&self) -> bool {
+        !self.resources.is_empty()
+            || !self.precedences.is_empty()
+            || self.timing == Timing::Sessions
+    }
+
     fn group_of(&self) -> IndexVec<SegmentId, Option<GroupId>> {
         let mut group_of = index_vec![None; self.segments.len()];
         for (group, segments) in self.groups.iter_enumerated() {
@@ -94,7 +143,7 @@ impl Model {
     }
 }
 
-/// What limits the starts, beyond the resources.
+/// How the wires are shared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Discipline {
     /// A segment starts whenever enough wires are free. All modes are at the tester's rate.
@@ -103,6 +152,23 @@ pub(crate) enum Discipline {
     /// rate. A segment waits `neighbour_delay` steps for every group before it on its bus, and again
     /// for every one after it.
     Buses { neighbour_delay: u64 },
+}
+
+/// When segments may start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Timing {
+    /// Together with others, once all earlier ones have ended.
+    Sessions,
+    /// At any time.
+    RunToCompletion,
+}
+
+/// `after` starts no sooner than `lag` after the end of `before`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Precedence {
+    pub before: SegmentId,
+    pub after: SegmentId,
+    pub lag: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -118,94 +184,6 @@ impl Resource {
             Self::Cumulative { capacity } => capacity,
         }
     }
-}
-
-/// Some wires at one rate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Gauge {
-    pub rate: Rate,
-    pub width: u32,
-}
-
-impl Gauge {
-    fn bandwidth(&self) -> u64 {
-        u64::from(self.width) * share(self.rate)
-    }
-}
-
-/// Work that runs without a break.
-#[derive(Clone, Debug)]
-pub(crate) struct Segment {
-    /// At least one, in the order of their gauges. At one rate, each is wider than the one before and
-    /// no longer. Width zero is an only mode, at the tester's rate and at no cost.
-    pub modes: Arc<[Mode]>,
-    /// Held throughout, in any mode.
-    pub demands: Vec<Demand>,
-}
-
-impl Segment {
-    /// The index of the shortest mode that fits `gauge`.
-    #[inline]
-    pub fn fastest_within(&self, gauge: Gauge) -> Option<usize> {
-        let last = self.modes.partition_point(|mode| mode.gauge() <= gauge).checked_sub(1)?;
-        (self.modes[last].rate == gauge.rate).then_some(last)
-    }
-
-    /// All that it holds in `mode`.
-    #[inline]
-    pub fn demands_in<'a>(&'a self, mode: &'a Mode) -> Demands<'a> {
-        self.demands.iter().chain(&mode.demands)
-    }
-
-    /// The indices of the modes that fit `gauge`.
-    pub fn within(&self, gauge: Gauge) -> Range<usize> {
-        let first = self.modes.partition_point(|mode| mode.rate < gauge.rate);
-        first..self.modes.partition_point(|mode| mode.gauge() <= gauge)
-    }
-
-    fn fastest(&self) -> &Mode {
-        &self.modes[self.leanest_within(0)]
-    }
-
-    /// The index of the mode of least area that lasts no longer than `limit`, or of the fastest.
-    fn leanest_within(&self, limit: u64) -> usize {
-        let leanest =
-            self.modes.iter().position_min_by_key(|it| (it.duration.max(limit), it.area()));
-        leanest.expect("a segment has a mode")
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Mode {
-    pub width: u32,
-    pub rate: Rate,
-    /// At least one. At a slow rate, whole steps and twice the model's `lead`.
-    pub duration: u64,
-    /// Out of the model's `budget`.
-    pub cost: u64,
-    /// Held throughout, of other resources than the segment's own demands.
-    pub demands: Vec<Demand>,
-}
-
-impl Mode {
-    #[inline]
-    pub fn gauge(&self) -> Gauge {
-        Gauge { rate: self.rate, width: self.width }
-    }
-
-    /// Bandwidth times duration.
-    pub fn area(&self) -> u128 {
-        u128::from(self.gauge().bandwidth()) * u128::from(self.duration)
-    }
-}
-
-pub(crate) type Demands<'a> = Chain<Iter<'a, Demand>, Iter<'a, Demand>>;
-
-/// At least one, and at most the resource's capacity.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Demand {
-    pub resource: ResourceId,
-    pub amount: u64,
 }
 
 #[derive(Clone, Debug)]

@@ -3,13 +3,14 @@
 use itertools::Itertools;
 
 use super::candidate::Candidate;
-use super::{Discipline, Gauge, GroupId, Model, SegmentId};
+use super::{Discipline, Gauge, GroupId, Model, SegmentId, Timing};
 use crate::random::Random;
 use crate::units::Rate;
 
 /// What a model leaves to choose besides order, widths and buses.
+#[derive(Clone)]
 pub(super) struct Freedom {
-    rates: Vec<Rate>,
+    pub rates: Vec<Rate>,
     /// The segments that may do well in a slower mode than they have wires for, since it takes less
     /// of something else.
     thrifty: Vec<(GroupId, SegmentId)>,
@@ -32,7 +33,7 @@ impl Freedom {
         self.thrifty.is_empty() && !self.has_rates()
     }
 
-    fn has_rates(&self) -> bool {
+    pub fn has_rates(&self) -> bool {
         self.rates.iter().any(|&rate| rate != Rate::TESTER)
     }
 }
@@ -73,6 +74,11 @@ impl Mover<'_> {
     }
 
     fn rearrange(&mut self) -> bool {
+        if self.model.timing == Timing::Sessions
+            && (self.model.levels_sessions() || self.random.bit())
+        {
+            return self.regroup() && (self.random.below(4) > 0 || self.regroup());
+        }
         let roll = self.random.below(100);
         if self.model.discipline == Discipline::Free {
             return match roll {
@@ -85,8 +91,7 @@ impl Mover<'_> {
                 _ => self.swap_with_widths(),
             };
         }
-        // Without other resources the order on a bus makes no difference.
-        let ordered = !self.model.resources.is_empty() && self.random.below(3) == 0;
+        let ordered = self.model.is_ordered() && self.random.below(3) == 0;
         if ordered || self.model.groups.is_empty() {
             return self.shift();
         }
@@ -99,6 +104,26 @@ impl Mover<'_> {
             90..95 => self.split_bus(),
             _ => self.merge_buses(),
         }
+    }
+
+    /// Changes the sessions of one segment or two, or of all in two sessions.
+    fn regroup(&mut self) -> bool {
+        let Some((a, b)) = self.pair(self.model.segments.len()) else { return false };
+        let sessions = &mut self.candidate.sessions.raw;
+        let (own, other) = (sessions[a], sessions[b]);
+        match self.random.below(100) {
+            0..8 => sessions[a] = (other + 2 * u32::from(self.random.bit())).saturating_sub(1),
+            _ if own == other => return false,
+            8..50 => sessions[a] = other,
+            50..90 => sessions.swap(a, b),
+            roll => {
+                let exchanged = if roll < 94 { other } else { own };
+                for session in sessions.iter_mut().filter(|it| [own, other].contains(it)) {
+                    *session = if *session == own { other } else { exchanged };
+                }
+            }
+        }
+        true
     }
 
     /// Gives a family the width of one of its segments, as far as modes and buses allow.
@@ -118,7 +143,7 @@ impl Mover<'_> {
     }
 
     /// Two different numbers below `count`.
-    fn pair(&mut self, count: usize) -> Option<(usize, usize)> {
+    pub fn pair(&mut self, count: usize) -> Option<(usize, usize)> {
         let first = self.random.below(count);
         (count > 1).then(|| (first, (first + 1 + self.random.below(count - 1)) % count))
     }
@@ -200,102 +225,5 @@ impl Mover<'_> {
         self.set_width(a, of_b);
         self.set_width(b, of_a);
         true
-    }
-
-    fn change_bus(&mut self) -> bool {
-        let group = GroupId::new(self.random.below(self.model.groups.len()));
-        let bus = self.random.below(self.candidate.buses.len());
-        bus != self.candidate.bus_of[group] && self.candidate.seat(self.model, group, bus)
-    }
-
-    fn swap_buses(&mut self) -> bool {
-        let Some((a, b)) = self.pair(self.model.groups.len()) else { return false };
-        let (of_a, of_b) = (self.candidate.bus_of[a], self.candidate.bus_of[b]);
-        of_a != of_b
-            && self.candidate.seat(self.model, a.into(), of_b)
-            && self.candidate.seat(self.model, b.into(), of_a)
-    }
-
-    fn move_wires(&mut self) -> bool {
-        let Some((from, to)) = self.pair(self.candidate.buses.len()) else { return false };
-        let Some(wires) = self.some_wires(from) else { return false };
-        self.candidate.buses[from].width -= wires;
-        // What the other bus is too fast to use comes back, unless it is saved up for a later move.
-        self.fill(to)
-            && (!self.freedom.has_rates() || self.random.bit() || self.fill(from))
-            && self.reseat(|bus, _| (bus == from || bus == to).then_some(bus))
-    }
-
-    fn narrow_bus(&mut self) -> bool {
-        let narrowed = self.random.below(self.candidate.buses.len());
-        let Some(wires) = self.some_wires(narrowed) else { return false };
-        self.candidate.buses[narrowed].width -= wires;
-        self.reseat(|bus, _| (bus == narrowed).then_some(bus))
-    }
-
-    /// Mostly to the next rate, and with as much bandwidth as before. Another bus takes what is left.
-    fn change_rate(&mut self) -> bool {
-        let [changed, other] = [(); 2].map(|()| self.random.below(self.candidate.buses.len()));
-        let (rates, old) = (&self.freedom.rates, self.candidate.buses[changed].rate);
-        let at = rates.partition_point(|&rate| rate < old);
-        let new = match self.random.below(5) {
-            0 | 1 => at.saturating_sub(1),
-            2 | 3 => at + 1,
-            _ => self.random.below(rates.len()),
-        };
-        self.candidate.buses[changed].rate = rates[new.min(rates.len() - 1)];
-        self.candidate.buses[changed].rate != old
-            && self.fill(changed)
-            && self.fill(other)
-            && self.reseat(|bus, _| (bus == changed || bus == other).then_some(bus))
-    }
-
-    /// Gives a bus all the wires that the others leave. False if that is none.
-    fn fill(&mut self, bus: usize) -> bool {
-        let buses = &mut self.candidate.buses;
-        buses[bus].width = 0;
-        buses[bus].width = self.model.room(buses, buses[bus].rate);
-        buses[bus].width > 0
-    }
-
-    fn split_bus(&mut self) -> bool {
-        let new = self.candidate.buses.len();
-        let old = self.random.below(new);
-        let Some(wires) = self.some_wires(old) else { return false };
-        let gauge = self.candidate.buses[old];
-        let width = gauge.width as usize;
-        self.candidate.buses[old].width -= wires;
-        self.candidate.buses.push(Gauge { width: wires, ..gauge });
-        new < self.model.groups.len()
-            && self.reseat(|bus, random| {
-                (bus == old).then(|| if random.below(width) < wires as usize { new } else { old })
-            })
-    }
-
-    fn merge_buses(&mut self) -> bool {
-        let Some((a, b)) = self.pair(self.candidate.buses.len()) else { return false };
-        let (kept, gone) = (a.min(b), a.max(b));
-        self.candidate.buses[kept].rate = self.candidate.buses[a].rate;
-        self.candidate.buses.swap_remove(gone);
-        let last = self.candidate.buses.len();
-        self.fill(kept)
-            && self.reseat(|bus, _| {
-                if bus == kept || bus == gone { Some(kept) } else { (bus == last).then_some(gone) }
-            })
-    }
-
-    /// Some of a bus's wires but not all, and most often one.
-    fn some_wires(&mut self, bus: usize) -> Option<u32> {
-        let spare = self.candidate.buses[bus].width as usize - 1;
-        let more = if self.random.bit() { 0 } else { self.random.below(spare) };
-        (spare > 0).then_some(1 + more as u32)
-    }
-
-    /// Seats anew each group for whose bus `new_bus` names one.
-    fn reseat(&mut self, new_bus: impl Fn(usize, &mut Random) -> Option<usize>) -> bool {
-        self.model.groups.indices().all(|group| {
-            new_bus(self.candidate.bus_of[group], self.random)
-                .is_none_or(|bus| self.candidate.seat(self.model, group, bus))
-        })
     }
 }

@@ -38,8 +38,8 @@ impl Hardware {
     }
 }
 
-pub(super) fn polish(model: &Model, found: Found, work: u64) -> Found {
-    let Found { candidate: mut current, mut makespan } = found;
+pub(super) fn polish(model: &Model, found: Found<Candidate>, work: u64) -> Found<Candidate> {
+    let Found { point: mut current, mut value } = found;
     let (mut decoder, mut random) = (Decoder::new(model), Random::new(0));
     let freedom = &Freedom::of(model);
     let mut hardware = Hardware::of(model, &current);
@@ -50,14 +50,14 @@ pub(super) fn polish(model: &Model, found: Found, work: u64) -> Found {
         let kind = random.below(3);
         let mut mover = Mover { model, freedom, candidate: &mut trial, random: &mut random };
         let moved = (kind == 0 || mover.any()) && (kind == 1 || mover.economise());
-        if moved && let Some(score) = decoder.score(&mut trial, makespan, 0.0) {
+        if moved && let Some(score) = decoder.score(&mut trial, value, 0.0) {
             decoder.work += 32 * trial.order.len() as u64;
-            let merit = (score.makespan, Hardware::of(model, &trial));
-            if merit <= (makespan, hardware) {
-                (makespan, hardware) = merit;
+            let merit = (score.value, Hardware::of(model, &trial));
+            if merit <= (value, hardware) {
+                (value, hardware) = merit;
                 std::mem::swap(&mut current, &mut trial);
             }
         }
     }
-    Found { candidate: current, makespan }
+    Found { point: current, value }
 }

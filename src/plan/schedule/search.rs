@@ -1,4 +1,5 @@
-//! The search: starts built by rule, annealing, and then less hardware at no cost in time.
+//! The search: starts built by rule, annealing, an exact search if the model is small, and then less
+//! hardware at no cost in time.
 //!
 //! Rates are let in one at a time, and each range of them sets out from the results of the two ranges
 //! just within it. So a wider range never gives a longer schedule, nor another rate for no gain.
@@ -7,22 +8,26 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::anneal::{Found, anneal};
+use super::anneal::{self, Landscape, anneal};
 use super::candidate::Candidate;
 use super::decoder::Decoder;
 use super::foothold::foothold;
-use super::moves::Freedom;
+use super::moves::{Freedom, Mover};
 use super::polish::polish;
+use super::score::Score;
 use super::starts::starts;
-use super::{Discipline, Model, Schedule, lower_bound};
+use super::{Discipline, Model, Schedule, Timing, exact, lower_bound};
+use crate::random::Random;
 use crate::units::Rate;
 
-/// The most effort on any model, in the decoder's units: about a second of one processor.
+/// The most work on any model at the usual effort, in the decoder's units: about a second of one processor.
 const MAX_WORK: u64 = 320_000_000;
-/// The least effort where even a few segments leave much to choose.
+/// The least work where even a few segments leave much to choose.
 const MIN_WORK: u64 = 4_000_000;
 /// The walkers that set out from a schedule on buses.
 const BUS_STARTS: usize = 4;
+
+type Found = anneal::Found<Candidate>;
 
 /// Why a model has no schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,8 +53,8 @@ pub(crate) fn search(model: &Model) -> Result<Schedule, Obstacle> {
         let narrower = results[fast.saturating_sub(1)..=fast].iter().flatten().cloned().collect();
         results[fast] = search_within(model, Rate(slow)..=Rate(fast as i8), narrower);
     }
-    let best = results.pop().flatten().map_or(cheapest, |found| found.candidate);
-    Ok(Decoder::new(model).schedule(&best))
+    let mut best = results.pop().flatten().map_or(cheapest, |found| found.point);
+    Ok(Decoder::new(model).schedule(&mut best))
 }
 
 /// The best of `narrower`, unless `rates` allow better.
@@ -58,7 +63,7 @@ fn search_within(
     rates: RangeInclusive<Rate>,
     narrower: Vec<Found>,
 ) -> Option<Found> {
-    let merit = |found: &Found| (found.makespan, found.candidate.cost(whole));
+    let merit = |found: &Found| (found.value, found.point.cost(whole));
     let known = narrower.iter().min_by_key(|found| merit(found)).cloned();
     let Some(model) = whole.within(rates.clone()) else { return known };
     let model = &model.lean(model.discipline);
@@ -73,17 +78,23 @@ fn search_within(
         // The further out a rate is, the less it adds.
         work >>= (-rates.start().0).max(1) + rates.end().0.max(1) - 1;
     }
-    let moved =
-        |found: Found, from, to| Found { candidate: found.candidate.moved(from, to), ..found };
+    let moved = |found: Found, from, to| Found { point: found.point.moved(from, to), ..found };
     let mut starts = narrower.into_iter().map(|found| moved(found, whole, model)).collect_vec();
     starts.extend(ranked_starts(model, bound));
-    starts.sort_by_key(|found| found.makespan);
-    let first = starts.first()?.makespan;
-    if model.discipline == Discipline::Free && model.groups.len() > 1 && first > bound {
+    starts.sort_by_key(|found| found.value);
+    let first = starts.first()?.value;
+    let is_free = model.discipline == Discipline::Free && model.timing != Timing::Sessions;
+    if is_free && model.groups.len() > 1 && first > bound {
         starts.splice(..0, vec![start_from_buses(model, bound, work / 4); BUS_STARTS]);
-        starts.sort_by_key(|found| found.makespan);
+        starts.sort_by_key(|found| found.value);
     }
-    let best = polish(model, anneal(model, &starts, bound, work), work / 8);
+    let mut best = anneal(&Orders::new(model), &starts, bound, work);
+    if is_free && best.value > bound && work > 0 {
+        let shorter = exact::free(model, best.value).shorter;
+        let shorter = shorter.map(|candidate| rated(&mut Decoder::new(model), candidate));
+        best = shorter.filter(|it| it.value < best.value).unwrap_or(best);
+    }
+    let best = polish(model, best, work / 8);
     known.into_iter().chain([moved(best, model, whole)]).min_by_key(merit)
 }
 
@@ -91,23 +102,66 @@ fn effort(model: &Model) -> u64 {
     let modes: usize = model.segments.iter().map(|segment| segment.modes.len()).sum();
     let size = (model.segments.len() as u64).saturating_pow(4).saturating_mul(modes as u64);
     let least = if Freedom::of(model).is_plain() { 0 } else { MIN_WORK };
-    size.saturating_mul(250).clamp(least, MAX_WORK)
+    size.saturating_mul(250).clamp(least, MAX_WORK) * u64::from(model.effort)
+}
+
+fn rated(decoder: &mut Decoder, mut candidate: Candidate) -> Found {
+    Found { value: decoder.value(&mut candidate), point: candidate }
 }
 
 fn ranked_starts(model: &Model, bound: u64) -> Vec<Found> {
     let mut decoder = Decoder::new(model);
-    let found = |candidate: Candidate| Found { makespan: decoder.makespan(&candidate), candidate };
-    starts(model, bound).into_iter().map(found).sorted_by_key(|found| found.makespan).collect()
+    let starts = starts(model, bound).into_iter().map(|start| rated(&mut decoder, start));
+    starts.sorted_by_key(|found| found.value).collect()
 }
 
 /// Any schedule on buses is a free one too, and where many segments share few wires it is often a
 /// very good one that the free search would not find.
 fn start_from_buses(model: &Model, bound: u64, work: u64) -> Found {
     let buses = model.lean(Discipline::Buses { neighbour_delay: 0 });
-    let mut candidate = anneal(&buses, &ranked_starts(&buses, bound), bound, work).candidate;
-    let slots = Decoder::new(&buses).schedule(&candidate).slots;
+    let starts = ranked_starts(&buses, bound);
+    let mut candidate = anneal(&Orders::new(&buses), &starts, bound, work).point;
+    let slots = Decoder::new(&buses).schedule(&mut candidate).slots;
     candidate.order.sort_by_key(|&segment| slots[segment].start);
     candidate.buses.clear();
     candidate.bus_of.clear();
-    Found { makespan: Decoder::new(model).makespan(&candidate), candidate }
+    rated(&mut Decoder::new(model), candidate)
+}
+
+/// Orders, modes, buses and sessions of whole segments.
+#[derive(Clone)]
+struct Orders<'a> {
+    decoder: Decoder<'a>,
+    freedom: Freedom,
+}
+
+impl<'a> Orders<'a> {
+    fn new(model: &'a Model) -> Self {
+        Self { decoder: Decoder::new(model), freedom: Freedom::of(model) }
+    }
+}
+
+impl Landscape for Orders<'_> {
+    type Point = Candidate;
+
+    fn size(&self) -> usize {
+        self.decoder.model.segments.len()
+    }
+
+    fn work(&self) -> u64 {
+        self.decoder.work
+    }
+
+    fn copy(&mut self, to: &mut Candidate, from: &Candidate) {
+        to.copy_from(from);
+        self.decoder.work += 16 + to.order.len() as u64;
+    }
+
+    fn change(&mut self, candidate: &mut Candidate, random: &mut Random) -> bool {
+        Mover { model: self.decoder.model, freedom: &self.freedom, candidate, random }.any()
+    }
+
+    fn score(&mut self, candidate: &mut Candidate, deadline: u64, limit: f64) -> Option<Score> {
+        self.decoder.score(candidate, deadline, limit)
+    }
 }

@@ -8,7 +8,8 @@ use itertools::Itertools;
 use super::bound::resource_bounds;
 use super::candidate::Candidate;
 use super::foothold::foothold;
-use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, share};
+use super::precedence::tails;
+use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, Timing, exact, share};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -21,9 +22,23 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
             let rates = model.rates();
             let rates = [Some(&Rate::TESTER), rates.first(), rates.last()].into_iter().flatten();
             let splits = rates.unique().flat_map(|&rate| splits_at(model, bound, &cheapest, rate));
-            splits.unique().filter_map(|buses| on_buses(model, buses, neighbour_delay)).collect()
+            let plain = splits.unique().map(|buses| (buses, Vec::new()));
+            let plans = plain.chain(around_the_largest(model, bound));
+            plans
+                .filter_map(|(buses, seats)| on_buses(model, buses, &seats, neighbour_delay))
+                .collect()
         }
     };
+    if !model.precedences.is_empty() {
+        let (tails, mut urgent) = (tails(model), starts.clone());
+        urgent.iter_mut().for_each(|it| it.order.sort_by_key(|&id| Reverse(tails[id])));
+        starts.extend(urgent);
+    }
+    if model.timing == Timing::Sessions {
+        starts.iter_mut().for_each(|start| deal_sessions(model, start));
+        let exact = exact::sessions(model).filter(|_| model.discipline == Discipline::Free);
+        starts.extend(exact.and_then(|exact| exact.candidate));
+    }
     let mut random = Random::new(0);
     starts.retain_mut(|start| start.afford(model, &mut random));
     if starts.is_empty() && model.budget.is_none_or(|budget| cheapest.cost(model) <= budget) {
@@ -69,19 +84,44 @@ fn busiest_first(model: &Model, bound: u64) -> Vec<Candidate> {
 fn longest_first(model: &Model, modes: IndexVec<SegmentId, usize>, buses: Vec<Gauge>) -> Candidate {
     let duration = |id: SegmentId| model.segments[id].modes[modes[id]].duration;
     let order = model.segments.indices().sorted_by_key(|&id| Reverse(duration(id))).collect();
-    Candidate { order, modes, buses, bus_of: IndexVec::new() }
+    Candidate { buses, ..Candidate::new(model, order, modes) }
 }
 
-/// The time that a group takes on a bus, if it fits.
-fn duration_on(model: &Model, group: GroupId, gauge: Gauge) -> Option<u64> {
-    let segments = model.groups[group].iter().map(|&segment| &model.segments[segment]);
-    segments.map(|segment| Some(segment.modes[segment.fastest_within(gauge)?].duration)).sum()
+/// In their order, segments fill the wires of one session after another, or take turns on their bus.
+fn deal_sessions(model: &Model, candidate: &mut Candidate) {
+    let (group_of, mut turns) = (model.group_of(), vec![0; candidate.buses.len()]);
+    let (mut session, mut wires) = (0, 0);
+    for &segment in &candidate.order {
+        let width = candidate.mode(model, segment).width;
+        if let Some(&bus) = group_of[segment].and_then(|group| candidate.bus_of.get(group)) {
+            (session, turns[bus]) = (turns[bus], turns[bus] + 1);
+        } else if wires + width > model.wires {
+            (session, wires) = (session + 1, width);
+        } else {
+            wires += width;
+        }
+        candidate.sessions[segment] = session;
+    }
+}
+
+type Seats = Vec<(GroupId, usize)>;
+
+/// The best buses for the largest groups alone. The wires that they leave form one more.
+fn around_the_largest(model: &Model, bound: u64) -> Option<(Vec<Gauge>, Seats)> {
+    let (mut buses, mut seats) = (Vec::new(), Vec::new());
+    for (gauge, groups) in exact::buses(model, bound)?.buses {
+        seats.extend(groups.into_iter().map(|group| (group, buses.len())));
+        (gauge.width <= model.room(&buses, gauge.rate)).then(|| buses.push(gauge))?;
+    }
+    let width = model.room(&buses, Rate::TESTER);
+    buses.extend((width > 0).then_some(Gauge { rate: Rate::TESTER, width }));
+    Some((buses, seats))
 }
 
 /// Any number of buses at `rate`, beside narrow or wider ones for the groups that cannot run at it.
 fn splits_at(model: &Model, bound: u64, cheapest: &Candidate, rate: Rate) -> Vec<Vec<Gauge>> {
     let all = Gauge { rate, width: model.room(&[], rate) };
-    let unsuited = model.groups.indices().filter(|&it| duration_on(model, it, all).is_none());
+    let unsuited = model.groups.indices().filter(|&it| model.duration_on(it, all).is_none());
     let needed = unsuited.map(|group| cheapest.room(model, group)).unique().collect_vec();
     let leanest = model.segments.iter().map(|it| it.modes[it.leanest_within(bound)].gauge());
     let wide = leanest.map(|gauge| gauge.bandwidth().div_ceil(share(rate))).max().unwrap_or(0);
@@ -113,18 +153,23 @@ fn splits(wires: u32, wide: u32, count: u32) -> Vec<Vec<u32>> {
     [equal(wires).collect()].into_iter().chain(uneven).collect()
 }
 
-/// The largest group first, each on the bus where it ends soonest.
-fn on_buses(model: &Model, buses: Vec<Gauge>, neighbour_delay: u64) -> Option<Candidate> {
+/// The largest group first, each in its given seat or else on the bus where it ends soonest.
+fn on_buses(
+    model: &Model,
+    buses: Vec<Gauge>,
+    seats: &[(GroupId, usize)],
+    neighbour_delay: u64,
+) -> Option<Candidate> {
     let mut candidate = longest_first(model, index_vec![0; model.segments.len()], buses.clone());
     candidate.bus_of = index_vec![0; model.groups.len()];
-    let size = |group: &GroupId| -> u128 {
-        model.groups[*group].iter().map(|&segment| model.segments[segment].modes[0].area()).sum()
-    };
     let mut loads = vec![(0, 0); buses.len()];
-    for group in model.groups.indices().sorted_by_cached_key(|group| Reverse(size(group))) {
-        let ends = loads.iter().enumerate().filter_map(|(bus, (load, riders))| {
+    for group in model.groups.indices().sorted_by_cached_key(|&group| Reverse(model.size_of(group)))
+    {
+        let seat = seats.iter().find(|seat| seat.0 == group);
+        let open = loads.iter().enumerate().filter(|(bus, _)| seat.is_none_or(|it| it.1 == *bus));
+        let ends = open.filter_map(|(bus, (load, riders))| {
             let delay = buses[bus].rate.cycles(2 * riders * neighbour_delay).0;
-            Some((load + delay + duration_on(model, group, buses[bus])?, bus))
+            Some((load + delay + model.duration_on(group, buses[bus])?, bus))
         });
         let (end, bus) = ends.min()?;
         loads[bus] = (end, loads[bus].1 + 1);

@@ -149,3 +149,23 @@ fn faults_of_rates_domains_and_converters() {
     let found = check(&tighter, &fresh(&load(&pinned)).unwrap()).unwrap_err();
     assert!(found.contains("4 flip-flops, over the budget of 3"), "{found}");
 }
+
+#[test]
+fn faults_of_rules() {
+    let with = |rule: &str| spec("flexible") + rule;
+    let both: fn(&mut Plan) = |plan| together(plan, [RANDOM, UART]);
+    finds(&with("compatible: { aes: [dsp] }"), &[("not compatible", both)]);
+    finds(
+        &with("conflicts: [[aes.r, uart]]").replacen("conflicts", "#", 1),
+        &[("not compatible", both)],
+    );
+    finds(&with("precedence: [[aes, uart.u]]"), &[("has to precede", both)]);
+    let pll = "resources: [{ name: pll, capacity: 2, users: [aes], amounts: { uart: 2 } }]";
+    finds(&with(pll), &[("too much of resource `pll`", both)]);
+    let late: Fault = ("middle of a session", |plan| {
+        together(plan, [RANDOM, UART]);
+        test(plan, UART).start.0 += 1;
+        test(plan, UART).end.0 += 1;
+    });
+    finds(&with("schedule: { discipline: sessions }"), &[late]);
+}

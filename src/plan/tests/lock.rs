@@ -67,6 +67,8 @@ fn a_change_leaves_the_other_cores_and_the_order_alone() {
         ("width: 6", "width: 9", ""),
         ("pipeline: 1", "pipeline: 3", ""),
         ("power_limit: 100", "power_limit: 70", ""),
+        ("cores:", "resources: [{ name: r, users: [cpu, dsp.ring] }]\ncores:", ""),
+        ("cores:", "schedule: { discipline: sessions }\ncores:", ""),
         ("[[dsp, rom]]", "[[dsp, rom, cpu, uart, aes]]", ""),
     ];
     for tam in TAMS {
@@ -110,6 +112,24 @@ fn a_change_leaves_rates_domains_and_converters_alone() {
                     (it.rate, it.wires.clone(), it.chains.clone(), it.domains.clone())
                 };
                 assert_eq!(decisions(entry(&after, was).unwrap()), decisions(was), "{tam}: {new}");
+            }
+        }
+    }
+}
+
+#[test]
+fn sessions_keep_their_members_and_a_precedence_its_wires() {
+    for tam in TAMS {
+        let spec = spec(tam) + "schedule: { discipline: sessions }\n";
+        let before = lock(&spec);
+        let longer = repaired(&spec.replace("patterns: 30", "patterns: 300"), &before);
+        for [a, b] in before.tests.iter().zip(&longer.tests).array_combinations() {
+            assert_eq!(a.0.start.cmp(&b.0.start), a.1.start.cmp(&b.1.start), "{tam}");
+        }
+        for order in ["[uart, cpu, dsp]", "[dsp, cpu, uart]"] {
+            let after = repaired(&format!("{spec}precedence: [{order}]"), &before);
+            for (was, is) in before.tests.iter().zip(&after.tests) {
+                assert_eq!((&was.wires, &was.chains), (&is.wires, &is.chains), "{tam}: {order}");
             }
         }
     }

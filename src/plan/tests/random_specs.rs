@@ -4,6 +4,8 @@ use itertools::Itertools;
 
 use crate::random::Random;
 
+const DISCIPLINES: [&str; 2] = ["sessions", "run_to_completion"];
+
 /// `with_rates` adds rates, soft cores, clock domains and mega-cores. There is always a plan.
 pub(super) fn random_spec(random: &mut Random, with_rates: bool) -> String {
     let mut below = |bound: usize| random.below(bound);
@@ -19,7 +21,20 @@ pub(super) fn random_spec(random: &mut Random, with_rates: bool) -> String {
         "version: 1\nname: chip\ntester: {{ frequency: 100 MHz }}\n\
          tam: {{ width: {width}, {options} }}\npower_limit: {power}\nconflicts: [[c0, c1]]\ncores:\n"
     );
-    for core in 0..2 + below(2) {
+    let (discipline, capacity) = (DISCIPLINES[below(DISCIPLINES.len())], 1 + below(2));
+    let rules = [
+        format!("schedule: {{ discipline: {discipline} }}"),
+        format!("resources: [{{ name: r, capacity: {capacity}, users: [c1, c2] }}]"),
+        ["precedence: [[c0, c2]]", "precedence: [[c2, c1, c0]]"][below(2)].into(),
+        "compatible: { c2: [c0] }".into(),
+    ];
+    let cores = 2 + below(2);
+    for (index, rule) in rules.iter().enumerate() {
+        if index == 0 || (cores == 3 && below(3) == 0) {
+            text = text.replace("cores:", &format!("{rule}\ncores:"));
+        }
+    }
+    for core in 0..cores {
         let (inputs, outputs, chains) = (1 + 5 * below(2), 4 * below(2), vec![7; below(2) * 3]);
         let cells = format!("inputs: {inputs}, outputs: {outputs}");
         let pin = if below(3) == 0 { format!("width: {},", 1 + below(width)) } else { "".into() };

@@ -9,6 +9,8 @@ use crate::spec::report::Report;
 use crate::spec::yaml::At;
 use crate::units::{Cycles, Power};
 
+pub(super) const TEST_NAME: &str = "inner";
+
 /// `inner` is the chip of its `manifest`, unless that is at fault.
 pub(super) fn check(
     core: &Core,
@@ -47,7 +49,7 @@ pub(super) fn check(
         report.error(width.span, "out_of_range", message, "lower it, or remove it");
     }
     let kind = TestKind::Mega { cycles: Cycles(cycles) };
-    let test = Test { name: "inner".into(), power: power?, kind };
+    let test = Test { name: TEST_NAME.into(), power: power?, kind };
     demands.power(&test, written.power.as_ref().map_or(written.span, |it| it.span), report);
     Some((mega, test))
 }

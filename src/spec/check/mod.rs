@@ -24,7 +24,9 @@ mod packet;
 mod pins;
 mod ports;
 mod rates;
+mod references;
 mod roles;
+mod rules;
 mod select;
 mod sources;
 mod tam;
@@ -34,6 +36,7 @@ use index_vec::IndexVec;
 
 use self::generated::Inner;
 use self::instances::Instances;
+use self::references::References;
 use self::sources::Sources;
 use super::format::{Core, Decimal, Spec};
 use super::report::Report;
@@ -71,7 +74,9 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let cores: IndexVec<CoreId, _> = (written.iter().enumerate())
         .map(|(index, core)| core::check(CoreId::new(index), core, &chip, report))
         .collect();
-    let conflicts = conflicts::pairs(&spec.conflicts, &instances, report);
+    let references = References { instances: &instances, cores: written };
+    let conflicts = conflicts::pairs(spec, &references, report);
+    let rules = rules::check(spec, tam, &references, report);
     let cells = cells::check(&spec.cells, &sources, report);
     let wiring = connections::wire(&spec.connections, &instances, &cores, report);
 
@@ -94,6 +99,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         cores: all(cores)?,
         instances: instances.list,
         conflicts: conflicts?,
+        rules: rules?,
         wiring: wiring?,
         cells: cells?,
     };

@@ -21,6 +21,8 @@ pub(in crate::spec) struct Core {
     /// Makes an instance of each of these names.
     #[schemars(length(min = 1))]
     pub instances: Option<At<Vec<Text>>>,
+    /// The instance that it lies inside. The two are never under test together.
+    pub parent: Option<Text>,
     /// The TAM wires that each of its scan tests takes. By default the planner chooses.
     #[schemars(range(min = 1, max = limits::INTERNAL_WIRES))]
     pub width: Option<At<u32>>,
@@ -219,6 +221,8 @@ pub(in crate::spec) struct Test {
     pub random_patterns: Option<u64>,
     /// What it draws while it runs, in any unit. Zero by default.
     pub power: Option<At<Decimal>>,
+    /// The further pins that it needs while it runs, out of `pin_limit`.
+    pub control_pins: Option<At<u32>>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

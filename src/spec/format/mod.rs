@@ -6,6 +6,7 @@
 
 mod clocking;
 mod core;
+mod rules;
 
 use indexmap::IndexMap;
 use schemars::generate::SchemaSettings;
@@ -14,6 +15,7 @@ use serde::Deserialize;
 
 pub(super) use self::clocking::*;
 pub(super) use self::core::*;
+pub(super) use self::rules::*;
 use super::limits;
 use super::yaml::At;
 use crate::soc::{Architecture, BusProtocol};
@@ -71,10 +73,25 @@ pub(super) struct Spec {
     /// The cores to wrap and test.
     #[schemars(required, length(min = 1, max = limits::CORES))]
     pub cores: Option<Vec<At<Core>>>,
-    /// Lists of cores or instances of which no two are under test together.
+    /// Lists of cores, instances or tests (`core.test`) of which no two are under test together.
     #[serde(default)]
     #[schemars(inner(length(min = 2)))]
     pub conflicts: Vec<At<Vec<Text>>>,
+    /// For a core, an instance or a test, the only ones that may run beside it.
+    #[serde(default)]
+    pub compatible: IndexMap<Text, Vec<Text>>,
+    /// Lists of cores, instances or tests, each of which ends before the next starts.
+    #[serde(default)]
+    #[schemars(inner(length(min = 2)))]
+    pub precedence: Vec<At<Vec<Text>>>,
+    /// What tests share, besides wires and power.
+    #[serde(default)]
+    pub resources: Vec<Resource>,
+    /// The most test pins: the chip's control pins, the TAM both ways, and the tests' `control_pins`.
+    pub pin_limit: Option<At<u32>>,
+    /// How the tests are scheduled.
+    #[serde(default)]
+    pub schedule: Schedule,
     /// Functional wiring. What it leaves open becomes a pin of the chip.
     #[serde(default)]
     pub connections: At<Vec<Connection>>,

@@ -24,7 +24,7 @@ fn names(core: &Core) -> String {
 #[test]
 fn the_tam_follows_its_overrides() {
     let tam = |tam_width, architecture| {
-        let overrides = Overrides { tam_width, architecture, power_limit: None };
+        let overrides = Overrides { tam_width, architecture, ..Overrides::default() };
         let written = "width: 8, architecture: bus, slowest: 8, fastest: 2";
         let Tam { slowest, fastest, internal_wires, .. } =
             chip(written, "- name: a", overrides).tam;

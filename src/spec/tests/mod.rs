@@ -134,8 +134,11 @@ fn overrides_replace_what_would_be_refused() {
     let text = "version: 1\nname: a\ntam: { width: 0, architecture: packet }\npower_limit: 1
 cores: [{ name: a, width: 8, inputs: 1, tests: [{ name: t, patterns: 1, power: 2 }] }]";
     let (tam_width, architecture) = (Some(8), Some(Architecture::Rail));
-    let soc =
-        load_text("a.yaml", text, Overrides { tam_width, architecture, power_limit: Some(None) });
+    let soc = load_text(
+        "a.yaml",
+        text,
+        Overrides { tam_width, architecture, power_limit: Some(None), ..Overrides::default() },
+    );
     assert_eq!(
         (soc.tam.width, soc.tam.architecture, soc.power_limit),
         (8, Architecture::Rail, None)

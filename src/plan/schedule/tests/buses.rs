@@ -6,9 +6,12 @@ use super::*;
 fn buses_fit_the_wires_and_run_one_segment_at_a_time() {
     let mut random = Random::new(5);
     for neighbour_delay in (0..100).map(|round| round % 2) {
-        let model = random_model(&mut random, Discipline::Buses { neighbour_delay });
+        let timing = if random.bit() { Timing::Sessions } else { Timing::RunToCompletion };
+        let model =
+            Model { timing, ..random_model(&mut random, Discipline::Buses { neighbour_delay }) };
         let Schedule { slots, buses, .. } = search(&model).unwrap();
         assert!(fits(&model, &slots.raw), "{model:?}");
+        assert!(slots.iter().any(|slot| slot.end >= lower_bound(&model)), "{model:?}");
         assert!(buses.concat().into_iter().sorted().eq(model.groups.indices()));
         let mut wires = 0;
         for bus in buses {
@@ -36,9 +39,9 @@ fn with_rates(random: &mut Random) -> Model {
             .flat_map(|rate| (1..=model.room(&[], rate)).map(move |width| Gauge { rate, width }));
         let modes = gauges.map(|Gauge { rate, width }| {
             let duration = rate.cycles(work.div_ceil(width.into())).0;
-            Mode { width, rate, duration, cost: costs[width as usize], demands: Vec::new() }
+            Mode { rate, cost: costs[width as usize], ..Mode::new(width, duration) }
         });
-        Segment { modes: modes.collect(), demands: Vec::new() }
+        Segment::new(modes.collect())
     };
     let segments = (0..=random.below(3)).map(|_| segment(random)).collect();
     let budget = random.bit().then(|| random.below(5) as u64);

@@ -17,12 +17,31 @@ fn can_end_by(model: &Model, deadline: u64, slots: &mut Vec<Slot>) -> bool {
 #[test]
 fn the_search_equals_brute_force_and_the_bound_is_never_above_it() {
     let mut random = Random::new(4);
-    for _ in 0..200 {
-        let model = random_model(&mut random, Discipline::Free);
+    for timing in [Timing::RunToCompletion, Timing::Sessions].repeat(150) {
+        let model = Model { timing, ..random_model(&mut random, Discipline::Free) };
         let best = (0..).find(|&deadline| can_end_by(&model, deadline, &mut Vec::new())).unwrap();
-        assert!(lower_bound(&model) <= best, "{model:?}");
         let schedule = search(&model).unwrap();
         assert!(fits(&model, &schedule.slots.raw), "{model:?}");
         assert_eq!(makespan(&schedule), best, "{model:?}");
+
+        // Even from a poor schedule, the proof comes down to the best and no further.
+        let proved = proved_bound(&model, lower_bound(&model), best + 9);
+        let is_exact = match timing {
+            Timing::Sessions => model.precedences.is_empty(),
+            _ => model.precedences.iter().all(|it| it.lag == 0),
+        };
+        assert!(proved == best || (proved < best && !is_exact), "{proved} for {model:?}");
+    }
+}
+
+#[test]
+fn the_exact_search_finds_what_it_proves() {
+    let mut random = Random::new(10);
+    for _ in 0..200 {
+        let model =
+            Model { precedences: Vec::new(), ..random_model(&mut random, Discipline::Free) };
+        let exact = exact::free(&model, 100);
+        let schedule = decoder::Decoder::new(&model).schedule(&mut exact.shorter.unwrap());
+        assert_eq!(makespan(&schedule), exact.bound, "{model:?}");
     }
 }

@@ -13,52 +13,61 @@ fn model_of(wires: u32, discipline: Discipline, segments: Vec<Segment>) -> Model
     let segments = IndexVec::<SegmentId, _>::from_vec(segments);
     let wired = segments.indices().filter(|&id| segments[id].modes[0].width > 0).collect_vec();
     Model {
-        wires,
-        internal_wires: wires,
-        lead: 0,
-        budget: None,
         discipline,
-        resources: IndexVec::new(),
         segments,
         groups: wired.iter().map(|&id| vec![id]).collect(),
         families: [wired].into_iter().filter(|family| family.len() > 1).collect(),
+        ..Model::new(wires)
     }
 }
 
-/// Up to four segments that share wires, an exclusive resource and a cumulative one.
+/// Up to four segments that share wires and two resources, and of which some wait for others.
 fn random_model(random: &mut Random, discipline: Discipline) -> Model {
     let wires = 1 + random.below(4) as u32;
     let segment = |random: &mut Random| {
         let (work, fixed) = (1 + random.below(9) as u64, random.below(2) as u64);
-        let mode = |width: u32| {
-            let duration = work.div_ceil(width.max(1).into()) + fixed;
-            Mode { width, rate: Rate::TESTER, duration, cost: 0, demands: Vec::new() }
-        };
+        let mode = |width: u32| Mode::new(width, work.div_ceil(width.max(1).into()) + fixed);
         let widths = if random.below(5) == 0 { 0..=0 } else { 1..=wires };
         let amounts = [random.below(3) as u64 / 2, random.below(5) as u64];
         let demands = amounts.into_iter().enumerate().filter(|&(_, amount)| amount > 0);
         Segment {
-            modes: widths.map(mode).dedup_by(|a, b| a.duration == b.duration).collect(),
             demands: demands.map(|(id, amount)| Demand { resource: id.into(), amount }).collect(),
+            ..Segment::new(widths.map(mode).dedup_by(|a, b| a.duration == b.duration).collect())
         }
     };
-    let segments = (0..=random.below(4)).map(|_| segment(random)).collect();
+    let segments = (0..=random.below(4)).map(|_| segment(random)).collect_vec();
+    let pairs = (0..segments.len()).array_combinations().filter(|_| random.below(6) == 0);
+    let precedences = pairs.collect_vec().into_iter().map(|[before, after]| Precedence {
+        before: before.into(),
+        after: after.into(),
+        lag: random.below(6) as u64 / 4,
+    });
+    let precedences = precedences.collect();
     let resources = index_vec![Resource::Exclusive, Resource::Cumulative { capacity: 5 }];
-    Model { resources, ..model_of(wires, discipline, segments) }
+    Model { resources, precedences, ..model_of(wires, discipline, segments) }
 }
 
 /// Whether the first segments can have these slots.
 fn fits(model: &Model, slots: &[Slot]) -> bool {
-    slots.iter().all(|now| {
-        let running = slots.iter().zip(&model.segments);
-        let running = running.filter(|(slot, _)| (slot.start..slot.end).contains(&now.start));
-        let demands = running.clone().flat_map(|(_, segment)| &segment.demands);
-        running.map(|(slot, _)| slot.width).sum::<u32>() <= model.wires
-            && model.resources.iter_enumerated().all(|(id, resource)| {
-                let amounts = demands.clone().filter(|it| it.resource == id).map(|it| it.amount);
-                amounts.sum::<u64>() <= resource.capacity()
-            })
-    })
+    let in_order = model.precedences.iter().all(|it| {
+        let both = slots.get(it.before.index()).zip(slots.get(it.after.index()));
+        both.is_none_or(|(before, after)| before.end + it.lag <= after.start)
+    });
+    let in_sessions = (slots.iter().array_combinations())
+        .all(|[a, b]| a.start == b.start || a.end <= b.start || b.end <= a.start);
+    in_order
+        && (in_sessions || model.timing != Timing::Sessions)
+        && slots.iter().all(|now| {
+            let running = slots.iter().zip(&model.segments);
+            let running = running.filter(|(slot, _)| (slot.start..slot.end).contains(&now.start));
+            let demands = running.clone().flat_map(|(_, segment)| &segment.demands);
+            running.map(|(slot, _)| slot.width).sum::<u32>() <= model.wires
+                && model.resources.iter_enumerated().all(|(id, resource)| {
+                    let amounts =
+                        demands.clone().filter(|it| it.resource == id).map(|it| it.amount);
+                    amounts.sum::<u64>() <= resource.capacity()
+                })
+        })
 }
 
 fn makespan(schedule: &Schedule) -> u64 {

@@ -1,12 +1,15 @@
-//! `socdft plan`: a fresh plan, as a table or as JSON.
+//! `socdft plan`: a fresh plan, as a table with a chart or as JSON.
+
+mod gantt;
 
 use itertools::Itertools;
 
 use super::spec_args::SpecArgs;
-use super::{Outcome, terminal};
+use super::{Outcome, table, terminal};
 use crate::diagnostic::Result;
 use crate::plan::packet::PacketBusEntry;
 use crate::plan::{self, Document, TestEntry};
+use crate::soc::Discipline;
 use crate::units::Rate;
 
 /// Plan the test afresh and print its schedule; writes nothing
@@ -29,26 +32,29 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 
 fn report(plan: &Document) -> String {
     let kind = plan.architecture.name();
-    let mut lines = vec![format!("{}: {kind} TAM of width {}", plan.name, plan.tam_width)];
+    let discipline = match plan.discipline {
+        Discipline::Sessions => ", in sessions",
+        Discipline::RunToCompletion => "",
+    };
+    let mut lines =
+        vec![format!("{}: {kind} TAM of width {}{discipline}", plan.name, plan.tam_width)];
     lines.extend(plan.buses.iter().map(|bus| {
         let (wires, rate) = (ranges(&bus.wires), bus.rate.0);
         let rate = if rate == Rate::TESTER { String::new() } else { format!(" at rate {rate}") };
         format!("  {kind} on {wires}{rate}: {}", bus.instances.join(", "))
     }));
     if !plan.tests.is_empty() {
-        lines.push(format!("\n{}", table(&plan.tests)));
+        lines.push(format!("\n{}\n\n{}", tests(&plan.tests), gantt::chart(plan)));
     }
     let converters = plan.tests.iter().filter_map(converter).join("\n");
     lines.extend((!converters.is_empty()).then(|| format!("\n{converters}")));
     lines.extend(plan.tests.iter().filter_map(domains));
     lines.extend(plan.packet_bus.iter().map(|bus| packets(bus, &plan.tests)));
-    let (cycles, bound) = (plan.test_cycles.0, plan.lower_bound.0);
+    let (cycles, bound) = (plan.test_cycles, plan.lower_bound);
     let gap = if cycles == bound {
-        "optimal: it meets the lower bound".into()
+        "proved optimal".into()
     } else {
-        // Rounded up, so that only a plan that meets the bound shows no gap.
-        let gap = (u128::from(cycles - bound) * 10_000).div_ceil(bound.into());
-        format!("{}.{:02}% above the lower bound of {bound}", gap / 100, gap % 100)
+        format!("{}% above the lower bound of {bound}", table::gap(cycles, bound))
     };
     lines.push(format!("\ntest cycles   {cycles} ({gap})"));
     lines.push(format!("total cycles  {}\n", plan.total_cycles));
@@ -56,11 +62,11 @@ fn report(plan: &Document) -> String {
 }
 
 /// The tests in the order of their starts.
-fn table(tests: &[TestEntry]) -> String {
+fn tests(tests: &[TestEntry]) -> String {
     let head = ["core", "test", "start", "end", "patterns", "scan in", "scan out", "wires"];
     let row = |test: &TestEntry| {
         let shifted = |count: u64| if test.patterns == 0 { "-".into() } else { count.to_string() };
-        [
+        vec![
             test.core.clone(),
             test.test.clone(),
             test.start.to_string(),
@@ -72,18 +78,8 @@ fn table(tests: &[TestEntry]) -> String {
         ]
     };
     let in_order = tests.iter().sorted_by_key(|test| (test.start, test.wires.first()));
-    let rows = [head.map(String::from)].into_iter().chain(in_order.map(row)).collect_vec();
-    let widths: [usize; 8] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].len()).max().unwrap_or(0));
-    let cell = |(column, text): (usize, &String)| {
-        let padding = " ".repeat(widths[column] - text.len());
-        match column {
-            0 | 1 => format!("{text}{padding}"),
-            7 => text.clone(),
-            _ => format!("{padding}{text}"),
-        }
-    };
-    rows.iter().map(|row| row.iter().enumerate().map(cell).join("  ")).join("\n")
+    let rows = [head.map(String::from).to_vec()].into_iter().chain(in_order.map(row));
+    table::columns(&rows.collect_vec(), 2..7)
 }
 
 fn converter(test: &TestEntry) -> Option<String> {

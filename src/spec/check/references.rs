@@ -1,0 +1,74 @@
+//! The tests that a name stands for: `core`, `instance`, `core.test` or `instance.test`.
+
+use itertools::Itertools;
+
+use super::all;
+use super::instances::Instances;
+use super::mega;
+use crate::soc::{InstanceId, TestId, TestRef};
+use crate::spec::format::{Core, Test, Text};
+use crate::spec::limits;
+use crate::spec::report::Report;
+use crate::spec::yaml::At;
+
+pub(super) struct References<'a> {
+    pub instances: &'a Instances<'a>,
+    pub cores: &'a [At<Core>],
+}
+
+impl<'a> References<'a> {
+    pub fn core_of(&self, instance: InstanceId) -> &'a Core {
+        &self.cores[self.instances.list[instance].core.index()]
+    }
+
+    /// Every test of the chip that the spec writes out, which a mega-core's is not.
+    pub fn written(&self) -> impl Iterator<Item = (TestRef, &'a Test)> {
+        self.instances.list.indices().flat_map(|instance| {
+            let tests = self.core_of(instance).tests.iter().enumerate();
+            tests.map(move |(test, written)| ((instance, TestId::new(test)), &written.value))
+        })
+    }
+
+    pub fn of_instance(&self, instance: InstanceId) -> impl Iterator<Item = TestRef> + use<> {
+        (0..self.names(instance).count()).map(move |test| (instance, TestId::new(test)))
+    }
+
+    fn names(&self, instance: InstanceId) -> impl Iterator<Item = &'a str> + use<'a> {
+        let core = self.core_of(instance);
+        let own = core.tests.iter().map(|test| test.name.as_str());
+        own.chain(core.mega_core.as_ref().map(|_| mega::TEST_NAME))
+    }
+
+    /// As in `` `dsp.stuck_at` ``.
+    pub fn title(&self, (instance, test): TestRef) -> String {
+        let test = self.names(instance).nth(test.index()).unwrap_or_default();
+        format!("`{}.{test}`", self.instances.list[instance].name)
+    }
+
+    /// In rising order.
+    pub fn tests(&self, name: &Text, report: &mut Report) -> Option<Vec<TestRef>> {
+        let (owner, test) = name.split_once('.').map_or((&***name, None), |(a, b)| (a, Some(b)));
+        let instances = self.instances.group(owner, name.span, report)?.map(InstanceId::new);
+        let Some(first) = instances.clone().next() else { return Some(Vec::new()) };
+        let each = if test.is_some() { 1 } else { self.names(first).count() };
+        report.spend(limits::REFERENCES, (instances.len() * each) as u64, name.span)?;
+        let Some(test) = test else {
+            return Some(instances.flat_map(|id| self.of_instance(id)).collect());
+        };
+        match self.names(first).position(|it| it == test) {
+            Some(test) => Some(instances.map(|id| (id, TestId::new(test))).collect()),
+            // A faulty test was reported, and might have had this name.
+            None if self.core_of(first).tests.flaws > 0 => None,
+            None => {
+                let message = format!("`{owner}` has no test `{test}`");
+                report.unknown(name.span, "unknown_test", message, test, self.names(first))
+            }
+        }
+    }
+
+    /// Those of several names, in rising order and each once.
+    pub fn of_list(&self, names: &[Text], report: &mut Report) -> Option<Vec<TestRef>> {
+        let groups: Vec<_> = all(names.iter().map(|name| self.tests(name, report)))?;
+        Some(groups.into_iter().flatten().sorted_unstable().dedup().collect())
+    }
+}
