@@ -63,7 +63,11 @@ fn scanned() -> Sandbox {
     let core = |name, rtl| json!({ "name": name, "rtl": rtl, "synthesize": true, "tests": [{ "name": "t", "faults": "stuck_at" }] });
     let cores = [core("cpu", picorv32()), core("serv", serv())];
     let sandbox = Sandbox::new();
-    sandbox.write("chip.yaml", json!({ "version": 1, "name": "chip", "tam": { "width": 128 }, "cores": cores }).to_string());
+    sandbox.write(
+        "chip.yaml",
+        json!({ "version": 1, "name": "chip", "tam": { "width": 128 }, "cores": cores })
+            .to_string(),
+    );
     sandbox.socdft(&["generate", "chip.yaml", "-o", "out"]).exits(0);
     sandbox
 }
@@ -73,15 +77,27 @@ fn both_are_scanned_and_tested_and_picorv32_still_runs_its_program() {
     let sandbox = scanned();
     let plan: Value = serde_json::from_str(&sandbox.read("out/plan.json")).unwrap();
     for test in plan["tests"].as_array().unwrap() {
-        let [faults, detected, redundant] = ["faults", "detected", "redundant"].map(|key| test["coverage"][key].as_u64().unwrap());
-        assert!(faults > 5000 && 1000 * detected >= 995 * (faults - redundant), "{}", test["coverage"]);
+        let [faults, detected, redundant] =
+            ["faults", "detected", "redundant"].map(|key| test["coverage"][key].as_u64().unwrap());
+        assert!(
+            faults > 5000 && 1000 * detected >= 995 * (faults - redundant),
+            "{}",
+            test["coverage"]
+        );
     }
     assert_passes(&sandbox, &["chip.yaml"], "icarus");
 
     // Gates keep an unknown where the source does not, so the flip-flops power up low.
-    edit(&sandbox, "out/cores/chip_cpu_scanned_flip_flop.v", "output reg  q", "output reg  q = 1'b0");
-    let (bench, source) = (repository("tests/verilog/picorv32_bench.v"), picorv32()["files"][0].take());
-    let compile = r#"cd out && iverilog -DSYNTHESISED -o ../bench -s picorv32_bench "$0" "$1" -c icarus.f"#;
+    edit(
+        &sandbox,
+        "out/cores/chip_cpu_scanned_flip_flop.v",
+        "output reg  q",
+        "output reg  q = 1'b0",
+    );
+    let (bench, source) =
+        (repository("tests/verilog/picorv32_bench.v"), picorv32()["files"][0].take());
+    let compile =
+        r#"cd out && iverilog -DSYNTHESISED -o ../bench -s picorv32_bench "$0" "$1" -c icarus.f"#;
     sandbox.tool("sh", &["-c", compile, source.as_str().unwrap(), &bench]).exits(0);
     sandbox.tool("vvp", &["-n", "bench"]).exits(0).says("trap 1 with the sum 385");
 }

@@ -23,7 +23,10 @@ fn unscanned(tam: Value) -> Sandbox {
             { "name": "ring", "patterns": 3, "scan": false },
         ],
     });
-    sandbox.write("chip.yaml", json!({ "version": 1, "name": "chip", "tam": tam, "cores": [core] }).to_string());
+    sandbox.write(
+        "chip.yaml",
+        json!({ "version": 1, "name": "chip", "tam": tam, "cores": [core] }).to_string(),
+    );
     sandbox
 }
 
@@ -50,14 +53,20 @@ fn a_failure_names_the_flip_flop() {
 #[test]
 fn an_unchanged_core_needs_no_yosys_and_a_changed_one_does() {
     let sandbox = unscanned(json!({ "width": 3 }));
-    let without_yosys = || sandbox.tool("env", &["PATH=/nowhere", env!("CARGO_BIN_EXE_socdft"), "generate", "chip.yaml", "--check"]);
+    let without_yosys = || {
+        sandbox.tool(
+            "env",
+            &["PATH=/nowhere", env!("CARGO_BIN_EXE_socdft"), "generate", "chip.yaml", "--check"],
+        )
+    };
     without_yosys().exits(2).says("apt-get install yosys");
     sandbox.socdft(&["generate", "chip.yaml", "--depfile", "chip.d"]).exits(0);
     assert!(sandbox.read("chip.d").contains("unscanned.v"));
     without_yosys().exits(0);
 
     // A damaged cache is made again, with the same result.
-    let entries: Vec<_> = fs::read_dir(sandbox.path(".cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let entries: Vec<_> =
+        fs::read_dir(sandbox.path(".cache")).unwrap().map(|entry| entry.unwrap().path()).collect();
     assert_eq!(entries.len(), 3);
     for entry in entries {
         fs::write(&entry, fs::read_to_string(&entry).unwrap().replace("11", "10")).unwrap();
@@ -67,7 +76,11 @@ fn an_unchanged_core_needs_no_yosys_and_a_changed_one_does() {
     edit(&sandbox, "unscanned.v", "count + nibble", "count - nibble");
     without_yosys().exits(2);
     edit(&sandbox, "unscanned.v", "count - nibble", "count - - - ");
-    sandbox.socdft(&["generate", "chip.yaml"]).exits(2).says("Yosys could not").says("unscanned.v:38");
+    sandbox
+        .socdft(&["generate", "chip.yaml"])
+        .exits(2)
+        .says("Yosys could not")
+        .says("unscanned.v:38");
 }
 
 #[test]
@@ -78,7 +91,9 @@ fn a_library_cell_replaces_the_scan_flip_flop() {
     let mapping = "cells:\n  scan_flip_flop:\n    { module: SDFF, files: [sdff.v], tie: { TM: 0 },\n      \
                    ports: { clk: CK, scan_enable: SE, scan_in: SI, d: D, q: Q } }\n";
     let spec = fs::read_to_string(repository("specs/netlist.yaml")).unwrap() + mapping;
-    sandbox.write("sdff.v", cell).write("chip.yaml", spec.replace("rtl/", &repository("specs/rtl/")));
+    sandbox
+        .write("sdff.v", cell)
+        .write("chip.yaml", spec.replace("rtl/", &repository("specs/rtl/")));
     sandbox.socdft(&["generate", "chip.yaml", "-o", "out"]).exits(0);
     assert_eq!(sandbox.read("out/cores/netlist_arbiter_scanned.v").matches("SDFF ").count(), 3);
     assert!(!sandbox.read("out/cores.f").contains("flip_flop"));
