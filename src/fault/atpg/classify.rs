@@ -15,7 +15,7 @@ use crate::random::Random;
 const RANDOM_PATTERNS: u64 = 2048;
 /// A target that so many of those detect is as easy as any.
 const EASY: u32 = 64;
-const SEARCH_CONFLICTS: u32 = 200;
+const SEARCH_CONFLICTS: u32 = 500;
 const SAT_CONFLICTS: u32 = 100_000;
 /// The targets that share one search, whatever the number of threads.
 const BATCH: usize = 256;

@@ -1,8 +1,9 @@
 //! Packs the targets into few patterns.
 //!
 //! The first set is greedy: each pattern takes on as many targets as it can, the hardest first.
-//! Each further round goes through the set again. A pattern keeps only what no later one detects,
-//! and uses the room that this leaves for targets that are the reason for the weakest patterns.
+//! Each further round goes through the set in a new order, with the weakest patterns last. A pattern
+//! keeps only what no later one detects. It uses the room that this leaves for the targets that only
+//! a later pattern detects, and one that is left with none is dropped. So the set never grows.
 
 use std::cmp::Reverse;
 
@@ -16,9 +17,16 @@ use crate::fault::circuit::{Circuit, Target};
 use crate::fault::simulate::{Kernel, simulate};
 use crate::random::Random;
 
-pub(crate) fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
-}
+/// The conflicts that a target may cost before it is left for another pattern.
+const CONFLICTS: u32 = 10;
+/// The searches that may fail before a pattern counts as full.
+const FAILURES: u32 = 60;
+/// One pattern in so many is weak.
+const WEAK: usize = 20;
+/// The rounds end when this many in a row have saved nothing, or when their steps are used up.
+const PATIENCE: u32 = 12;
+const STEPS_PER_TARGET: u64 = 600;
+const LEAST_ROUNDS: u32 = 2;
 
 pub(super) struct Packer<'a> {
     circuit: &'a Circuit,
@@ -49,19 +57,14 @@ impl<'a> Packer<'a> {
 
     /// `order` has the hardest target first.
     pub fn pack(mut self, order: &[u32]) -> Vec<Vec<bool>> {
-        let t = std::time::Instant::now();
         let mut patterns = self.first_round(order.to_vec());
-        if knob("V", 0) > 0 {
-            eprint!("[{} {:?} {}k] ", patterns.len(), t.elapsed(), self.search.steps() / 1000);
-        }
-        for _ in 0..knob("R", 10) {
+        let last_step = self.search.steps() + STEPS_PER_TARGET * order.len() as u64;
+        let (mut rounds, mut in_vain) = (0, 0);
+        while in_vain < PATIENCE && (rounds < LEAST_ROUNDS || self.search.steps() < last_step) {
+            let before = patterns.len();
             patterns = self.next_round(patterns, order);
-            if knob("V", 0) > 0 {
-                eprint!("{} ", patterns.len());
-            }
-        }
-        if knob("V", 0) > 0 {
-            eprint!("[{:?} {}k] ", t.elapsed(), self.search.steps() / 1000);
+            in_vain = if patterns.len() < before { 0 } else { in_vain + 1 };
+            rounds += 1;
         }
         patterns
     }
@@ -78,7 +81,7 @@ impl<'a> Packer<'a> {
             self.search.pattern.load(&bits);
             let target = &self.targets[first as usize];
             if start_with(self.circuit, &mut self.search, target) == Outcome::Found {
-                self.take_on(others, knob("F1", 200) as u32);
+                self.take_on(others);
                 self.finish_pattern();
             }
             waiting.retain(|&target| target != first && self.is_live[target as usize]);
@@ -86,47 +89,29 @@ impl<'a> Packer<'a> {
         std::mem::take(&mut self.patterns)
     }
 
-    fn next_round(&mut self, mut patterns: Vec<Vec<bool>>, order: &[u32]) -> Vec<Vec<bool>> {
-        let vector = Vector::fastest();
-        let rare = knob("RARE", 1) as u32;
-        let detections = simulate(self.circuit, self.targets, &patterns, rare + 1, vector);
+    fn next_round(&mut self, patterns: Vec<Vec<bool>>, order: &[u32]) -> Vec<Vec<bool>> {
+        let detections = simulate(self.circuit, self.targets, &patterns, 2, Vector::fastest());
         let mut essentials = vec![0; patterns.len()];
         for detection in detections.iter().filter(|detection| detection.times == 1) {
             detection.first.into_iter().for_each(|first| essentials[first as usize] += 1);
         }
-        let ranked =
-            patterns.into_iter().zip(essentials).sorted_by_key(|&(_, count)| Reverse(count));
-        patterns = ranked.map(|(pattern, _)| pattern).collect();
+        let ranked = patterns.into_iter().zip(essentials).sorted_by_key(|&(_, it)| Reverse(it));
+        let mut patterns = ranked.map(|(pattern, _)| pattern).collect_vec();
+        let strong = patterns.len() - patterns.len().div_ceil(WEAK);
+        (1..strong).for_each(|place| patterns.swap(place, self.random.below(place + 1)));
 
-        // A target's keeper is the last of the strong patterns to detect it, or else the first weak one.
-        let strong = patterns.len() - (patterns.len() * knob("W", 20) as usize).div_ceil(100);
-        if knob("SH", 0) > 0 {
-            for i in 1..strong {
-                let j = self.random.below(i + 1);
-                patterns.swap(i, j);
-            }
-        }
-        patterns[..strong].reverse();
-        let keepers = simulate(self.circuit, self.targets, &patterns, 1, vector);
-        patterns[..strong].reverse();
-        let keeper = |target: u32| {
-            let first = keepers[target as usize].first? as usize;
-            Some(if first < strong { strong - 1 - first } else { first })
-        };
+        // A target is the duty of the last strong pattern to detect it, or else of the first weak one.
+        let keepers = simulate(self.circuit, self.targets, &patterns, 1, Vector::fastest());
         let mut duties = vec![Vec::new(); patterns.len()];
         for &target in order {
-            keeper(target).into_iter().for_each(|keeper| duties[keeper].push(target));
+            let keeper = keepers[target as usize].first;
+            keeper.into_iter().for_each(|keeper| duties[keeper as usize].push(target));
         }
-        let all = knob("ALL", 0) > 0;
-        let movable = duties
-            .iter()
-            .enumerate()
-            .rev()
-            .flat_map(|(index, duty)| duty.iter().map(move |&it| (index, it)));
-        let mut wishes = movable
-            .filter(|&(index, it)| index >= strong || all && detections[it as usize].times <= rare)
-            .map(|(_, it)| it)
-            .collect_vec();
+        patterns[..strong].reverse();
+        duties[..strong].reverse();
+        let is_essential = |&&target: &&u32| detections[target as usize].times == 1;
+        let of_strong = duties[..strong].iter().rev().flatten().filter(is_essential);
+        let mut wishes = duties[strong..].iter().rev().flatten().chain(of_strong).copied().collect_vec();
 
         self.start_round();
         for (pattern, duty) in patterns.iter().zip(&mut duties) {
@@ -141,19 +126,19 @@ impl<'a> Packer<'a> {
                 self.is_live[target as usize] = false;
             }
             wishes.retain(|&target| self.is_live[target as usize]);
-            self.take_on(&wishes, knob("F2", 100) as u32);
+            self.take_on(&wishes);
             self.finish_pattern();
         }
         std::mem::take(&mut self.patterns)
     }
 
-    /// Adds what it can of `wishes` to the pattern in hand, until `failures` searches have failed.
-    fn take_on(&mut self, wishes: &[u32], mut failures: u32) {
-        let conflicts = knob("C", 10) as u32;
+    /// Adds what it can of `wishes` to the pattern in hand.
+    fn take_on(&mut self, wishes: &[u32]) {
+        let mut failures = FAILURES;
         for &wish in wishes {
             let target = &self.targets[wish as usize];
             if self.search.is_promising(target)
-                && self.search.add(target, conflicts) != Outcome::Found
+                && self.search.add(target, CONFLICTS) != Outcome::Found
             {
                 failures -= 1;
                 if failures == 0 {

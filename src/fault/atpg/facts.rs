@@ -138,12 +138,10 @@ impl<'a> Facts<'a> {
         self.record(fact, &[]);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn imply(&mut self, fact: Fact, reasons: &[Fact]) -> Result<(), Conflict> {
         if self.holds(!fact) {
-            self.conflict.clear();
-            self.conflict.extend(reasons.iter().chain([&!fact]));
-            return Err(Conflict);
+            return Err(self.clash(fact, reasons));
         }
         if !self.holds(fact) {
             self.record(fact, reasons);
@@ -151,7 +149,14 @@ impl<'a> Facts<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[cold]
+    fn clash(&mut self, fact: Fact, reasons: &[Fact]) -> Conflict {
+        self.conflict.clear();
+        self.conflict.extend(reasons.iter().chain([&!fact]));
+        Conflict
+    }
+
+    #[inline(always)]
     fn record(&mut self, fact: Fact, reasons: &[Fact]) {
         self.truths[fact.0 as usize] = true;
         self.places[fact.variable()] = self.trail.len() as u32;
@@ -159,7 +164,7 @@ impl<'a> Facts<'a> {
         let level = self.decisions.len() as u32;
         self.origins.push(Origin { level, first_reason: self.reasons.len() as u32 });
         if level > 0 {
-            self.reasons.extend_from_slice(reasons);
+            reasons.iter().for_each(|&reason| self.reasons.push(reason));
         }
     }
 
@@ -193,13 +198,16 @@ impl<'a> Facts<'a> {
                 } else {
                     self.check_ways(node)?;
                 }
+            } else if plane == Plane::Good {
+                self.follow_value(Plane::Good, node)?;
             } else {
-                self.follow_value(plane, node)?;
+                self.follow_value(Plane::Faulty, node)?;
             }
         }
         Ok(())
     }
 
+    #[inline(always)]
     fn follow_value(&mut self, plane: Plane, node: usize) -> Result<(), Conflict> {
         let is_in_cone = self.cone.has(node);
         if plane == Plane::Good || !self.cone.is_site(node) {
@@ -222,18 +230,29 @@ impl<'a> Facts<'a> {
     fn check_gate(&mut self, plane: Plane, node: usize) -> Result<(), Conflict> {
         let Node { kind, a, b } = self.circuit.nodes[node];
         let high = Fact::new(plane, Literal::new(node, true));
-        let b = if kind == Kind::Output { Literal::TRUE } else { b };
         let (a, b) = (self.value(plane, a), self.value(plane, b));
-        match kind {
-            Kind::Source => Ok(()),
-            Kind::Xor => self.check_parity(high, a, b),
-            _ if self.holds(!a) => self.imply(!high, &[!a]),
-            _ if self.holds(!b) => self.imply(!high, &[!b]),
-            _ if self.holds(a) && self.holds(b) => self.imply(high, &[a, b]),
-            _ if self.holds(high) => self.imply(a, &[high]).and_then(|()| self.imply(b, &[high])),
-            _ if self.holds(!high) && self.holds(a) => self.imply(!b, &[!high, a]),
-            _ if self.holds(!high) && self.holds(b) => self.imply(!a, &[!high, b]),
-            _ => Ok(()),
+        if kind != Kind::And {
+            return match kind {
+                Kind::Xor => self.check_parity(high, a, b),
+                Kind::Output => self.check_parity(high, a, Fact::good(Literal::FALSE)),
+                _ => Ok(()),
+            };
+        }
+        // One branch for each conclusion, since a chain of tests would be mispredicted.
+        let (is_high, is_low) = (self.holds(high), self.holds(!high));
+        let (a_high, a_low) = (self.holds(a), self.holds(!a));
+        let (b_high, b_low) = (self.holds(b), self.holds(!b));
+        if (a_low | b_low) & !is_low {
+            self.imply(!high, &[if a_low { !a } else { !b }])
+        } else if a_high & b_high & !is_high {
+            self.imply(high, &[a, b])
+        } else if is_high & !(a_high & b_high) {
+            self.imply(a, &[high]).and_then(|()| self.imply(b, &[high]))
+        } else if is_low & (a_high | b_high) & !(a_low | b_low) {
+            let (known, other) = if a_high { (a, b) } else { (b, a) };
+            self.imply(!other, &[!high, known])
+        } else {
+            Ok(())
         }
     }
 

@@ -56,11 +56,7 @@ impl ScanTest<'_> {
     pub fn generate(&self, fill: Fill, seed: u64) -> TestSet {
         let circuit = &self.circuit;
         let guide = Guide::new(circuit);
-        let t = std::time::Instant::now();
         let classes = classify::classify(circuit, &guide, &self.targets, seed);
-        if compact::knob("V", 0) > 0 {
-            eprint!("[n {} classify {:?}] ", circuit.nodes.len(), t.elapsed());
-        }
         // One target is enough for each fault.
         let mut best = vec![(Class::Redundant, usize::MAX); self.faults.len()];
         for (index, (target, &class)) in self.targets.iter().zip(&classes).enumerate() {
