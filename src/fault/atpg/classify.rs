@@ -1,31 +1,46 @@
-//! Finds out which faults have a test, and how hard each is to detect.
+//! Finds a test for each target that has one, with no regard for how many patterns that takes.
+//!
+//! Random patterns come first. The targets that they miss are searched for 64 at a time, and each
+//! such group of patterns is simulated to spare the search for others.
 
-use std::cmp::Reverse;
+use std::sync::Mutex;
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::guide::Guide;
 use super::sat::{self, Verdict};
 use super::search::{Outcome, Search};
-use crate::fault::circuit::{Circuit, Literal, Target};
-use crate::fault::simulate::simulate;
-use crate::fault::{RandomPatterns, Vector};
-use crate::random::Random;
+use crate::fault::circuit::{Circuit, Target};
+use crate::fault::simulate::{Kernel, simulate};
+use crate::fault::{Patterns, RandomPatterns, Vector};
 
-const RANDOM_PATTERNS: u64 = 2048;
-/// A target that so many of those detect is as easy as any.
+const RANDOM_GROUPS: usize = 32;
+/// A target that so many random patterns detect is as easy as any.
 const EASY: u32 = 64;
-const SEARCH_CONFLICTS: u32 = 500;
+const SEARCH_CONFLICTS: u32 = 100;
 const SAT_CONFLICTS: u32 = 100_000;
-/// The targets that share one search, whatever the number of threads.
-const BATCH: usize = 256;
 
+/// The better is the less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Class {
-    /// The hardest is the least: few random patterns detect it, and its test settles many values.
-    Testable(u32, Reverse<usize>),
+    /// With how many of the random patterns detect it, and one of the [`Examples`] that does.
+    Testable { times: u32, example: u64 },
     Undecided,
     Redundant,
+}
+
+/// Groups of 64 patterns, with a word for each bit.
+pub(super) struct Examples(Vec<Vec<u64>>);
+
+impl Examples {
+    pub fn pattern(&self, example: u64) -> Vec<bool> {
+        lane(&self.0[example as usize / 64], example as usize % 64)
+    }
+}
+
+fn lane(group: &[u64], place: usize) -> Vec<bool> {
+    group.iter().map(|word| word >> place & 1 == 1).collect()
 }
 
 pub(super) fn classify(
@@ -33,48 +48,81 @@ pub(super) fn classify(
     guide: &Guide,
     targets: &[Target],
     seed: u64,
-) -> Vec<Class> {
-    let patterns = RandomPatterns { seed, count: RANDOM_PATTERNS };
-    let detections = simulate(circuit, targets, &patterns, EASY, Vector::fastest());
-    let mut classes: Vec<Class> =
-        detections.iter().map(|it| Class::Testable(it.times, Reverse(0))).collect();
-    let mut hard: Vec<(&mut Class, &Target)> = (classes.iter_mut().zip(targets))
-        .filter(|(class, _)| matches!(class, Class::Testable(0, _)))
-        .collect();
-    let mut random = Random::new(seed);
-    let start: Vec<bool> = (0..circuit.width).map(|_| random.bit()).collect();
-    hard.par_chunks_mut(BATCH).for_each_init(
-        || Search::new(circuit, guide),
-        |search, batch| {
-            search.pattern.load(&start);
-            for (class, target) in batch {
-                **class = match start_with(circuit, search, target) {
-                    Outcome::Found => Class::Testable(0, Reverse(search.settled())),
-                    Outcome::Impossible => Class::Redundant,
-                    Outcome::GaveUp => Class::Undecided,
-                };
-            }
-        },
-    );
-    classes
-}
+) -> (Vec<Class>, Examples) {
+    let random = RandomPatterns { seed, count: 64 * RANDOM_GROUPS as u64 };
+    let random_group = |group: usize| {
+        let mut words = vec![0; circuit.width];
+        random.group(group as u64, &mut words);
+        words
+    };
+    let mut groups = (0..RANDOM_GROUPS).map(random_group).collect_vec();
+    let detections = simulate(circuit, targets, &random, EASY, Vector::fastest());
+    let mut classes = (detections.iter())
+        .map(|it| it.first.map_or(Class::Undecided, |example| Class::Testable { times: it.times, example }))
+        .collect_vec();
 
-/// Has `search` take on `target` alone, by all means.
-pub(super) fn start_with(circuit: &Circuit, search: &mut Search, target: &Target) -> Outcome {
-    search.release();
-    match search.add(target, SEARCH_CONFLICTS) {
-        Outcome::GaveUp => match sat::solve(circuit, target, SAT_CONFLICTS) {
-            Verdict::Test(bits) => adopt(search, &bits, target),
-            Verdict::Redundant => Outcome::Impossible,
-            Verdict::GaveUp => Outcome::GaveUp,
-        },
-        outcome => outcome,
+    let mut live = classes.iter().positions(|&it| it == Class::Undecided).map(|it| it as u32).collect_vec();
+    let mut is_tried = vec![false; targets.len()];
+    let mut kernel = Kernel::<u64>::new(circuit);
+    let idle = Mutex::new(Vec::new());
+    let idle = || idle.lock().expect("no search has panicked");
+    loop {
+        // Neighbours would have much the same test.
+        let untried = live.iter().map(|&it| it as usize).filter(|&it| !is_tried[it]).collect_vec();
+        let batch = untried.iter().copied().step_by(untried.len().div_ceil(64).max(1)).collect_vec();
+        if batch.is_empty() {
+            return (classes, Examples(groups));
+        }
+        let start = random_group(groups.len());
+        let results: Vec<_> = (batch.par_iter().enumerate())
+            .map(|(place, &target)| {
+                let search = idle().pop();
+                let mut search = search.unwrap_or_else(|| Search::new(circuit, guide));
+                let result = find_test(circuit, &mut search, &targets[target], lane(&start, place));
+                idle().push(search);
+                result
+            })
+            .collect();
+        let mut tests = Vec::new();
+        for (target, result) in batch.into_iter().zip(results) {
+            is_tried[target] = true;
+            match result {
+                Ok(test) => tests.push(test),
+                Err(class) => classes[target] = class,
+            }
+        }
+        if !tests.is_empty() {
+            let first = 64 * groups.len() as u64;
+            tests.group(0, kernel.patterns());
+            groups.push(kernel.patterns().to_vec());
+            kernel.evaluate();
+            kernel.detect(targets, &live, !0, |target, detecting| {
+                let example = first + u64::from(detecting.trailing_zeros());
+                classes[target] = Class::Testable { times: 0, example };
+            });
+        }
+        live.retain(|&target| classes[target as usize] == Class::Undecided);
     }
 }
 
-fn adopt(search: &mut Search, bits: &[Literal], target: &Target) -> Outcome {
-    search.pattern.assign(bits);
-    search.pattern.keep();
-    assert!(search.keep(target), "the solver's test detects its fault");
-    Outcome::Found
+/// Changes `bits` into a test for `target`, by all means.
+fn find_test(
+    circuit: &Circuit,
+    search: &mut Search,
+    target: &Target,
+    mut bits: Vec<bool>,
+) -> Result<Vec<bool>, Class> {
+    search.start(&bits);
+    match search.find(target, SEARCH_CONFLICTS) {
+        Outcome::Found => Ok(search.pattern.bits().to_vec()),
+        Outcome::Impossible => Err(Class::Redundant),
+        Outcome::GaveUp => match sat::solve(circuit, target, SAT_CONFLICTS) {
+            Verdict::Test(literals) => {
+                literals.iter().for_each(|it| bits[it.node() - 1] = !it.is_inverted());
+                Ok(bits)
+            }
+            Verdict::Redundant => Err(Class::Redundant),
+            Verdict::GaveUp => Err(Class::Undecided),
+        },
+    }
 }

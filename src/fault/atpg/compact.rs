@@ -9,7 +9,6 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::classify::start_with;
 use super::guide::Guide;
 use super::search::{Outcome, Search};
 use crate::fault::Vector;
@@ -35,6 +34,8 @@ pub(super) struct Packer<'a> {
     search: Search<'a>,
     kernel: Kernel<'a, u64>,
     random: Random,
+    /// How often the search gave up on each target. It is tried that much more rarely.
+    stalls: Vec<usize>,
     /// The targets that the patterns of this round have yet to detect, in order, and as a set.
     live: Vec<u32>,
     is_live: Vec<bool>,
@@ -49,15 +50,16 @@ impl<'a> Packer<'a> {
             search: Search::new(circuit, guide),
             kernel: Kernel::new(circuit),
             random: Random::new(seed),
+            stalls: vec![0; targets.len()],
             live: Vec::new(),
             is_live: Vec::new(),
             patterns: Vec::new(),
         }
     }
 
-    /// `order` has the hardest target first.
-    pub fn pack(mut self, order: &[u32]) -> Vec<Vec<bool>> {
-        let mut patterns = self.first_round(order.to_vec());
+    /// `order` has the hardest target first, and `example` gives a test for each.
+    pub fn pack(mut self, order: &[u32], example: impl Fn(u32) -> Vec<bool>) -> Vec<Vec<bool>> {
+        let mut patterns = self.first_round(order.to_vec(), example);
         let last_step = self.search.steps() + STEPS_PER_TARGET * order.len() as u64;
         let (mut rounds, mut in_vain) = (0, 0);
         while in_vain < PATIENCE && (rounds < LEAST_ROUNDS || self.search.steps() < last_step) {
@@ -74,17 +76,19 @@ impl<'a> Packer<'a> {
         self.is_live = vec![true; self.targets.len()];
     }
 
-    fn first_round(&mut self, mut waiting: Vec<u32>) -> Vec<Vec<bool>> {
+    fn first_round(&mut self, mut waiting: Vec<u32>, example: impl Fn(u32) -> Vec<bool>) -> Vec<Vec<bool>> {
         self.start_round();
         while let Some((&first, others)) = waiting.split_first() {
             let bits = (0..self.circuit.width).map(|_| self.random.bit()).collect_vec();
-            self.search.pattern.load(&bits);
+            self.search.start(&bits);
             let target = &self.targets[first as usize];
-            if start_with(self.circuit, &mut self.search, target) == Outcome::Found {
-                self.take_on(others);
-                self.finish_pattern();
+            if self.search.add(target, CONFLICTS) != Outcome::Found {
+                self.search.start(&example(first));
+                assert!(self.search.keep(target), "it was simulated");
             }
-            waiting.retain(|&target| target != first && self.is_live[target as usize]);
+            self.take_on(others);
+            self.finish_pattern();
+            waiting.retain(|&target| self.is_live[target as usize]);
         }
         std::mem::take(&mut self.patterns)
     }
@@ -119,8 +123,7 @@ impl<'a> Packer<'a> {
             if duty.is_empty() {
                 continue;
             }
-            self.search.release();
-            self.search.pattern.load(pattern);
+            self.search.start(pattern);
             for &target in duty.iter() {
                 assert!(self.search.keep(&self.targets[target as usize]), "it was simulated");
                 self.is_live[target as usize] = false;
@@ -136,14 +139,15 @@ impl<'a> Packer<'a> {
     fn take_on(&mut self, wishes: &[u32]) {
         let mut failures = FAILURES;
         for &wish in wishes {
-            let target = &self.targets[wish as usize];
-            if self.search.is_promising(target)
-                && self.search.add(target, CONFLICTS) != Outcome::Found
-            {
-                failures -= 1;
-                if failures == 0 {
-                    break;
-                }
+            let (target, stalls) = (&self.targets[wish as usize], &mut self.stalls[wish as usize]);
+            if !self.search.is_promising(target) || *stalls > 0 && self.random.below(*stalls) > 0 {
+                continue;
+            }
+            let outcome = self.search.add(target, CONFLICTS);
+            *stalls += usize::from(outcome == Outcome::GaveUp);
+            failures -= u32::from(outcome != Outcome::Found);
+            if failures == 0 {
+                break;
             }
         }
     }

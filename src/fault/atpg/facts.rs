@@ -302,9 +302,9 @@ impl<'a> Facts<'a> {
         outcome
     }
 
-    /// Takes back the decisions that the last conflict rules out, and records what it teaches. Fails
-    /// if no decision had a part in it.
-    pub fn learn(&mut self) -> Result<(), Conflict> {
+    /// Takes back the decisions that the last conflict rules out, and records what it teaches. Gives
+    /// how many decisions stay, or fails if none had a part in it.
+    pub fn learn(&mut self) -> Result<usize, Conflict> {
         let level =
             |facts: &Self, fact: Fact| facts.origins[facts.places[fact.variable()] as usize].level;
         let top = self.conflict.iter().map(|&fact| level(self, fact)).max().filter(|&top| top > 0);
@@ -342,6 +342,6 @@ impl<'a> Facts<'a> {
         self.truncate(self.decisions[kept as usize]);
         self.record(!culprit, &earlier);
         self.scratch = earlier;
-        Ok(())
+        Ok(kept as usize)
     }
 }

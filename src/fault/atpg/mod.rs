@@ -13,6 +13,8 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 
 use super::{ScanTest, Vector, list};
@@ -56,21 +58,28 @@ impl ScanTest<'_> {
     pub fn generate(&self, fill: Fill, seed: u64) -> TestSet {
         let circuit = &self.circuit;
         let guide = Guide::new(circuit);
-        let classes = classify::classify(circuit, &guide, &self.targets, seed);
+        let (classes, examples) = classify::classify(circuit, &guide, &self.targets, seed);
         // One target is enough for each fault.
         let mut best = vec![(Class::Redundant, usize::MAX); self.faults.len()];
         for (index, (target, &class)) in self.targets.iter().zip(&classes).enumerate() {
             let best = &mut best[target.fault as usize];
             *best = (class, index).min(*best);
         }
-        let testable = best.iter().filter(|(class, _)| matches!(class, Class::Testable(..)));
-        let chosen = testable.map(|&(_, index)| index).sorted_unstable().collect_vec();
-        let targets = chosen.iter().map(|&index| self.targets[index]).collect_vec();
+        let chosen = best.iter().filter_map(|&(class, index)| match class {
+            Class::Testable { times, example } => Some((index, times, example)),
+            Class::Undecided | Class::Redundant => None,
+        });
+        let chosen = chosen.sorted_unstable().collect_vec();
+        let targets = chosen.iter().map(|&(index, ..)| self.targets[index]).collect_vec();
         let mut random = Random::new(seed);
         let mut order = (0..targets.len() as u32).collect_vec();
-        order.sort_by_cached_key(|&target| (classes[chosen[target as usize]], random.word()));
+        order.sort_by_cached_key(|&target| {
+            let (index, times, _) = chosen[target as usize];
+            (times, Reverse(guide.difficulty(&self.targets[index])), random.word())
+        });
 
-        let packed = Packer::new(circuit, &guide, &targets, seed).pack(&order);
+        let example = |target: u32| examples.pattern(chosen[target as usize].2);
+        let packed = Packer::new(circuit, &guide, &targets, seed).pack(&order, example);
         let cubes = cubes::relax(circuit, &guide, &targets, &packed);
         let patterns = fill.apply(self, &cubes, seed);
 
@@ -80,7 +89,7 @@ impl ScanTest<'_> {
             (Some(pattern), _) => Status::Detected(pattern),
             (None, Class::Redundant) if is_hindered => Status::Blocked,
             (None, Class::Redundant) => Status::Redundant,
-            (None, Class::Testable(..) | Class::Undecided) => Status::Aborted,
+            (None, Class::Testable { .. } | Class::Undecided) => Status::Aborted,
         };
         let statuses = itertools::izip!(firsts, best, hindered).map(status).collect();
         TestSet { cubes, patterns, statuses }

@@ -29,6 +29,8 @@ pub(super) struct Search<'a> {
     /// The nodes from which those needs leave no way out.
     dead_ends: Marks,
     progress: Progress,
+    /// The progress before each decision.
+    earlier: Vec<Progress>,
     /// Bits that the search wants, and the pattern has yet to get.
     wanted: Vec<Literal>,
     needs: Vec<Literal>,
@@ -56,6 +58,7 @@ impl<'a> Search<'a> {
             pattern: Pattern::new(circuit),
             dead_ends: Marks::new(circuit.nodes.len()),
             progress: Progress::default(),
+            earlier: Vec::new(),
             wanted: Vec::new(),
             needs: Vec::new(),
             stack: Vec::new(),
@@ -68,15 +71,11 @@ impl<'a> Search<'a> {
         self.steps + self.facts.steps
     }
 
-    /// How many values the faults that were taken on settle.
-    pub fn settled(&self) -> usize {
-        self.facts.trail.len() - self.constants
-    }
-
-    /// Lets go of all the faults that were taken on.
-    pub fn release(&mut self) {
+    /// Lets go of all the faults that were taken on, and goes on from `bits`.
+    pub fn start(&mut self, bits: &[bool]) {
         self.facts.truncate(self.constants);
         self.dead_ends.clear();
+        self.pattern.load(bits);
     }
 
     /// Takes on `target` if the pattern detects it as it is.
@@ -95,6 +94,13 @@ impl<'a> Search<'a> {
         if self.keep(target) {
             return Outcome::Found;
         }
+        let outcome = self.find(target, conflicts);
+        assert!(outcome != Outcome::Found || self.keep(target), "a test detects its fault");
+        outcome
+    }
+
+    /// Makes the pattern a test for `target` too, or leaves it as it is.
+    pub fn find(&mut self, target: &Target, conflicts: u32) -> Outcome {
         let base = self.facts.trail.len();
         let outcome = self.solve(target, conflicts).unwrap_or(Outcome::Impossible);
         self.facts.truncate(base);
@@ -102,7 +108,6 @@ impl<'a> Search<'a> {
         self.steps += self.pattern.changes.len() as u64;
         if outcome == Outcome::Found {
             self.pattern.keep();
-            assert!(self.keep(target), "a justified test detects its fault");
         } else {
             self.pattern.revert();
         }
@@ -142,18 +147,25 @@ impl<'a> Search<'a> {
         self.facts.cone.spread(self.circuit, target.node as usize, usize::MAX);
         self.steps += self.facts.cone.nodes.len() as u64 / 4;
         self.facts.imply(Fact::path(target.node as usize), &[])?;
-        loop {
-            self.progress = Progress { path: base, values: base, changes: 0 };
-            self.wanted.clear();
-            if self.advance().is_ok() {
-                return Ok(Outcome::Found);
+        self.progress = Progress { path: base, values: base, changes: 0 };
+        self.earlier.clear();
+        self.wanted.clear();
+        while self.advance().is_err() {
+            let decisions = self.facts.learn()?;
+            if conflicts == 0 {
+                return Ok(Outcome::GaveUp);
             }
-            self.facts.learn()?;
-            match conflicts.checked_sub(1) {
-                Some(left) => conflicts = left,
-                None => return Ok(Outcome::GaveUp),
-            }
+            conflicts -= 1;
+            self.progress = self.earlier[decisions];
+            self.earlier.truncate(decisions);
+            self.wanted.retain(|&bit| self.facts.holds(Fact::good(bit)));
         }
+        Ok(Outcome::Found)
+    }
+
+    fn decide(&mut self, fact: Fact) {
+        self.earlier.push(self.progress);
+        self.facts.decide(fact);
     }
 
     /// Decides until the pattern is a test.
@@ -163,7 +175,7 @@ impl<'a> Search<'a> {
             if let Some(tip) = self.tip() {
                 self.extend_path(tip)?;
             } else if let Some(decision) = self.next_decision() {
-                self.facts.decide(decision);
+                self.decide(decision);
             } else if self.wanted.is_empty() {
                 return Ok(());
             } else {
@@ -196,7 +208,7 @@ impl<'a> Search<'a> {
         while let Some((node, tried)) = self.stack.last_mut() {
             if self.circuit.nodes[*node].kind == Kind::Output {
                 if self.facts.trail.len() == known {
-                    self.facts.decide(Fact::path(self.stack[1].0));
+                    self.decide(Fact::path(self.stack[1].0));
                 }
                 break;
             }

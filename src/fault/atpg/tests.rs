@@ -18,15 +18,14 @@ fn the_search_and_the_solver_find_a_test_exactly_if_there_is_one() {
         let detections = simulate(circuit, targets, &patterns, 1, Vector::fastest());
         let guide = Guide::new(circuit);
         let mut search = Search::new(circuit, &guide);
-        search.pattern.load(&patterns[0]);
         for (target, detection) in targets.iter().zip(detections) {
             let has_test = detection.first.is_some();
-            search.release();
+            search.start(&patterns[target.node as usize % patterns.len()]);
             let expected = if has_test { Outcome::Found } else { Outcome::Impossible };
             assert_eq!(search.add(target, u32::MAX), expected, "seed {seed}, {target:?}");
             match sat::solve(circuit, target, u32::MAX) {
                 Verdict::Test(bits) => {
-                    search.release();
+                    search.start(&patterns[0]);
                     search.pattern.assign(&bits);
                     search.pattern.keep();
                     assert!(search.keep(target), "seed {seed}, {target:?}");
