@@ -6,14 +6,25 @@
 module {{ name }} (
 {{ ports }}
 );
+{%- if let Some(clock) = clock %}
 
-  localparam {{ counter }} TEST_CYCLES = {{ test_cycles }};
+  localparam {{ clock.range }} TEST_CYCLES = {{ clock.test_cycles }};
+{%- endif %}
 
   reg run_q;
   reg hold_q;
   reg done_q;
+{%- if let Some(clock) = clock %}
   // The cycle that starts at the next falling edge.
-  reg {{ counter }} cycle_q;
+  reg {{ clock.range }} cycle_q;
+{%- else %}
+  // The last token has arrived.
+  wire finishes;
+{%- endif %}
+{%- if abort.is_some() %}
+  // A self-test has failed.
+  wire stop;
+{%- endif %}
 
   always @(posedge wrck or negedge wrstn) begin
     if (!wrstn) begin
@@ -27,15 +38,19 @@ module {{ name }} (
     if (!wrstn) begin
       hold_q  <= 1'b0;
       done_q  <= 1'b0;
-      cycle_q <= {{ zero }};
+{%- if let Some(clock) = clock %}
+      cycle_q <= {{ clock.zero }};
+{%- endif %}
     end else begin
       hold_q  <= run_q;
-      done_q  <= run_q && cycle_q == TEST_CYCLES;
+      done_q  <= run_q && {{ is_done }};
+{%- if let Some(clock) = clock %}
       if (!run_q) begin
-        cycle_q <= {{ zero }};
+        cycle_q <= {{ clock.zero }};
       end else if (cycle_q != TEST_CYCLES) begin
-        cycle_q <= cycle_q + {{ one }};
+        cycle_q <= cycle_q + {{ clock.one }};
       end
+{%- endif %}
     end
   end
 
@@ -48,17 +63,67 @@ module {{ name }} (
   wire {{ table.range }} starts;
   wire {{ table.range }} ends;
   reg  {{ table.range }} active_q;
+{%- for bus in table.buses %}
+
+  // The address of the test that starts next, or zero.
+  reg {{ bus.range }} {{ bus.name }};
+
+  always @(*) begin
+    case (cycle_q)
+{%- for (start, address) in bus.messages %}
+      {{ start }}: {{ bus.name }} = {{ address }};
+{%- endfor %}
+      default: {{ bus.name }} = {{ bus.idle }};
+    endcase
+  end
+{%- endfor %}
+{%- if !table.rows.is_empty() %}
 {% for row in table.rows %}
   {{ row.label }}
   assign starts[{{ loop.index0 }}] = cycle_q == {{ row.start }};
   assign ends[{{ loop.index0 }}]   = cycle_q == {{ row.end }};
 {%- endfor %}
+{%- endif %}
+{%- if clock.is_none() %}
+  wire unused_finish;
+{%- endif %}
+{%- for local in table.locals %}
+
+  {{ local.label }}
+  {{ local.module }} #(
+    .WIDTH  ({{ local.width }}),
+    .WAIT   ({{ local.wait }}),
+    .LENGTH ({{ local.length }})
+  ) u_control_{{ loop.index0 }} (
+    .wrck   (wrck),
+    .wrstn  (wrstn),
+    .run    (run_q),
+    .go     ({{ local.go }}),
+    .starts ({{ local.starts }}),
+    .ends   ({{ local.ends }})
+  );
+{%- endfor %}
+{%- if let Some(abort) = abort %}
+
+  {{ abort.module }} #(
+    .ROWS ({{ abort.rows }}),
+    .BITS ({{ abort.bits }})
+  ) u_abort_control (
+    .wrck      (wrck),
+    .wrstn     (wrstn),
+    .run       (run_q),
+    .failing   (failing),
+    .ends      (ends),
+    .stop      (stop),
+    .test_fail (test_fail)
+  );
+{%- endif %}
 
   always @(negedge wrck or negedge wrstn) begin
     if (!wrstn) begin
       active_q <= {{ table.none }};
     end else begin
-      active_q <= run_q ? (active_q | starts) & ~ends : {{ table.none }};
+      active_q <= run_q{% if abort.is_some() %} && !stop{% endif %} ? (active_q | starts) & ~ends : {{ table.none }};
     end
   end
 

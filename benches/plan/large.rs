@@ -16,7 +16,13 @@ pub fn table() {
     fs::write(&spec, synthetic(1000)).unwrap();
     let columns = ["Options", "Scan cells", "Test cycles", "Above bound", "Seconds", "MB"];
     head("1,000 cores on 64 wires, planned and generated", 1, &columns);
-    let options = ["--tam flexible", "--tam bus", "--tam rail", "--discipline sessions"];
+    let options = [
+        "--tam flexible",
+        "--tam bus",
+        "--tam rail",
+        "--discipline sessions",
+        "--discipline preemptive",
+    ];
     for (index, options) in options.into_iter().enumerate() {
         let output = folder.path().join(index.to_string());
         let (seconds, megabytes) = generate(&spec, options, &output);

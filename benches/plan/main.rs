@@ -19,6 +19,7 @@ type Table = (&'static str, fn(&Path));
 const NEED_BENCHMARKS: &[Table] = &[
     ("itc02", itc02::table),
     ("sessions", disciplines::sessions),
+    ("preemption", disciplines::preemption),
     ("domains", domains::table),
     ("rates", rates::tables),
     ("hierarchy", hierarchy::table),

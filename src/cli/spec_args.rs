@@ -6,7 +6,7 @@ use super::terminal;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::{self, Folder};
 use crate::plan::{self, Document, Plan};
-use crate::soc::{Architecture, Discipline, Overrides, Soc};
+use crate::soc::{Architecture, Control, Discipline, Overrides, Soc};
 use crate::spec;
 use crate::units::Power;
 
@@ -26,6 +26,9 @@ pub(super) struct SpecArgs {
     /// Schedule under this discipline
     #[arg(long, value_name = "KIND", help_heading = "Overrides")]
     discipline: Option<Discipline>,
+    /// Start the tests by this kind of control
+    #[arg(long, value_name = "KIND", help_heading = "Overrides")]
+    control: Option<Control>,
     /// Keep the hierarchy of an ITC'02 file: no module is tested together with its parent
     #[arg(long, help_heading = "Overrides")]
     hierarchy: bool,
@@ -67,6 +70,7 @@ impl SpecArgs {
             power_limit: self.power_limit.map(|limit| limit.0),
             architecture: self.tam,
             discipline: self.discipline,
+            control: self.control,
             hierarchy: self.hierarchy,
         }
     }
@@ -118,6 +122,7 @@ fn check_agreement(given: Overrides, soc: &Soc, file: &Path) -> Result<()> {
         power_limit: given.power_limit.and(Some(soc.power_limit)),
         architecture: given.architecture.and(Some(soc.tam.architecture)),
         discipline: given.discipline.and(Some(soc.rules.discipline)),
+        control: given.control.and(Some(soc.rules.control)),
         hierarchy: given.hierarchy && soc.origin.overrides.hierarchy,
     };
     if locked == given {

@@ -24,7 +24,7 @@ pub(crate) struct Design<'a> {
     wrapper_of: IndexVec<InstanceId, WrapperId>,
     /// `None` for a core with RTL of its own.
     pub stand_ins: IndexVec<CoreId, Option<StandIn>>,
-    /// Every test, by instance and then by test.
+    /// Every test or piece, by instance and then by test.
     pub slots: Vec<Slot>,
     pub rates: Rates,
 }
@@ -45,7 +45,7 @@ pub(crate) struct Slot {
 }
 
 impl<'a> Design<'a> {
-    /// The SoC has no soft core: see [`harden`](crate::plan::harden).
+    /// The SoC has no soft core, and each piece is a test: see [`harden`](crate::plan::harden).
     pub fn new(soc: &'a Soc, plan: &'a Plan) -> Self {
         let mut wrappers: IndexVec<WrapperId, Wrapper> = IndexVec::new();
         let mut shared = HashMap::new();
@@ -81,15 +81,12 @@ impl<'a> Design<'a> {
             slots.extend(tests.iter_enumerated().map(|(test, planned)| {
                 let kind = core.tests[test].kind;
                 let cadence = kind.patterns().map(|_| Cadence::of(soc, core, planned));
+                let units = planned.part.map_or(kind.units(), |part| part.count);
                 let steps = match (kind, wrappers[wrapper_of[id]].converter) {
                     (TestKind::Mega { cycles }, Some(converter)) => converter.steps(cycles.0),
-                    (TestKind::SelfTest { cycles, .. }, _) => cycles.0,
-                    _ => cadence
-                        .zip(kind.patterns())
-                        .map_or(0, |(cadence, patterns)| cadence.steps(patterns)),
+                    _ => cadence.map_or(units, |cadence| cadence.steps(units)),
                 };
-                let active =
-                    planned.start + planned.latency.input..planned.end - planned.latency.output;
+                let active = planned.active();
                 Slot { instance: id, test, active, steps, cadence, bypasses: bypasses[id] }
             }));
         }

@@ -32,10 +32,12 @@ pub(super) fn build(design: &Design) -> Built {
     let phase = design.rates.phase().map(|phase| module.input(phase));
     fast.iter().chain(&phase).for_each(|net| module.optional(net));
     let done = module.output(Net::scalar("test_done"));
+    let fail = test_access::fail_pin(design).map(|net| module.output(net));
     let hold = module.output(Net::scalar("seq_hold"));
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To {}.", instance.name));
         side_band(design, id).nets().for_each(|net| drop(module.output(net.clone())));
+        module.inputs(&test_access::failing(design, id));
     }
 
     module.section("The table. Each test is a bit of its core's select.");
@@ -47,8 +49,21 @@ pub(super) fn build(design: &Design) -> Built {
         let selects = soc.instances.indices().filter_map(|id| side_band(design, id).select);
         table = table.output("active", Expr::concat(selects.map(|select| select.all())));
     }
+    if let Some(fail) = &fail {
+        let failing = |slot: &Slot| {
+            let test = &soc.core_of(slot.instance).tests[slot.test];
+            let net = test_access::failing(design, slot.instance);
+            Expr::any(
+                net.filter(|_| test.kind.is_self_test() && !test.is_paused).map(|net| net.all()),
+            )
+        };
+        table =
+            table.input("failing", Expr::concat(design.slots.iter().map(failing))).outputs([fail]);
+    }
     module.add(table);
-    module.needs(schedule::module(design));
+    let (schedule, blocks) = schedule::module(design);
+    module.needs(schedule);
+    module.needs_blocks(blocks);
 
     for slots in design.slots.chunk_by(|a, b| a.instance == b.instance) {
         module.section(format!("The steps of {}.", soc.instances[slots[0].instance].name));

@@ -1,6 +1,6 @@
 //! The test ports of a wrapper: the standard serial port, and the sequencer's side-band inputs.
 
-use crate::soc::Core;
+use crate::soc::{Core, Soc};
 use crate::verilog::{Direction, Ident, Net};
 
 /// The serial port's inputs that all wrappers share.
@@ -88,6 +88,12 @@ impl SideBand {
             .into_iter()
             .flatten()
     }
+}
+
+/// A wrapper's output, if the sequencer stops at a failure: a self-test runs, and would fail if this
+/// were its last cycle.
+pub(super) fn failing(soc: &Soc, core: &Core, prefix: &str) -> Option<Net> {
+    soc.reports_failure(core).then(|| Net::scalar(&format!("{prefix}seq_failing")))
 }
 
 /// The parallel port of one wrapper.

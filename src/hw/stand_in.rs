@@ -285,7 +285,7 @@ fn padded(net: &Net, offset: u32, width: u32) -> Expr {
 }
 
 fn self_test(core: &Core) -> Option<SelfTest<'_>> {
-    let tests: Vec<_> = (core.tests.iter())
+    let tests: Vec<_> = (core.tests.iter().filter(|test| !test.is_paused))
         .filter_map(|test| match test.kind {
             TestKind::SelfTest { cycles, start, pass } => Some((cycles.0 - 1, start?, pass?)),
             _ => None,

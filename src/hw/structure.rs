@@ -250,6 +250,11 @@ impl<'a> Structure<'a> {
         name
     }
 
+    /// Has library blocks generated that such a module holds.
+    pub fn needs_blocks(&mut self, blocks: impl IntoIterator<Item = Block>) {
+        self.blocks.extend(blocks);
+    }
+
     /// Has a module that was made for this one generated with it.
     pub fn needs(&mut self, module: Module) {
         self.submodules.push(module);

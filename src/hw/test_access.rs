@@ -2,7 +2,7 @@
 
 use super::design::Design;
 use super::library::Block;
-use super::side_band::{SerialControl, SideBand};
+use super::side_band::{self, SerialControl, SideBand};
 use super::structure::{Built, Structure};
 use super::{packet, sequencer, tam};
 use crate::soc::{CellKind, InstanceId};
@@ -21,7 +21,18 @@ pub(super) fn pins(design: &Design) -> Vec<(Direction, Net)> {
         (Direction::Output, tam_out),
     ];
     let of_master = design.soc.tam.packet.iter().flat_map(packet::master_pins);
-    always.into_iter().chain(fast).chain(of_master).collect()
+    let fail = fail_pin(design).map(|net| (Direction::Output, net));
+    always.into_iter().chain(fail).chain(fast).chain(of_master).collect()
+}
+
+pub(super) fn fail_pin(design: &Design) -> Option<Net> {
+    design.soc.has_fail_pin().then(|| Net::scalar("test_fail"))
+}
+
+/// The output of an instance's wrapper that tells of a failure, as this module and its parent name it.
+pub(super) fn failing(design: &Design, instance: InstanceId) -> Option<Net> {
+    let prefix = format!("{}_", design.soc.instances[instance].name);
+    side_band::failing(design.soc, design.soc.core_of(instance), &prefix)
 }
 
 /// The side-band inputs of an instance's wrapper, as this module and its parent name them.
@@ -41,6 +52,7 @@ pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direc
     parallel
         .into_iter()
         .chain(hold.iter().chain(side_band.nets()).map(|net| (Direction::Output, net.clone())))
+        .chain(failing(design, instance).map(|net| (Direction::Input, net)))
         .collect()
 }
 
@@ -95,7 +107,7 @@ pub(super) fn build(design: &Design) -> Built {
     module.section("When each core is tested, and over which wires.");
     let mut sequencer = (module.generated(sequencer::NAME, "u_sequencer"))
         .inputs([&serial.wrck, &serial.wrstn, &run].into_iter().chain(&fast).chain(&phase))
-        .outputs([&done, &hold]);
+        .outputs([&done, &hold].into_iter().chain(&fail_pin(design)));
     let mut tam = module
         .generated(tam::NAME, "u_tam")
         .input("wrck", clock)
@@ -104,7 +116,7 @@ pub(super) fn build(design: &Design) -> Built {
         .inputs(&phase);
     for id in soc.instances.indices() {
         let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
-        sequencer = sequencer.outputs(side_band.nets());
+        sequencer = sequencer.outputs(side_band.nets()).inputs(&failing(design, id));
         if soc.tam.packet.is_none() {
             tam = tam
                 .outputs([&port.wpi])

@@ -268,7 +268,9 @@ impl<'a> Wrapper<'a> {
         match (order, &mut self.mega) {
             (Order::Test(_, Step::Run), Some(mega)) => mega.step(&self.wpi),
             (Order::Test(test, Step::Run), None) => {
-                self.verdicts[test] = self.scanned.core.self_test(test);
+                let pass = self.scanned.core.self_test(test);
+                self.verdicts[test] =
+                    if self.core.tests[test].is_paused { Logic::One } else { pass };
                 self.scanned.core.forget();
             }
             _ => {}

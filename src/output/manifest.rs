@@ -91,6 +91,9 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
         obstacles
             .push("it has a bus faster than the tester, which needs a clock of its own".into());
     }
+    if soc.has_fail_pin() {
+        obstacles.push("it stops at a failing self-test, which an outer chip cannot follow".into());
+    }
     for (id, roles) in fed_roles(soc) {
         let pin = &soc.wiring.pins[id];
         let name = pin.name.as_str().to_owned();

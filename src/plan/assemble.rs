@@ -3,15 +3,15 @@
 use std::collections::HashMap;
 
 use index_vec::{IndexVec, index_vec};
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::problem::{Problem, stages};
 use super::schedule::{Schedule, SegmentId};
 use super::virtual_cores::{Designer, allowance};
 use super::ways::bist_chains;
 use super::wrapper::Shifted;
-use super::{Bus, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain};
-use crate::soc::{Architecture, CoreId, DomainId, InstanceId, Soc, TestKind};
+use super::{Bus, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain, control};
+use crate::soc::{Architecture, Control, CoreId, DomainId, InstanceId, Soc, TestId, TestKind};
 use crate::units::{Cycles, Rate};
 
 /// A test that has its chains and its number of wires, but no place yet.
@@ -31,6 +31,8 @@ pub(super) fn layout(
         rate: Rate::TESTER,
         virtual_cores,
         packets: None,
+        part: None,
+        later: Vec::new(),
     }
 }
 
@@ -112,22 +114,45 @@ pub(super) fn from_schedule(
             ..layouts(segment, slot.width)
         }
     });
-    plan(problem, tests.collect(), buses)
+    started(problem, tests.collect(), buses)
 }
 
-/// Adds the totals.
+/// The [`plan`] in which the tests have new times, with the delays that their control adds.
+pub(super) fn started(
+    problem: &Problem,
+    mut planned: IndexVec<SegmentId, PlannedTest>,
+    buses: Vec<Bus>,
+) -> Plan {
+    if problem.soc.rules.control == Control::Bus {
+        control::stagger(&mut planned.raw);
+    }
+    plan(problem, planned, buses)
+}
+
+/// Gathers the pieces of each test, and adds the totals but for the expected time.
 pub(super) fn plan(
     problem: &Problem,
     planned: IndexVec<SegmentId, PlannedTest>,
     buses: Vec<Bus>,
 ) -> Plan {
     let test_cycles = planned.iter().map(|test| test.end).max().unwrap_or_default();
-    let mut tests = index_vec![IndexVec::new(); problem.soc.instances.len()];
-    for (test, &(instance, _)) in planned.into_iter().zip(&problem.tests) {
-        tests[instance].push(test);
+    let mut tests = index_vec![IndexVec::<TestId, PlannedTest>::new(); problem.soc.instances.len()];
+    for (test, &(instance, id), &part) in izip!(planned, &problem.tests, &problem.parts) {
+        let test = PlannedTest { part, ..test };
+        match tests[instance].get_mut(id) {
+            Some(first) => first.later.push(test),
+            None => _ = tests[instance].push(test),
+        }
     }
     let total_cycles = test_cycles + Protocol::of(problem.soc).overhead();
-    Plan { test_cycles, total_cycles, lower_bound: problem.proved_bound(test_cycles), tests, buses }
+    Plan {
+        test_cycles,
+        total_cycles,
+        lower_bound: problem.proved_bound(test_cycles),
+        expected_cycles: None,
+        tests,
+        buses,
+    }
 }
 
 /// The latency of each instance's tests over the TAM.

@@ -24,8 +24,19 @@ pub(crate) struct Beat {
 }
 
 impl Cadence {
-    /// Of a test that has chains.
+    /// Of a test that has chains. A piece unloads what the one before has left, and leaves its own
+    /// last response to the next.
     pub fn of(soc: &Soc, core: &Core, test: &PlannedTest) -> Self {
+        let whole = Self::of_whole(soc, core, test);
+        test.part.map_or(whole, |part| Self {
+            load: if part.first > 0 { whole.shifts } else { whole.load },
+            unload: if part.is_last { whole.unload } else { 0 },
+            ..whole
+        })
+    }
+
+    /// If the whole test had these chains.
+    pub fn of_whole(soc: &Soc, core: &Core, test: &PlannedTest) -> Self {
         if test.virtual_cores.is_empty() {
             let lengths = ScanLengths::of(core, &test.chains);
             return Self {

@@ -17,7 +17,11 @@ pub(super) fn add(soc: &Soc, tests: &IndexSlice<SegmentId, [TestRef]>, model: &m
     model.timing = match rules.discipline {
         Discipline::Sessions => Timing::Sessions,
         Discipline::RunToCompletion => Timing::RunToCompletion,
+        Discipline::Preemptive => Timing::Preemptive,
     };
+    // Another test of the instance would destroy what a paused one has left in its flip-flops.
+    let of_instances = tests.indices().into_group_map_by(|&id| tests[id].0).into_values();
+    model.hosts = of_instances.filter(|segments| segments.len() > 1).sorted().collect();
     let precedences = rules.precedences.iter();
     model.precedences.extend(precedences.map(|(a, b)| Precedence {
         before: ids[a],

@@ -10,11 +10,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
 use super::packet::{PacketBusEntry, PacketsEntry, Stream};
+use super::schedule::MILLI;
 use super::virtual_cores::shift_cycles;
 use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
 use super::{assemble, json, ways};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::soc::{Architecture, ChainId, Discipline, Instance, InstanceId, Overrides, Soc, Test};
+use crate::soc::{
+    Architecture, ChainId, Control, Discipline, Instance, InstanceId, Overrides, Soc, Test,
+};
 use crate::source::Source;
 use crate::units::{Cycles, Power, Rate};
 
@@ -32,6 +35,8 @@ pub(crate) struct Document {
     #[serde(default, skip_serializing_if = "is_default")]
     pub discipline: Discipline,
     #[serde(default, skip_serializing_if = "is_default")]
+    pub control: Control,
+    #[serde(default, skip_serializing_if = "is_default")]
     overrides: OverridesEntry,
     #[serde(deserialize_with = "bounded")]
     pub test_cycles: Cycles,
@@ -39,6 +44,8 @@ pub(crate) struct Document {
     pub total_cycles: Cycles,
     #[serde(deserialize_with = "bounded")]
     pub lower_bound: Cycles,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub expected_cycles: Option<Number>,
     #[serde(default)]
     pub instances: Vec<InstanceEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -80,6 +87,9 @@ pub(crate) struct TestEntry {
     pub start: Cycles,
     #[serde(deserialize_with = "bounded")]
     pub end: Cycles,
+    /// What it runs, if it is one of several entries for a split test.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub piece: Option<PieceEntry>,
     /// Zero for a self-test and a mega-core's, as are the two lengths.
     #[serde(default, skip_serializing_if = "is_default", deserialize_with = "bounded")]
     pub patterns: u64,
@@ -104,6 +114,15 @@ pub(crate) struct TestEntry {
     pub wires: Vec<u32>,
     #[serde(default)]
     pub chains: Vec<ChainEntry>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(expecting = "a piece")]
+pub(crate) struct PieceEntry {
+    #[serde(deserialize_with = "bounded")]
+    pub first: u64,
+    #[serde(deserialize_with = "bounded")]
+    pub count: u64,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -187,23 +206,32 @@ struct OverridesEntry {
     power_limit: Option<PowerLimit>,
     #[serde(skip_serializing_if = "is_default")]
     discipline: Option<Discipline>,
+    #[serde(skip_serializing_if = "is_default")]
+    control: Option<Control>,
     #[serde(default, skip_serializing_if = "is_default")]
     hierarchy: bool,
 }
 
 impl From<Overrides> for OverridesEntry {
     fn from(overrides: Overrides) -> Self {
-        let Overrides { architecture: tam, tam_width, power_limit, discipline, hierarchy } =
+        let Overrides { architecture: tam, tam_width, power_limit, discipline, control, hierarchy } =
             overrides;
-        Self { tam, tam_width, power_limit: power_limit.map(PowerLimit), discipline, hierarchy }
+        Self {
+            tam,
+            tam_width,
+            power_limit: power_limit.map(PowerLimit),
+            discipline,
+            control,
+            hierarchy,
+        }
     }
 }
 
 impl From<OverridesEntry> for Overrides {
     fn from(entry: OverridesEntry) -> Self {
-        let OverridesEntry { tam, tam_width, power_limit, discipline, hierarchy } = entry;
+        let OverridesEntry { tam, tam_width, power_limit, discipline, control, hierarchy } = entry;
         let power_limit = power_limit.map(|limit| limit.0);
-        Self { architecture: tam, tam_width, power_limit, discipline, hierarchy }
+        Self { architecture: tam, tam_width, power_limit, discipline, control, hierarchy }
     }
 }
 
@@ -233,9 +261,8 @@ impl Document {
             rate: RateEntry(bus.rate),
             instances: bus.instances.iter().map(|&id| soc.instances[id].name.clone()).collect(),
         });
-        let tests = plan.tests.iter_enumerated().flat_map(|(instance, planned)| {
-            let tests = soc.core_of(instance).tests.iter().zip(planned);
-            tests.map(move |(test, planned)| TestEntry::of(soc, instance, test, planned))
+        let tests = plan.pieces().map(|((instance, test), piece)| {
+            TestEntry::of(soc, instance, &soc.core_of(instance).tests[test], piece)
         });
         Self {
             version: VERSION,
@@ -243,10 +270,12 @@ impl Document {
             architecture: soc.tam.architecture,
             tam_width: soc.tam.width,
             discipline: soc.rules.discipline,
+            control: soc.rules.control,
             overrides: soc.origin.overrides.into(),
             test_cycles: plan.test_cycles,
             total_cycles: plan.total_cycles,
             lower_bound: plan.lower_bound,
+            expected_cycles: plan.expected_cycles.map(|it| quotient(it.0.into(), MILLI.into())),
             instances: soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect(),
             buses: buses.collect(),
             packet_bus: PacketBusEntry::of(soc, plan),
@@ -339,6 +368,7 @@ impl TestEntry {
             test: test.name.clone(),
             start: planned.start,
             end: planned.end,
+            piece: planned.part.map(|it| PieceEntry { first: it.first, count: it.count }),
             patterns: test.kind.patterns().unwrap_or(0),
             scan_in: lengths.scan_in,
             scan_out: lengths.scan_out,

@@ -3,13 +3,15 @@
 use std::collections::HashMap;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use super::check::{Verdict, check};
-use super::document::{Document, InstanceEntry};
+use super::document::{Document, InstanceEntry, TestEntry};
 use super::problem::Problem;
 use super::schedule::SegmentId;
-use super::{Bus, Latency, Plan, PlannedTest, assemble};
-use crate::soc::Soc;
+use super::{Bus, Latency, Plan, PlannedTest, assemble, expected};
+use crate::soc::{InstanceId, Soc};
+use crate::units::Rate;
 
 /// The lock's decisions with totals made anew, or what no longer fits.
 pub(super) fn follow(problem: &Problem, lock: &Document) -> Verdict<Plan> {
@@ -19,42 +21,61 @@ pub(super) fn follow(problem: &Problem, lock: &Document) -> Verdict<Plan> {
         let [was, is] = tams.map(|(kind, width)| format!("{} TAM of width {width}", kind.name()));
         return Err(format!("it is for a {was}, not a {is}"));
     }
-    let mut plan = assemble::plan(problem, tests(problem, lock)?, buses(soc, lock)?);
-    for bus in &plan.buses {
-        for &instance in &bus.instances {
-            let wired = plan.tests[instance].iter_mut().filter(|test| !test.wires.is_empty());
-            wired.for_each(|test| test.rate = bus.rate);
-        }
-    }
-    check(soc, &plan)?;
-    same_cores(soc, lock)?;
-    Ok(plan)
-}
-
-fn tests(problem: &Problem, lock: &Document) -> Verdict<IndexVec<SegmentId, PlannedTest>> {
-    let mut entries = HashMap::new();
-    for entry in &lock.tests {
-        if entries.insert((&entry.core, &entry.test), entry).is_some() {
-            return Err(format!("it has test `{}` of `{}` twice", entry.test, entry.core));
-        }
-    }
-    let planned = problem.tests.iter_enumerated().map(|(segment, &(instance, _))| {
-        let (core, test) = (&problem.soc.instances[instance].name, &problem.test(segment).name);
-        let entry = entries.remove(&(core, test));
-        let entry = entry.ok_or_else(|| format!("it lacks test `{test}` of `{core}`"))?;
-        Ok(PlannedTest {
+    let (entries, buses) = (entries(problem, lock)?, buses(soc, lock)?);
+    let counts =
+        |id: SegmentId| entries[id].iter().filter_map(|it| Some(it.piece?.count)).collect();
+    let (problem, rates) = (&problem.cut(counts), rates(&buses));
+    let tests =
+        entries.iter().flatten().zip(&problem.tests).map(|(entry, (instance, _))| PlannedTest {
             start: entry.start,
             end: entry.end,
             wires: entry.wires.clone(),
             latency: Latency { input: entry.latency.input, output: entry.latency.output },
+            rate: rates
+                .get(instance)
+                .copied()
+                .filter(|_| !entry.wires.is_empty())
+                .unwrap_or_default(),
             ..entry.layout(0)
-        })
+        });
+    let plan = assemble::plan(problem, tests.collect(), buses);
+    check(soc, &plan)?;
+    same_cores(soc, lock)?;
+    Ok(Plan { expected_cycles: expected::of(soc, &plan), ..plan })
+}
+
+/// Those of each test: one, or its pieces.
+fn entries<'a>(
+    problem: &Problem,
+    lock: &'a Document,
+) -> Verdict<IndexVec<SegmentId, Vec<&'a TestEntry>>> {
+    let mut entries = lock.tests.iter().into_group_map_by(|it| (it.core.clone(), it.test.clone()));
+    let planned = problem.tests.iter_enumerated().map(|(segment, &(instance, _))| {
+        let (core, test) = (&problem.soc.instances[instance].name, problem.test(segment));
+        let title = format!("test `{}` of `{core}`", test.name);
+        let own = entries.remove(&(core.clone(), test.name.clone()));
+        let own = own.ok_or_else(|| format!("it lacks {title}"))?;
+        let end = own.iter().try_fold(0, |end, entry| {
+            entry.piece.filter(|it| it.first == end && it.count > 0).map(|it| end + it.count)
+        });
+        match own[..] {
+            [whole] if whole.piece.is_none() => Ok(own),
+            _ if own.iter().all(|entry| entry.piece.is_none()) => {
+                Err(format!("it has {title} twice"))
+            }
+            [_, _, ..] if end == Some(test.kind.units()) => Ok(own),
+            _ => Err(format!("the pieces of {title} do not make up the whole")),
+        }
     });
     let planned = planned.collect::<Verdict<_>>()?;
     match entries.keys().min() {
         Some((core, test)) => Err(format!("the spec has no test `{test}` of `{core}`")),
         None => Ok(planned),
     }
+}
+
+fn rates(buses: &[Bus]) -> HashMap<InstanceId, Rate> {
+    buses.iter().flat_map(|bus| bus.instances.iter().map(|&id| (id, bus.rate))).collect()
 }
 
 fn buses(soc: &Soc, lock: &Document) -> Verdict<Vec<Bus>> {

@@ -1,21 +1,65 @@
-//! Gives soft cores the scan chains that a plan has chosen, so that the hardware knows only one kind.
+//! Gives soft cores the scan chains that a plan has chosen, and makes a test of each piece, so that the
+//! hardware knows only one kind of each.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use index_vec::index_vec;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Plan, Shifted, WrapperChain};
-use crate::soc::{ChainId, Core, PortBit, ScanChain, Soc};
+use crate::soc::{ChainId, Core, InstanceId, PortBit, ScanChain, Soc, Test};
 use crate::verilog::Range;
 
-/// The same chip and plan with no soft core. `plan.json` is still to be made from the originals.
+/// The same chip and plan with no soft core and no `later` piece. Cores and instances keep their
+/// indices, but tests do not, so the result's constraints mean nothing. `plan.json` is still to be made from the originals.
 pub(crate) fn harden<'a>(soc: &'a Soc, plan: &'a Plan) -> (Cow<'a, Soc>, Cow<'a, Plan>) {
-    if !soc.cores.iter().any(|core| core.is_soft) {
-        return (Cow::Borrowed(soc), Cow::Borrowed(plan));
+    let (mut soc, mut plan) = (Cow::Borrowed(soc), Cow::Borrowed(plan));
+    if plan.tests.iter().flatten().any(|test| !test.later.is_empty()) {
+        list_pieces(soc.to_mut(), plan.to_mut());
     }
-    let (mut soc, mut plan) = (soc.clone(), plan.clone());
+    if soc.cores.iter().any(|core| core.is_soft) {
+        cut_chains(soc.to_mut(), plan.to_mut());
+    }
+    (soc, plan)
+}
+
+/// Where the instances of a core are split differently, each gets a copy of the core under its own name.
+fn list_pieces(soc: &mut Soc, plan: &mut Plan) {
+    let instances = soc.instances.indices().collect_vec();
+    let families = instances.chunk_by(|&a, &b| soc.instances[a].core == soc.instances[b].core);
+    for family in families.collect_vec() {
+        let counts =
+            |id: &InstanceId| plan.tests[*id].iter().map(|it| it.later.len()).collect_vec();
+        let (id, is_alike) = (soc.instances[family[0]].core, family.iter().map(counts).all_equal());
+        let whole = soc.cores[id].clone();
+        let heir =
+            family.iter().find(|&&it| soc.instances[it].name == whole.name).unwrap_or(&family[0]);
+        for &instance in family {
+            let planned = std::mem::take(&mut plan.tests[instance]);
+            let mut tests = IndexVec::new();
+            for (test, mut first) in whole.tests.iter().zip(planned) {
+                let later = std::mem::take(&mut first.later);
+                for piece in [first].into_iter().chain(later) {
+                    tests.push(Test {
+                        is_paused: piece.part.is_some_and(|it| !it.is_last),
+                        ..test.clone()
+                    });
+                    plan.tests[instance].push(piece);
+                }
+            }
+            if instance == *heir {
+                soc.cores[id].tests = tests;
+            } else if !is_alike {
+                let name = soc.instances[instance].name.clone();
+                soc.instances[instance].core =
+                    soc.cores.push(Core { name, tests, ..whole.clone() });
+            }
+        }
+    }
+}
+
+fn cut_chains(soc: &mut Soc, plan: &mut Plan) {
     let mut cuts = index_vec![BTreeSet::new(); soc.cores.len()];
     for (instance, tests) in soc.instances.iter().zip(&plan.tests) {
         cuts[instance.core].extend(tests.iter().flat_map(|test| ends(&test.chains)));
@@ -36,7 +80,6 @@ pub(crate) fn harden<'a>(soc: &'a Soc, plan: &'a Plan) -> (Cow<'a, Soc>, Cow<'a,
             }
         }
     }
-    (Cow::Owned(soc), Cow::Owned(plan))
 }
 
 /// The flip-flops up to the end of each wrapper chain that has some.

@@ -10,8 +10,11 @@ mod capture_window;
 mod check;
 mod cliques;
 mod constraints;
+mod control;
 mod converter;
+mod cut;
 mod document;
+mod expected;
 mod follow;
 mod harden;
 mod json;
@@ -32,8 +35,10 @@ mod wrapper;
 
 pub(crate) use cadence::*;
 pub(crate) use capture_window::*;
+pub(crate) use control::{Distribution, Row, Trigger};
 pub(crate) use converter::Converter;
 pub(crate) use document::*;
+pub(crate) use expected::Expected;
 pub(crate) use harden::harden;
 pub(crate) use protocol::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
 pub(crate) use types::*;
@@ -74,12 +79,13 @@ fn search(problem: &Problem) -> Result<Plan> {
     if let Some(sharing) = &problem.sharing {
         return Ok(packet::from_schedule(problem, sharing, &schedule));
     }
-    let mut layouts = Layouts::default();
-    Ok(assemble::from_schedule(problem, &schedule, |id, wires| layouts.get(problem, id, wires)))
+    let (mut layouts, (problem, schedule)) = (Layouts::default(), problem.cut_as(&schedule));
+    Ok(assemble::from_schedule(&problem, &schedule, |id, wires| layouts.get(&problem, id, wires)))
 }
 
 fn checked(soc: &Soc, plan: Plan) -> Result<Plan> {
-    check::check(soc, &plan).map(|()| plan).map_err(|broken| {
+    let verdict = check::check(soc, &plan);
+    verdict.map(|()| Plan { expected_cycles: expected::of(soc, &plan), ..plan }).map_err(|broken| {
         Diagnostic::error("internal", format!("the planner made an invalid plan: {broken}"))
             .help("this is a bug in socdft; please report it with the spec")
             .into()

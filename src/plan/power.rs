@@ -24,12 +24,10 @@ impl PlannedTest {
 impl Plan {
     /// What is drawn from each start or end of a test until the next.
     pub fn power_profile(&self, soc: &Soc) -> Vec<(Cycles, Power)> {
-        let changes = self.tests.iter_enumerated().flat_map(|(instance, planned)| {
+        let changes = self.pieces().flat_map(|((instance, test), piece)| {
             let core = soc.core_of(instance);
-            core.tests.iter().zip(planned).flat_map(move |(test, planned)| {
-                let draw = i128::from(planned.power(soc, core, test).millionths());
-                [(planned.start, draw), (planned.end, -draw)]
-            })
+            let draw = i128::from(piece.power(soc, core, &core.tests[test]).millionths());
+            [(piece.start, draw), (piece.end, -draw)]
         });
         let (changes, mut drawn) = (changes.sorted().collect_vec(), 0);
         let level = |together: &[(Cycles, i128)]| {

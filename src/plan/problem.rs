@@ -8,13 +8,13 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::packet::{SLOTS, Sharing};
-use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle};
+use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle, Pace};
 use super::schedule::{Resource, ResourceId, Segment, SegmentId};
 use super::virtual_cores::draw;
 use super::ways::{self, Way};
-use super::{PlannedTest, constraints};
+use super::{Part, PlannedTest, constraints, cut, expected};
 use crate::diagnostic::Diagnostic;
-use crate::soc::{Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
+use crate::soc::{self, Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::{Cycles, Rate};
 
 const NEEDS_SHOWN: usize = 10;
@@ -29,6 +29,8 @@ pub(super) struct Problem<'a> {
     ideal: Model,
     /// The test that each segment is, in the order of the SoC.
     pub tests: IndexVec<SegmentId, (InstanceId, TestId)>,
+    /// The part of its test that each segment is, once the problem has been cut.
+    pub parts: IndexVec<SegmentId, Option<Part>>,
     /// The instance that each group is: those with a test over the TAM.
     pub instances: IndexVec<GroupId, InstanceId>,
     pub lower_bound: Cycles,
@@ -55,6 +57,7 @@ impl<'a> Problem<'a> {
             soc,
             model,
             ideal,
+            parts: IndexVec::new(),
             tests,
             instances,
             lower_bound: Cycles(0),
@@ -87,7 +90,9 @@ impl<'a> Problem<'a> {
     /// Those of a test with the wires and chains of `layout`: one for each rate that it can have.
     pub fn modes_of(&self, segment: SegmentId, layout: &PlannedTest) -> Vec<Mode> {
         let (core, test) = (self.soc.core_of(self.tests[segment].0), self.test(segment));
-        self.modes(core, test, &[Way::of(self.soc, core, test, layout)], u128::div_ceil)
+        let whole =
+            self.modes(core, test, &[Way::of(self.soc, core, test, layout)], u128::div_ceil);
+        whole.iter().map(|it| cut::mode_for(it, self.parts[segment], test.kind.units())).collect()
     }
 
     pub fn explain(&self, obstacle: Obstacle) -> Diagnostic {
@@ -158,6 +163,7 @@ impl<'a> Problem<'a> {
                     width: way.width,
                     rate,
                     duration: rate.cycles(way.steps).0 + latency,
+                    pace: Pace { latency, ..way.pace },
                     cost: way.flip_flops,
                     demands: meter.map_or(Some(Vec::new()), |it| it.demands(power, divide))?,
                 })
@@ -174,8 +180,14 @@ impl<'a> Problem<'a> {
         for (id, instance) in self.soc.instances.iter_enumerated() {
             let mut group = Vec::new();
             for (test, details) in self.soc.cores[instance.core].tests.iter_enumerated() {
-                let modes = modes(instance.core, test);
-                self.model.segments.push(Segment::new(modes));
+                self.model.segments.push(Segment {
+                    units: details.kind.units(),
+                    splits: details.kind.can_pause()
+                        && self.soc.rules.discipline == soc::Discipline::Preemptive,
+                    risk: expected::risk(self.soc, details).map(Arc::new),
+                    ..Segment::new(modes(instance.core, test))
+                });
+                self.parts.push(None);
                 let segment = self.tests.push((id, test));
                 if details.kind.uses_tam() {
                     group.push(segment);

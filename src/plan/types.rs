@@ -1,9 +1,12 @@
 //! A checked plan, as the later stages read it.
 
+use std::ops::Range;
+
 use index_vec::IndexVec;
 
+use super::Expected;
 use super::packet::Packets;
-use crate::soc::{ChainId, Core, DomainId, InstanceId, TestId};
+use crate::soc::{ChainId, Core, DomainId, InstanceId, TestId, TestRef};
 use crate::units::{Cycles, Rate};
 
 /// Times count from the end of set-up.
@@ -15,10 +18,23 @@ pub(crate) struct Plan {
     pub total_cycles: Cycles,
     /// No plan for this SoC has fewer `test_cycles`.
     pub lower_bound: Cycles,
-    /// Every test of every instance.
+    /// Until the first failure or the last end, if the chip aborts on a failure.
+    pub expected_cycles: Option<Expected>,
+    /// Every test of every instance; of a split test, the first piece. See [`Self::pieces`].
     pub tests: IndexVec<InstanceId, IndexVec<TestId, PlannedTest>>,
     /// The test buses or rails; none in a flexible TAM. An instance with a scan test is on one.
     pub buses: Vec<Bus>,
+}
+
+impl Plan {
+    /// Every whole test and every piece, by instance, test and time.
+    pub fn pieces(&self) -> impl Iterator<Item = (TestRef, &PlannedTest)> {
+        self.tests.iter_enumerated().flat_map(|(instance, tests)| {
+            let tests = tests.iter_enumerated();
+            tests
+                .flat_map(move |(test, it)| it.pieces().map(move |piece| ((instance, test), piece)))
+        })
+    }
 }
 
 /// A test bus or a rail. A test on it takes its first wires and leaves the rest idle.
@@ -51,6 +67,48 @@ pub(crate) struct PlannedTest {
     pub virtual_cores: IndexVec<DomainId, VirtualCore>,
     /// In place of `wires`, in a packet TAM.
     pub packets: Option<Packets>,
+    /// What a piece of a split test runs.
+    pub part: Option<Part>,
+    /// The other pieces, if this is the first. No other test of the instance runs between them.
+    pub later: Vec<PlannedTest>,
+}
+
+impl PlannedTest {
+    /// Itself, and the later pieces of its test.
+    pub fn pieces(&self) -> impl Iterator<Item = &Self> + Clone {
+        std::iter::once(self).chain(&self.later)
+    }
+
+    /// When the wrapper is under test: the planned time, less the latency on either side.
+    pub fn active(&self) -> Range<Cycles> {
+        self.start + self.latency.input..self.end - self.latency.output
+    }
+}
+
+/// Some of a test's patterns, or of a self-test's cycles. A piece of a scan test ends with a capture,
+/// and the response waits in the chains until the next piece shifts it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Part {
+    /// Those that earlier pieces run.
+    pub first: u64,
+    /// At least one.
+    pub count: u64,
+    pub is_last: bool,
+}
+
+impl Part {
+    /// The parts of one test that have these counts.
+    pub fn series(counts: &[u64]) -> Vec<Self> {
+        let parts = (1..).zip(counts).scan(0u64, |passed, (number, &count)| {
+            let first = std::mem::replace(passed, passed.saturating_add(count));
+            Some(Self { first, count, is_last: number == counts.len() })
+        });
+        parts.collect()
+    }
+
+    pub fn units(self) -> Range<u64> {
+        self.first..self.first + self.count
+    }
 }
 
 /// How a clock domain shifts. Its lines take `lines / divider` of the test's wires.

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use index_vec::IndexVec;
 
+use super::schedule::Pace;
 use super::virtual_cores::{Designer, allowance, domains_draw, draw, shift_cycles};
 use super::wrapper::{Balance, Shifted, is_round};
 use super::{Cadence, CaptureWindow, Converter, PlannedTest, ScanLengths};
@@ -18,6 +19,8 @@ const EVERY_WIDTH: u32 = 128;
 pub(super) struct Way {
     pub width: u32,
     pub steps: u64,
+    /// What the steps are made of. It has no latency.
+    pub pace: Pace,
     /// At the tester's rate, in the unit of [`draw`].
     pub power: u128,
     /// Those of its converter.
@@ -25,8 +28,21 @@ pub(super) struct Way {
 }
 
 impl Way {
-    fn plain(test: &Test, width: u32, steps: u64) -> Self {
-        Self { width, steps, power: draw(test.power, Rate::TESTER), flip_flops: 0 }
+    /// Of a test whose steps are not told apart.
+    pub fn plain(test: &Test, width: u32, steps: u64) -> Self {
+        let pace = Pace { latency: 0, first: 0, each: 0, last: steps };
+        Self { width, steps, pace, power: draw(test.power, Rate::TESTER), flip_flops: 0 }
+    }
+
+    fn shifted(test: &Test, width: u32, cadence: Cadence) -> Self {
+        let Cadence { load, shifts, captures, unload } = cadence;
+        let pace =
+            Pace { latency: 0, first: load + captures, each: shifts + captures, last: unload };
+        Self { pace, ..Self::plain(test, width, cadence.steps(test.kind.units())) }
+    }
+
+    fn self_test(test: &Test) -> Self {
+        Self::shifted(test, 0, Cadence { load: 0, shifts: 0, captures: 1, unload: 0 })
     }
 
     fn converted(core: &Core, test: &Test, wires: u32, cycles: u64) -> Self {
@@ -39,16 +55,14 @@ impl Way {
         Self { power: self.power + domains_draw(core, dividers), ..self }
     }
 
-    /// With the wires, the chains and the virtual cores of `layout`.
+    /// Of the whole test, with the wires, the chains and the virtual cores of `layout`.
     pub fn of(soc: &Soc, core: &Core, test: &Test, layout: &PlannedTest) -> Self {
         let width = layout.wires.len() as u32;
         match test.kind {
             TestKind::Mega { cycles } => Self::converted(core, test, width, cycles.0),
-            TestKind::SelfTest { cycles, .. } => Self::plain(test, 0, cycles.0),
-            TestKind::Scan { patterns, .. }
-            | TestKind::Random { patterns }
-            | TestKind::MultiFrequency { patterns, .. } => {
-                Self::plain(test, width, Cadence::of(soc, core, layout).steps(patterns))
+            TestKind::SelfTest { .. } => Self::self_test(test),
+            TestKind::Scan { .. } | TestKind::Random { .. } | TestKind::MultiFrequency { .. } => {
+                Self::shifted(test, width, Cadence::of_whole(soc, core, layout))
                     .with_domains(core, layout.virtual_cores.iter().map(|it| it.divider))
             }
         }
@@ -79,42 +93,41 @@ pub(super) fn of_core(
     let mut tables: [Option<Vec<Balance>>; 2] = [None, None];
     let mut designers = HashMap::new();
     let captures = Cadence::capture_steps(core);
-    let balanced = |test: &Test, patterns, table: &[Balance]| {
+    let balanced = |test: &Test, table: &[Balance]| {
         let ways = |lengths: fn(&Balance) -> ScanLengths| {
             let way = |balance: &Balance| {
                 let it = lengths(balance);
                 let (load, shifts, unload) = (it.scan_in, it.overlapped(), it.scan_out);
-                let steps = Cadence { load, shifts, captures, unload }.steps(patterns);
-                Way::plain(test, balance.width, steps)
+                Way::shifted(test, balance.width, Cadence { load, shifts, captures, unload })
             };
             table.iter().map(way).collect()
         };
         Ways { real: ways(|it| it.lengths), ideal: ways(|it| it.lower_bound) }
     };
     let mut of_test = |test: &Test| match test.kind {
-        TestKind::Scan { patterns, uses_chains } => {
+        TestKind::Scan { uses_chains, .. } => {
             let table = tables[usize::from(uses_chains)].get_or_insert_with(|| {
                 let shifted = Shifted::of(core, uses_chains);
                 let pinned = core.width.map(|width| vec![shifted.balance(width)]);
                 pinned.unwrap_or_else(|| shifted.balances(widest, soc.tam.width))
             });
-            balanced(test, patterns, table)
+            balanced(test, table)
         }
-        TestKind::Random { patterns } => {
+        TestKind::Random { .. } => {
             let balance = Shifted::of(core, true).balance(bist_chains(core));
-            balanced(test, patterns, &[Balance { width: 0, ..balance }])
+            balanced(test, &[Balance { width: 0, ..balance }])
         }
-        TestKind::MultiFrequency { patterns, .. } => {
+        TestKind::MultiFrequency { .. } => {
             let allowance = allowance(soc, test);
             let designer =
                 designers.entry(allowance).or_insert_with(|| Designer::new(core, allowance));
-            multi_frequency(soc, core, test, patterns, designer)
+            multi_frequency(soc, core, test, designer)
         }
         TestKind::Mega { cycles } => {
             let widths = core.width.map_or(1..=most_wires(core).min(widest), |it| it..=it);
             Ways::exactly(widths.map(|it| Way::converted(core, test, it, cycles.0)).collect())
         }
-        TestKind::SelfTest { cycles, .. } => Ways::exactly(vec![Way::plain(test, 0, cycles.0)]),
+        TestKind::SelfTest { .. } => Ways::exactly(vec![Way::self_test(test)]),
     };
     core.tests
         .iter_enumerated()
@@ -124,13 +137,7 @@ pub(super) fn of_core(
 
 /// A way for each shift time. That is what a wrapper is designed for, so a way with less of it replaces
 /// any narrower one that ends no later only by its stagger.
-fn multi_frequency(
-    soc: &Soc,
-    core: &Core,
-    test: &Test,
-    patterns: u64,
-    designer: &mut Designer,
-) -> Ways {
+fn multi_frequency(soc: &Soc, core: &Core, test: &Test, designer: &mut Designer) -> Ways {
     let captures = CaptureWindow::of(soc, core).cycles;
     let (narrowest, widest) = core.width.map_or((1, soc.tam.width), |width| (width, width));
     let floor = designer.bound(widest);
@@ -144,17 +151,18 @@ fn multi_frequency(
             continue;
         };
         let shifts = bound.max(1);
-        let steps = Cadence { load: shifts, shifts, captures, unload: shifts }.steps(patterns);
+        let cadence = Cadence { load: shifts, shifts, captures, unload: shifts };
         let slowest = core.domains.iter().map(|domain| *domain.dividers.end());
-        ways.ideal.push(Way::plain(test, from, steps).with_domains(core, slowest));
+        ways.ideal.push(Way::shifted(test, from, cadence).with_domains(core, slowest));
 
         let time = shift_cycles(design.iter().copied());
         if time < shortest {
             shortest = time;
-            let steps = Cadence::of_domains(design.iter().copied(), captures).steps(patterns);
-            ways.real.retain(|narrower| narrower.steps > steps);
+            let way =
+                Way::shifted(test, width, Cadence::of_domains(design.iter().copied(), captures));
+            ways.real.retain(|narrower| narrower.steps > way.steps);
             let dividers = design.iter().map(|(domain, _)| domain.divider);
-            ways.real.push(Way::plain(test, width, steps).with_domains(core, dividers));
+            ways.real.push(way.with_domains(core, dividers));
         }
         if floor == Some(shortest) {
             break;

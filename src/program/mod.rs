@@ -14,7 +14,7 @@ mod traffic;
 
 use index_vec::IndexVec;
 
-pub(crate) use pins::{Control, PinBit, Pins};
+pub(crate) use pins::{Control, PinBit, Pins, Signal};
 pub(crate) use production::captures;
 pub(crate) use recording::record;
 pub(crate) use site::{Locator, Site};

@@ -36,6 +36,7 @@ pub(crate) enum Signal {
     TamIn,
     Wso,
     TestDone,
+    TestFail,
     TamOut,
     Functional(PinId),
 }
@@ -67,6 +68,7 @@ impl Pins {
             (Signal::TestRun, "test_run"),
         ];
         let outputs = [(Signal::Wso, "wso"), (Signal::TestDone, "test_done")];
+        let fail = soc.has_fail_pin().then_some((Signal::TestFail, "test_fail"));
         let controls = soc.wiring.links.iter().filter_map(|link| match *link {
             Link {
                 from: Driver::Tap(Tap { terminal: Terminal::Pin(pin), offset }),
@@ -93,7 +95,8 @@ impl Pins {
                 .chain([(Signal::TamIn, Net::vector("tam_in", soc.tam.pins()))])
                 .chain(functional(Direction::Input))
                 .collect(),
-            outputs: (outputs.map(scalar).into_iter())
+            // It goes first, so that a bench tells of a stop ahead of all that the stop upsets.
+            outputs: (fail.into_iter().chain(outputs).map(scalar))
                 .chain([(Signal::TamOut, Net::vector("tam_out", soc.tam.pins()))])
                 .chain(functional(Direction::Output))
                 .collect(),

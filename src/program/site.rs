@@ -110,6 +110,21 @@ impl<'a> Locator<'a> {
         Site { instance: Some(slot.instance), test: Some(test.name.clone()), ..Site::default() }
     }
 
+    /// The self-test that stopped the schedule in `cycle`. `row` is what `test_fail` told of it, which
+    /// is cut short if the program had little left to run.
+    pub fn stop(&self, cycle: Cycles, row: usize) -> Site {
+        let test = |slot: &Slot| &self.design.soc.core_of(slot.instance).tests[slot.test];
+        let slots = self.design.slots.iter().enumerate();
+        let ending = slots
+            .filter(|(_, it)| self.set_up + it.active.end == cycle && test(it).kind.is_self_test());
+        let likeliest = ending.min_by_key(|&(number, _)| (number ^ row).reverse_bits());
+        likeliest.map_or_else(Site::default, |(_, slot)| Site {
+            instance: Some(slot.instance),
+            test: Some(test(slot).name.clone()),
+            ..Site::default()
+        })
+    }
+
     fn scheduled(&self, now: Cycles, pin: u32) -> Option<Site> {
         let design = self.design;
         let is_running =
@@ -136,7 +151,8 @@ impl<'a> Locator<'a> {
 
         let (beat, layout) =
             (slot.cadence?.beat(step), &wrapper.layouts[wrapper.layout_of[slot.test]?]);
-        let pattern = beat.captured.saturating_sub(1);
+        let earlier = design.planned(slot).part.map_or(0, |part| part.first);
+        let pattern = (earlier + beat.captured).saturating_sub(1);
         let (chain, shifted) = match &layout.feed {
             Feed::Vtb(vtb) => {
                 let Some((line, _)) = vtb.due(beat.shifted).find(|&(_, wire)| wire == bit) else {

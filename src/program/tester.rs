@@ -170,6 +170,8 @@ impl<'a, E> Tester<'a, E> {
             rest = match signal {
                 Signal::Wso => put(rest, &[chip.wso()]),
                 Signal::TestDone => put(rest, &[chip.test_done()]),
+                // The model is a good chip.
+                Signal::TestFail => put(rest, &[Logic::Zero]),
                 Signal::TamOut => put(rest, chip.tam_out()),
                 Signal::Functional(pin) if self.observes_pins => {
                     put(rest, &chip.value(inputs, Terminal::Pin(*pin)))

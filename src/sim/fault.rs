@@ -35,8 +35,13 @@ impl Fault {
         let in_test =
             design.slots.iter().filter(|slot| slot.instance == instance).find_map(|slot| {
                 let (net, offset) = observed_by(design, &rtl, slot)?;
+                // A piece's last response only comes out in the next one.
+                let last = design.slots.iter().find(|it| {
+                    (it.instance, it.test) >= (instance, slot.test)
+                        && !design.soc.core_of(instance).tests[it.test].is_paused
+                })?;
                 let cycles =
-                    protocol.set_up() + slot.active.start..protocol.set_up() + slot.active.end;
+                    protocol.set_up() + slot.active.start..protocol.set_up() + last.active.end;
                 Some(fault(net, offset, cycles, &design.label(slot)))
             });
         let in_interconnect = || {
@@ -62,7 +67,7 @@ fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<
     let (core, wrapper) = (design.soc.core_of(slot.instance), design.wrapper(slot.instance));
     let of_core = |bit: PortBit| (&rtl.core_nets[bit.port], bit.offset);
     if let TestKind::SelfTest { pass, .. } = core.tests[slot.test].kind {
-        return pass.map(of_core);
+        return pass.filter(|_| !core.tests[slot.test].is_paused).map(of_core);
     }
     if let Some(port) = core.mega_pin("tam_out") {
         return Some(of_core(PortBit { port, offset: 0 }));

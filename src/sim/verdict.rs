@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use crate::hw::Design;
-use crate::program::{Locator, PinBit, Pins, Program, Site, Target};
+use crate::program::{Locator, PinBit, Pins, Program, Signal, Site, Target};
 use crate::soc::InstanceId;
 use crate::units::Cycles;
 use crate::verilog::Net;
@@ -68,6 +68,8 @@ pub(super) struct Reader<'a> {
     locator: Option<Locator<'a>>,
     outputs: Vec<(PinBit, &'a Net)>,
     verdict: Verdict,
+    /// The cycle in which `test_fail` rose, and the row that it has told so far.
+    stop: Option<(Cycles, usize)>,
     is_complete: bool,
 }
 
@@ -79,6 +81,7 @@ impl<'a> Reader<'a> {
             locator: (program == Program::Production).then(|| Locator::new(design)),
             outputs: Pins::bits(&pins.outputs).collect(),
             verdict: Verdict::default(),
+            stop: None,
             is_complete: false,
         }
     }
@@ -140,18 +143,39 @@ impl<'a> Reader<'a> {
     }
 
     /// `None` if the bench did not reach the end of the program.
-    pub fn finish(self) -> Option<Verdict> {
+    pub fn finish(mut self) -> Option<Verdict> {
+        if let Some((cycle, row)) = self.stop {
+            let site = self.locator.as_ref().map(|it| it.stop(cycle, row)).unwrap_or_default();
+            self.blame(site, cycle, || "test_fail".into(), "0", "1");
+        }
         self.is_complete.then_some(self.verdict)
     }
 
     fn mismatch(&mut self, cycle: Cycles, (bit, net): (PinBit, &Net), expected: &str, got: &str) {
-        let site =
-            self.locator.as_mut().map(|locator| locator.site(cycle, bit)).unwrap_or_default();
         self.verdict.mismatches += 1;
+        // A chip that has stopped fails every later test, through no fault of their cores.
+        if bit.signal == Signal::TestFail && got == "1" {
+            let (rose, row) = self.stop.get_or_insert((cycle, 0));
+            let place = (cycle - *rose).0.checked_sub(1);
+            *row |= place.filter(|&it| it < usize::BITS.into()).map_or(0, |it| 1 << it);
+        } else if self.stop.is_none() {
+            let site = self.locator.as_mut().map(|it| it.site(cycle, bit)).unwrap_or_default();
+            self.blame(site, cycle, || net.name.bit_name(net.range, bit.offset), expected, got);
+        }
+    }
+
+    fn blame(
+        &mut self,
+        site: Site,
+        cycle: Cycles,
+        pin: impl Fn() -> String,
+        expected: &str,
+        got: &str,
+    ) {
         self.verdict.failing.extend(site.instance);
         self.verdict.first.get_or_insert_with(|| Mismatch {
             cycle,
-            pin: net.name.bit_name(net.range, bit.offset),
+            pin: pin(),
             expected: expected.to_owned(),
             got: got.to_owned(),
             core: site.instance.map(|instance| self.design.soc.instances[instance].name.clone()),

@@ -11,7 +11,7 @@ use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
-pub(crate) const WRAPPER_PORTS: [&str; 18] = [
+pub(crate) const WRAPPER_PORTS: [&str; 19] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -30,6 +30,7 @@ pub(crate) const WRAPPER_PORTS: [&str; 18] = [
     "seq_update",
     "seq_tick",
     "seq_bypass",
+    "seq_failing",
 ];
 
 #[derive(Clone, Debug)]
@@ -256,6 +257,11 @@ pub(crate) struct Test {
     /// At the tester's rate. It scales with the rate of the test's bus.
     pub power: Power,
     pub kind: TestKind,
+    /// Counts of its units, and the chance that the test has failed after so many: both rising, from
+    /// none to all, and straight in between. Empty if it is not known to fail before the schedule ends.
+    pub failures: Vec<(u64, f64)>,
+    /// Set only by [`harden`](crate::plan::harden), on each piece of a split test but the last.
+    pub is_paused: bool,
 }
 
 /// Pattern and cycle counts are at least one.
@@ -284,6 +290,19 @@ impl TestKind {
             | Self::Random { patterns } => Some(patterns),
             Self::Mega { .. } | Self::SelfTest { .. } => None,
         }
+    }
+
+    /// Its patterns, or the cycles of a self-test. A mega-core's test is one.
+    pub fn units(self) -> u64 {
+        match self {
+            Self::SelfTest { cycles, .. } => cycles.0,
+            _ => self.patterns().unwrap_or(1),
+        }
+    }
+
+    /// Whether the wrapper keeps all its state while the test is not selected.
+    pub fn can_pause(self) -> bool {
+        matches!(self, Self::Scan { .. } | Self::SelfTest { .. })
     }
 
     pub fn uses_tam(self) -> bool {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 /// Its test pins have the role [`MegaTest`](super::Role::MegaTest). By counts they are `wrck`,
 /// `tam_in` and `tam_out`, and its other ports are those of any core by counts that has no chains. A
-/// generated chip has all of [`TEST_PINS`](super::TEST_PINS) but `tam_clock`.
+/// generated chip has all of [`TEST_PINS`](super::TEST_PINS) but `tam_clock` and `test_fail`.
 #[derive(Clone, Debug)]
 pub(crate) struct Mega {
     /// The bits that it takes and gives in each of its cycles. For a generated chip, the width of its

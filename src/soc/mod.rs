@@ -102,6 +102,7 @@ pub(crate) struct Overrides {
     pub power_limit: Option<Option<Power>>,
     pub architecture: Option<Architecture>,
     pub discipline: Option<Discipline>,
+    pub control: Option<Control>,
     /// Keeps the hierarchy of an ITC'02 file.
     pub hierarchy: bool,
 }
@@ -115,6 +116,7 @@ impl Overrides {
             self.tam_width.map(|width| format!(" --tam-width {width}")),
             self.power_limit.map(|power| format!(" --power-limit {}", limit(power))),
             self.discipline.map(|it| format!(" --discipline {}", it.name())),
+            self.control.map(|it| format!(" --control {}", it.name())),
             self.hierarchy.then(|| " --hierarchy".into()),
         ]
         .into_iter()

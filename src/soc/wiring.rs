@@ -8,7 +8,7 @@ use super::{InstanceId, PinId, PortId};
 use crate::verilog::{Direction, Ident, Net, Range};
 
 /// The test pins of the chip. No functional pin has one of these names.
-pub(crate) const TEST_PINS: [&str; 13] = [
+pub(crate) const TEST_PINS: [&str; 14] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -19,6 +19,7 @@ pub(crate) const TEST_PINS: [&str; 13] = [
     "update_wr",
     "test_run",
     "test_done",
+    "test_fail",
     "tam_in",
     "tam_out",
     "tam_clock",

@@ -24,7 +24,7 @@ use self::report::Report;
 use self::yaml::{Node, Span};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::import;
-use crate::soc::{Origin, Overrides, Soc};
+use crate::soc::{Control, Discipline, Origin, Overrides, Soc};
 use crate::source::Source;
 
 /// Reads a YAML spec or an ITC'02 file. Warnings and notes come with the SoC.
@@ -86,10 +86,14 @@ fn apply(overrides: Overrides, tree: &mut Node, report: &mut Report) {
     if let Some(limit) = overrides.power_limit {
         tree.set("power_limit", limit.map(|limit| given(limit.to_string())));
     }
-    if let Some(discipline) = overrides.discipline {
+    let (discipline, control) = (overrides.discipline, overrides.control);
+    for (key, name) in
+        [("discipline", discipline.map(Discipline::name)), ("control", control.map(Control::name))]
+    {
+        let Some(name) = name else { continue };
         let written = tree.get("schedule").filter(|it| !it.is_null()).cloned();
         let mut schedule = written.unwrap_or_else(|| Node::map(tree.span, []));
-        schedule.set("discipline", Some(given(discipline.name().into())));
+        schedule.set(key, Some(given(name.into())));
         tree.set("schedule", Some(schedule));
     }
     let written = tree.get("tam").filter(|tam| !tam.is_null()).cloned();

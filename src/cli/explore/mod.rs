@@ -11,15 +11,15 @@ use self::sweep::Sweep;
 use super::spec_args::SpecArgs;
 use super::{Outcome, table, terminal};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::plan;
+use crate::plan::{self, Distribution, Expected};
 use crate::soc::{Overrides, Soc};
 use crate::units::{Cycles, Power};
 
 /// Plan for a range of TAM widths or power limits, and show the trade-off
 #[derive(clap::Args)]
 #[command(
-    after_help = "A LIST has values and ranges with a step, as in 4,6,8..64:8. With neither \
-    list, the widths go up to twice the spec's.\n\n\
+    after_help = "A LIST has values and ranges with a step, as in 4,6,8..64:8. With nothing \
+    to try, the widths go up to twice the spec's.\n\n\
     Example:\n  socdft explore specs/demo.yaml --widths 2..16:2 --svg widths.svg"
 )]
 pub(super) struct Args {
@@ -31,6 +31,9 @@ pub(super) struct Args {
     #[arg(long, value_name = "LIST", value_parser = sweep::powers, group = "swept")]
     #[arg(conflicts_with = "power_limit")]
     power_limits: Option<Sweep>,
+    /// Try each kind of control
+    #[arg(long, group = "swept", conflicts_with = "control")]
+    controls: bool,
     /// Print comma-separated values in place of the table and the plot
     #[arg(long)]
     csv: bool,
@@ -55,10 +58,13 @@ struct Figures {
     lower_bound: Cycles,
     total_cycles: Cycles,
     peak_power: Power,
+    expected_cycles: Option<Expected>,
+    control: Distribution,
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let sweep = match args.widths.or(args.power_limits) {
+    let sweep = match args.widths.or(args.power_limits).or(args.controls.then_some(Sweep::Controls))
+    {
         Some(sweep) => sweep,
         None => Sweep::around(args.spec.load_quietly(args.spec.overrides())?.0.tam.width),
     };
@@ -87,11 +93,13 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         let drawn = std::fs::write(file, plot::svg(sweep.key(), &points));
         drawn.map_err(|error| Diagnostic::io("write", file, &error))?;
     }
-    let mut rows = rows(sweep.key(), &points);
+    let mut rows = rows(&sweep, &points);
     if args.csv {
         terminal::print(rows.iter().map(|row| row.join(",") + "\n").join(""))?;
     } else {
-        rows[0].iter_mut().for_each(|key| *key = key.replace('_', " ").replace("percent", "%"));
+        rows[0].iter_mut().for_each(|key| {
+            *key = key.replace('_', " ").replace("percent", "%").replace("p f", "p-f")
+        });
         let table = table::columns(&rows, 0..rows[0].len());
         terminal::print(format!("{table}\n\n{}\n", plot::text(&points)))?;
     }
@@ -107,21 +115,32 @@ impl Figures {
             lower_bound: plan.lower_bound,
             total_cycles: plan.total_cycles,
             peak_power: plan.peak_power(soc),
+            expected_cycles: plan.expected_cycles,
+            control: Distribution::of(soc, &plan),
         })
     }
 }
 
 /// The keys, and then a row for each point. Where there is no plan its figures are empty.
-fn rows(swept: &str, points: &[Point]) -> Vec<Vec<String>> {
+fn rows(sweep: &Sweep, points: &[Point]) -> Vec<Vec<String>> {
     type Column = (&'static str, fn(&Figures) -> String);
-    let columns: [Column; 5] = [
+    let mut columns: Vec<Column> = vec![
         ("test_cycles", |it| it.test_cycles.to_string()),
         ("lower_bound", |it| it.lower_bound.to_string()),
         ("gap_percent", |it| table::gap(it.test_cycles, it.lower_bound)),
         ("total_cycles", |it| it.total_cycles.to_string()),
         ("peak_power", |it| it.peak_power.to_string()),
     ];
-    let head = [swept].into_iter().chain(columns.iter().map(|it| it.0)).map(String::from);
+    if points.iter().flat_map(|point| &point.figures).any(|it| it.expected_cycles.is_some()) {
+        columns.push(("expected_cycles", |it| {
+            it.expected_cycles.iter().map(|it| it.cycles()).join("")
+        }));
+    }
+    if matches!(sweep, Sweep::Controls) {
+        columns.push(("lines", |it| it.control.lines().to_string()));
+        columns.push(("flip_flops", |it| it.control.flip_flops().to_string()));
+    }
+    let head = [sweep.key()].into_iter().chain(columns.iter().map(|it| it.0)).map(String::from);
     let row = |point: &Point| {
         let cells = columns.iter().map(|it| point.figures.as_ref().map(it.1).unwrap_or_default());
         [point.label.clone()].into_iter().chain(cells).collect()

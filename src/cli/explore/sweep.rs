@@ -1,8 +1,9 @@
 //! The values that `explore` tries.
 
+use clap::ValueEnum;
 use itertools::Itertools;
 
-use crate::soc::Overrides;
+use crate::soc::{Control, Overrides};
 use crate::units::Power;
 
 const MAX_POINTS: usize = 1000;
@@ -14,6 +15,7 @@ const USUAL_POINTS: u32 = 8;
 pub(super) enum Sweep {
     Widths(Vec<u32>),
     Powers(Vec<Power>),
+    Controls,
 }
 
 impl Sweep {
@@ -26,6 +28,7 @@ impl Sweep {
         match self {
             Self::Widths(_) => "tam_width",
             Self::Powers(_) => "power_limit",
+            Self::Controls => "control",
         }
     }
 
@@ -40,9 +43,13 @@ impl Sweep {
                 Overrides { power_limit: Some(Some(it)), ..given },
             )
         };
+        let of_control = |(&it, place): (&Control, u32)| {
+            (it.name().into(), place.into(), Overrides { control: Some(it), ..given })
+        };
         match self {
             Self::Widths(widths) => widths.iter().map(of_width).collect(),
             Self::Powers(powers) => powers.iter().map(of_power).collect(),
+            Self::Controls => (Control::value_variants().iter().zip(0..)).map(of_control).collect(),
         }
     }
 }

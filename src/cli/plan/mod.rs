@@ -8,7 +8,7 @@ use super::spec_args::SpecArgs;
 use super::{Outcome, table, terminal};
 use crate::diagnostic::Result;
 use crate::plan::packet::PacketBusEntry;
-use crate::plan::{self, Document, TestEntry};
+use crate::plan::{self, Distribution, Document, TestEntry};
 use crate::soc::Discipline;
 use crate::units::Rate;
 
@@ -25,16 +25,21 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let soc = args.spec.load()?;
-    let plan = Document::of(&soc, &plan::fresh(&soc)?);
-    terminal::print(if args.json { plan.to_json() } else { report(&plan) })?;
+    let plan = plan::fresh(&soc)?;
+    let document = Document::of(&soc, &plan);
+    terminal::print(match args.json {
+        true => document.to_json(),
+        false => report(&document, &Distribution::of(&soc, &plan)),
+    })?;
     Ok(Outcome::Success)
 }
 
-fn report(plan: &Document) -> String {
+fn report(plan: &Document, control: &Distribution) -> String {
     let kind = plan.architecture.name();
     let discipline = match plan.discipline {
         Discipline::Sessions => ", in sessions",
         Discipline::RunToCompletion => "",
+        Discipline::Preemptive => ", with preemption",
     };
     let mut lines =
         vec![format!("{}: {kind} TAM of width {}{discipline}", plan.name, plan.tam_width)];
@@ -57,7 +62,13 @@ fn report(plan: &Document) -> String {
         format!("{}% above the lower bound of {bound}", table::gap(cycles, bound))
     };
     lines.push(format!("\ntest cycles   {cycles} ({gap})"));
-    lines.push(format!("total cycles  {}\n", plan.total_cycles));
+    lines.push(format!("total cycles  {}", plan.total_cycles));
+    let expected = plan.expected_cycles.iter();
+    lines.extend(
+        expected.map(|it| format!("expected      {it} test cycles, up to the first failure")),
+    );
+    let (kind, wires, flip_flops) = (plan.control.name(), control.lines(), control.flip_flops());
+    lines.push(format!("control       {kind}: lines {wires}, flip-flops {flip_flops}\n"));
     lines.join("\n")
 }
 
@@ -71,7 +82,10 @@ fn tests(tests: &[TestEntry]) -> String {
             test.test.clone(),
             test.start.to_string(),
             test.end.to_string(),
-            shifted(test.patterns),
+            match test.piece.filter(|_| test.patterns > 0) {
+                Some(it) => format!("{}-{}", it.first, it.first + it.count - 1),
+                None => shifted(test.patterns),
+            },
             shifted(test.scan_in),
             shifted(test.scan_out),
             if test.wires.is_empty() { "-".into() } else { ranges(&test.wires) },

@@ -260,6 +260,7 @@ fn monitor_self_tests(module: &mut Structure, frame: &Frame) -> Expr {
     let verdicts: Vec<Expr> = (frame.core.tests.iter())
         .filter_map(|test| match test.kind {
             TestKind::SelfTest { pass, .. } => {
+                let pass = pass.filter(|_| !test.is_paused);
                 Some(pass.map_or(Expr::constant(true), |bit| frame.inner_bit(bit)))
             }
             _ => None,
@@ -271,6 +272,14 @@ fn monitor_self_tests(module: &mut Structure, frame: &Frame) -> Expr {
     module.section("The verdicts of the core's self-tests.");
     let passed = module.wire("self_test_passed");
     let running = selects(frame, |test| frame.core.tests[test].kind.is_self_test());
+    if let Some(failing) = &frame.failing {
+        let tests = frame.core.tests.iter_enumerated().filter(|(_, test)| !test.is_paused);
+        let terms = tests.filter_map(|(id, test)| {
+            let TestKind::SelfTest { pass, .. } = test.kind else { return None };
+            Some(frame.side_band.select.as_ref()?.bit(id.raw()).and(!frame.inner_bit(pass?)))
+        });
+        module.assign(failing, Expr::any(terms));
+    }
     let monitor = module
         .block(Block::SelfTestMonitor, "u_self_test_monitor")
         .number("TESTS", verdicts.len() as u32)

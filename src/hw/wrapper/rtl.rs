@@ -7,7 +7,7 @@ use super::cells::WbrNets;
 use super::clocking::Clocking;
 use super::control::Control;
 use super::{Segment, Wrapper, cells, core_side, mega, routing};
-use crate::hw::side_band::{ParallelPort, SerialControl, SideBand};
+use crate::hw::side_band::{self, ParallelPort, SerialControl, SideBand};
 use crate::hw::structure::{Built, Structure};
 use crate::soc::{Core, PortBit, PortId, Role, Soc};
 use crate::verilog::{Direction, Expr, Net};
@@ -35,6 +35,7 @@ pub(super) struct Frame<'a> {
     pub parallel: ParallelPort,
     pub hold: Net,
     pub side_band: SideBand,
+    pub failing: Option<Net>,
     /// The net on each port of the core.
     pub inner: IndexVec<PortId, Net>,
     pub wbr: WbrNets,
@@ -93,7 +94,7 @@ fn describe(module: &mut Structure, core: &Core, wrapper: &Wrapper) {
         let mut users = (index == 0)
             .then_some("WP_INTEST")
             .into_iter()
-            .chain(tests.map(|(test, _)| &*test.name));
+            .chain(tests.map(|(test, _)| &*test.name).dedup());
         module.describe("");
         module.describe(format!("The wrapper chains of layout {index}, for {}:", users.join(", ")));
         for (number, path) in layout.paths.iter().enumerate() {
@@ -134,6 +135,10 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     let hold = module.input(Net::scalar("seq_hold"));
     let side_band = SideBand::of(core, wrapper.pacing, "");
     module.inputs(side_band.nets());
+    let failing = side_band::failing(soc, core, "").map(|net| {
+        module.port_heading("To the sequencer.");
+        module.output(net)
+    });
 
     module.section("The nets on the core's ports.");
     let inner = core.ports.iter_enumerated().map(|(id, port)| {
@@ -148,5 +153,5 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     });
     let inner = inner.collect();
     let wbr = WbrNets::declare(module, core, &wrapper.boundary);
-    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, inner, wbr }
+    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, failing, inner, wbr }
 }

@@ -30,7 +30,7 @@ mod shifts;
 /// Parts of a wire or of a power, so many that every rate and divider leaves a whole number.
 const PARTS: u128 = 1 << 20;
 
-/// One test of one instance.
+/// One test of one instance, or a piece of it.
 struct Entry<'a> {
     name: String,
     id: TestRef,
@@ -53,7 +53,9 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
         require!(planned.len() == tests.len(), "`{name}` has the wrong number of tests");
         for ((id, test), planned) in tests.iter_enumerated().zip(planned) {
             let name = format!("test `{}` of `{name}`", test.name);
-            entries.push(Entry { name, id: (instance, id), test, planned });
+            rules::check_pieces(soc, test, planned).map_err(|broken| format!("{name} {broken}"))?;
+            let entry = |planned| Entry { name: name.clone(), id: (instance, id), test, planned };
+            entries.extend(planned.pieces().map(entry));
         }
     }
     let seats = seats(soc, &plan.buses)?;

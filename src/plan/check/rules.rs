@@ -1,11 +1,14 @@
-//! Checks what holds between tests, besides wires and power: resources, clashes, order and sessions.
+//! Checks what holds between tests, besides wires and power: resources, clashes, order, sessions,
+//! pieces and control.
 
 use std::collections::HashMap;
 
 use itertools::Itertools;
 
 use super::{Entry, Verdict, one_at_a_time};
-use crate::soc::{Discipline, Soc, TestRef};
+use crate::plan::PlannedTest;
+use crate::soc::{Control, Discipline, Soc, Test, TestKind, TestRef};
+use crate::units::Cycles;
 
 pub(super) fn check_rules(soc: &Soc, entries: &[Entry]) -> Verdict {
     let of_test: HashMap<TestRef, Vec<&Entry>> = entries.iter().into_group_map_by(|it| it.id);
@@ -32,17 +35,68 @@ pub(super) fn check_rules(soc: &Soc, entries: &[Entry]) -> Verdict {
             require!(within, "{name} takes too much of {} at cycle {time}", resource.title);
         }
     }
-    if soc.rules.discipline == Discipline::Sessions { check_sessions(entries) } else { Ok(()) }
+    let by_start = entries.iter().sorted_by_key(|entry| entry.planned.start).collect_vec();
+    let mut paused = HashMap::new();
+    for entry in &by_start {
+        let other = paused.remove(&entry.id.0).filter(|other: &&&Entry| other.id != entry.id);
+        if let Some(other) = other {
+            return Err(format!("{} runs while {} is paused", entry.name, other.name));
+        }
+        paused.extend(entry.planned.part.filter(|part| !part.is_last).map(|_| (entry.id.0, entry)));
+    }
+    if soc.rules.control == Control::Bus {
+        let start = |entry: &&Entry| entry.planned.start + entry.planned.latency.input;
+        for (a, b) in entries.iter().sorted_by_key(start).tuple_windows() {
+            require!(
+                start(&a) != start(&b),
+                "one control bus cannot start both {} and {}",
+                a.name,
+                b.name
+            );
+        }
+    }
+    if soc.rules.discipline == Discipline::Sessions {
+        check_sessions(soc, &by_start)
+    } else {
+        Ok(())
+    }
 }
 
-fn check_sessions(entries: &[Entry]) -> Verdict {
-    let (mut opened, mut closes) = Default::default();
-    for entry in entries.iter().sorted_by_key(|entry| entry.planned.start) {
-        if entry.planned.start >= closes {
-            opened = entry.planned.start;
-        }
-        require!(entry.planned.start == opened, "{} starts in the middle of a session", entry.name);
-        closes = entry.planned.end.max(closes);
+/// Over one control bus, each test of a session may have to wait for a step of every other.
+fn check_sessions(soc: &Soc, by_start: &[&Entry]) -> Verdict {
+    let slowest = by_start.iter().map(|entry| entry.planned.rate.divider()).max().unwrap_or(1);
+    let slack = if soc.rules.control == Control::Bus { by_start.len() as u64 * slowest } else { 0 };
+    let (mut latest, mut closes) = (0, 0);
+    for entry in by_start {
+        let start = entry.planned.start.0;
+        let in_time = start >= closes || start <= latest + slack;
+        require!(in_time, "{} starts in the middle of a session", entry.name);
+        (latest, closes) = (start, entry.planned.end.0.max(closes));
     }
+    Ok(())
+}
+
+/// The pieces of a test follow each other and make up the whole.
+pub(super) fn check_pieces(soc: &Soc, test: &Test, planned: &PlannedTest) -> Verdict {
+    if planned.later.is_empty() && planned.part.is_none() {
+        return Ok(());
+    }
+    require!(soc.rules.discipline == Discipline::Preemptive, "is split, without preemption");
+    let (TestKind::Scan { patterns: units, .. } | TestKind::SelfTest { cycles: Cycles(units), .. }) =
+        test.kind
+    else {
+        return Err("is split, but cannot pause".into());
+    };
+    let (mut left, mut free) = (units, Cycles(0));
+    for piece in planned.pieces() {
+        let part =
+            piece.part.filter(|it| it.first == units - left && (1..=left).contains(&it.count));
+        let part = part.ok_or("has pieces that do not make up the whole")?;
+        left -= part.count;
+        require!(part.is_last == (left == 0), "has the wrong last piece");
+        require!(piece.start >= free, "has pieces out of order");
+        free = piece.end;
+    }
+    require!(left == 0, "has pieces that do not make up the whole");
     Ok(())
 }

@@ -20,7 +20,9 @@ pub(in crate::plan) fn check_shifts(
     require!(planned.virtual_cores.len() == domains, "needs {domains} clock domains");
     require!(test.kind.patterns().is_some() || chains.is_empty(), "has chains but needs none");
     let (patterns, uses_chains) = match test.kind {
-        TestKind::SelfTest { cycles, .. } => return Ok(cycles.0.into()),
+        TestKind::SelfTest { cycles, .. } => {
+            return Ok(planned.part.map_or(cycles.0, |part| part.count).into());
+        }
         TestKind::Mega { cycles } => {
             let inner = core.mega.as_ref().map_or(0, |mega| mega.width);
             require!(wires <= inner as usize, "has more wires than the {inner} of its mega-core");
@@ -44,7 +46,15 @@ pub(in crate::plan) fn check_shifts(
     };
     let (scan_in, scan_out) = check_chains(core, None, uses_chains, chains)?;
     let captures = u128::from(Cadence::capture_steps(core));
-    Ok((captures + scan_in.max(scan_out)) * u128::from(patterns) + scan_in.min(scan_out))
+    let Some(part) = planned.part else {
+        return Ok(
+            (captures + scan_in.max(scan_out)) * u128::from(patterns) + scan_in.min(scan_out)
+        );
+    };
+    // The very first load has nothing to unload, and only the very last unload stands alone.
+    let saved = if part.first == 0 { scan_out.saturating_sub(scan_in) } else { 0 };
+    let added = if part.is_last { scan_out } else { 0 };
+    Ok((captures + scan_in.max(scan_out)) * u128::from(part.count) - saved + added)
 }
 
 /// Returns the cycles of each load, which the last unload takes too.

@@ -57,13 +57,11 @@ impl Sharing {
         let (bus, test) = (streams.first()?.bus, &core.tests[test]);
         let converters = if bus.rate > Rate::TESTER { 2 } else { 0 };
         let real = streams.iter().zip(1..).map(|(stream, width)| Way {
-            width,
-            steps: estimate(stream).ceil() as u64 + converters,
             power: draw(test.power, Rate::TESTER) * u128::from(stream.packets.pace)
                 / u128::from(bus.full_pace()),
-            flip_flops: 0,
+            ..Way::plain(test, width, estimate(stream).ceil() as u64 + converters)
         });
-        let ideal = Way { width: 1, steps: fewest_steps(core, test), power: 0, flip_flops: 0 };
+        let ideal = Way { power: 0, ..Way::plain(test, 1, fewest_steps(core, test)) };
         Some(Ways { real: real.collect(), ideal: vec![ideal] })
     }
 }

@@ -12,6 +12,7 @@ use crate::plan::schedule::{Gauge, SegmentId};
 use crate::plan::ways::most_wires;
 use crate::soc::{InstanceId, Test};
 
+#[derive(Clone)]
 pub(super) struct Matching<'a> {
     /// The instance that each name in the lock now stands for.
     pub instances: HashMap<&'a str, InstanceId>,
@@ -24,7 +25,9 @@ impl<'a> Matching<'a> {
     pub fn new(problem: &Problem<'a>, lock: &'a Document) -> Self {
         let soc = problem.soc;
         let records: HashMap<_, _> = lock.instances.iter().map(|it| (&*it.name, it)).collect();
-        let mut entries = lock.tests.iter().into_group_map_by(|entry| &*entry.core);
+        let firsts =
+            lock.tests.iter().filter(|entry| entry.piece.is_none_or(|piece| piece.first == 0));
+        let mut entries = firsts.into_group_map_by(|entry| &*entry.core);
         let names: HashSet<_> = soc.instances.iter().map(|it| &*it.name).collect();
         let mut gone: HashMap<_, VecDeque<_>> = HashMap::new();
         for record in lock.instances.iter().filter(|record| !names.contains(&*record.name)) {

@@ -1,11 +1,12 @@
 //! Mends a lock file that no longer fits its spec, keeping every decision that is still valid.
 //!
-//! `matching` finds each test's entry in the lock, `buses` keeps the buses, and `placement` runs
+//! `matching` finds each test's entry in the lock, `pieces` and `buses` keep those, and `placement` runs
 //! the tests on their old wires in their old order. Only when the lock has no buses to offer a TAM
 //! that needs them does the search run, and then with the old widths.
 
 mod buses;
 mod matching;
+mod pieces;
 mod placement;
 
 use index_vec::IndexVec;
@@ -31,15 +32,23 @@ pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
         let plan = was_alike.then(|| packet::repair(problem, sharing, entry));
         return plan.filter(|plan| check(problem.soc, plan).is_ok());
     }
+    // New constraints may leave no room for the old pieces.
+    let split = pieces::keep(problem, lock, &matching);
+    let split = split.and_then(|(problem, matching)| mend(&problem, lock, &matching));
+    split.filter(|plan| check(problem.soc, plan).is_ok()).or_else(|| mend(problem, lock, &matching))
+}
+
+fn mend(problem: &Problem, lock: &Document, matching: &Matching) -> Option<Plan> {
     let buses = match problem.soc.tam.architecture {
         Architecture::Flexible | Architecture::Packet => Some(Vec::new()),
-        Architecture::Bus | Architecture::Rail => buses::keep(problem, lock, &matching),
+        Architecture::Bus | Architecture::Rail => buses::keep(problem, lock, matching),
     };
     let mut problem = problem.clone();
+    problem.model.segments.iter_mut().for_each(|segment| segment.splits = false);
     let gauges = gauges(&problem, buses.as_deref().unwrap_or_default());
-    let mut widths = kept_widths(&problem, &matching, &gauges);
-    afford(&problem, &matching, &gauges, &mut widths)?;
-    let mut kept = Kept::new(&problem, &matching, &widths);
+    let mut widths = kept_widths(&problem, matching, &gauges);
+    afford(&problem, matching, &gauges, &mut widths)?;
+    let mut kept = Kept::new(&problem, matching, &widths);
     for (segment, width) in widths.into_iter_enumerated() {
         if let Some(width) = width {
             let modes = problem.modes_of(segment, &kept.get(&problem, segment, width)).into_iter();
@@ -50,7 +59,7 @@ pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
     }
     let layouts = |segment, width| kept.get(&problem, segment, width);
     Some(match buses {
-        Some(buses) => placement::place(&problem, &matching, buses, layouts),
+        Some(buses) => placement::place(&problem, matching, buses, layouts),
         None => assemble::from_schedule(&problem, &schedule::search(&problem.model).ok()?, layouts),
     })
 }

@@ -45,6 +45,13 @@ pub(super) fn place(
         (model.segments.indices().collect_vec(), Predecessors::of(model));
     order.sort_by_key(turn);
     predecessors.arrange(&mut order);
+    // A new test must not fill the pause of another on its instance.
+    let mut is_split = index_vec![false; soc.instances.len()];
+    problem
+        .tests
+        .iter()
+        .zip(&problem.parts)
+        .for_each(|(test, part)| is_split[test.0] |= part.is_some());
     let mut old_end = Cycles(0);
     let placed = order.into_iter().map(|segment| {
         let entry = matching.tests[segment];
@@ -55,11 +62,13 @@ pub(super) fn place(
             let opens = model.timing == Timing::Sessions && entry.start >= old_end;
             release = release.max(if opens { board.session.end } else { board.release(segment) });
             old_end = old_end.max(entry.end);
+        } else if is_split[problem.tests[segment].0] {
+            release = release.max(board.release(segment));
         }
         (segment, board.place(segment, old_wires, release, |wires| layouts(segment, wires)))
     });
     let tests = placed.sorted_by_key(|&(segment, _)| segment).map(|(_, test)| test).collect();
-    assemble::plan(problem, tests, buses)
+    assemble::started(problem, tests, buses)
 }
 
 /// What the tests placed so far have taken.

@@ -2,6 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::fluid::Fluid;
 use super::precedence::tails;
 use super::{Demand, Discipline, Model, ResourceId, Timing, WHOLE, exact};
 use crate::units::Rate;
@@ -22,7 +23,7 @@ pub(crate) fn lower_bound(model: &Model) -> u64 {
 
 /// A bound that is `known` if a search of fixed effort shows that no schedule is shorter.
 pub(crate) fn proved_bound(model: &Model, bound: u64, known: u64) -> u64 {
-    if known <= bound {
+    if known <= bound || model.preempts() {
         return bound;
     }
     // Buses and sessions only forbid some of the free schedules.
@@ -65,10 +66,17 @@ pub(super) fn resource_bounds(model: &Model) -> IndexVec<ResourceId, u64> {
     bounds.collect()
 }
 
-/// The first time from `low` on that has room for every segment in a mode that is no longer.
+/// The first time from `low` on that has room for every segment in modes that are no longer.
 fn wire_bound(model: &Model, mut low: u64) -> u64 {
+    // A segment on a bus keeps its width.
+    let mixes = model.timing == Timing::Preemptive && model.discipline == Discipline::Free;
+    let fluids = model.segments.iter().map(|it| (mixes && it.splits).then(|| Fluid::of(it)));
+    let fluids: Vec<_> = fluids.collect();
     let needed = |limit: u64| {
-        let areas = model.segments.iter().map(|it| it.modes[it.leanest_within(limit)].area());
+        let areas = model.segments.iter().zip(&fluids).map(|(segment, fluid)| match fluid {
+            Some(fluid) => fluid.area_within(limit) * u128::from(WHOLE),
+            None => segment.modes[segment.leanest_within(limit)].area(),
+        });
         areas.sum::<u128>().div_ceil(u128::from(model.wires) * u128::from(WHOLE)) as u64
     };
     let mut high = needed(low);

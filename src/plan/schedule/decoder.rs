@@ -8,7 +8,9 @@ use super::candidate::Candidate;
 use super::load::Load;
 use super::score::Score;
 use super::timeline::{Bookings, Timeline};
-use super::{Discipline, GroupId, Mode, Model, Predecessors, Schedule, SegmentId, Slot, Timing};
+use super::{
+    Discipline, GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Timing,
+};
 use crate::units::Rate;
 
 /// A segment that would be late tries this many modes on either side of its own.
@@ -18,6 +20,10 @@ const REFIT_REACH: usize = 3;
 pub(super) struct Decoder<'a> {
     pub model: &'a Model,
     per_wire: f64,
+    /// `None` if the objective is the makespan.
+    outlook: Option<Outlook>,
+    is_ordered: bool,
+    pub levels_sessions: bool,
     group_of: IndexVec<SegmentId, Option<GroupId>>,
     /// The groups before each on its bus.
     places: IndexVec<GroupId, u64>,
@@ -57,6 +63,9 @@ impl<'a> Decoder<'a> {
         Self {
             model,
             per_wire: 1.0 / f64::from(model.wires),
+            outlook: model.has_risks().then(Outlook::default),
+            is_ordered: model.is_ordered(),
+            levels_sessions: model.levels_sessions(),
             group_of: model.group_of(),
             places: index_vec![0; model.groups.len()],
             lanes: vec![Timeline::new(match model.discipline {
@@ -75,7 +84,7 @@ impl<'a> Decoder<'a> {
 
     /// `None` as soon as the cost is seen to exceed `limit`. May change the modes of late segments.
     pub fn score(&mut self, candidate: &mut Candidate, deadline: u64, limit: f64) -> Option<Score> {
-        if self.model.timing == Timing::Sessions {
+        if self.model.timing == Timing::Sessions || self.outlook.is_some() {
             return Some(Score::plain(self.value(candidate), deadline))
                 .filter(|it| it.cost <= limit);
         }
@@ -84,7 +93,7 @@ impl<'a> Decoder<'a> {
             return None;
         }
         let free = self.model.discipline == Discipline::Free;
-        if !free && !self.model.is_ordered() {
+        if !free && !self.is_ordered {
             return Some(floor);
         }
         self.clear(candidate);
@@ -115,7 +124,19 @@ impl<'a> Decoder<'a> {
                 self.book(segment, candidate.mode(self.model, segment), fit);
             }
         }
-        self.slots.iter().map(|slot| slot.end).max().unwrap_or(0)
+        let end = self.slots.iter().map(|slot| slot.end).max().unwrap_or(0);
+        let Some(outlook) = &mut self.outlook else { return end };
+        for (id, segment) in self.model.segments.iter_enumerated() {
+            if let Some(risk) = &segment.risk {
+                outlook.add(
+                    risk,
+                    self.slots[id],
+                    candidate.mode(self.model, id).pace,
+                    0..segment.units,
+                );
+            }
+        }
+        outlook.expected(end, &mut self.work)
     }
 
     pub fn schedule(mut self, candidate: &mut Candidate) -> Schedule {
@@ -124,7 +145,7 @@ impl<'a> Decoder<'a> {
         candidate.bus_of.iter_enumerated().for_each(|(group, &bus)| buses[bus].push(group));
         buses.retain(|groups| !groups.is_empty());
         buses.sort();
-        Schedule { slots: self.slots, buses }
+        Schedule { slots: self.slots, pieces: Default::default(), buses }
     }
 
     /// The score if no wire or bus ever had to wait, which is quick and rules out many candidates.

@@ -9,9 +9,12 @@ mod bus_moves;
 mod candidate;
 mod decoder;
 mod exact;
+mod fluid;
 mod foothold;
 mod load;
 mod moves;
+mod outlook;
+mod pieces;
 mod polish;
 mod precedence;
 mod reduce;
@@ -24,10 +27,13 @@ mod starts;
 mod tests;
 mod timeline;
 
+use std::collections::BTreeMap;
+
 use index_vec::{IndexVec, define_index_type, index_vec};
 use itertools::Itertools;
 
 pub(crate) use bound::{lower_bound, proved_bound};
+pub(crate) use outlook::{MILLI, Outlook, Risk};
 pub(crate) use precedence::Predecessors;
 pub(crate) use search::{Obstacle, search};
 pub(crate) use segment::*;
@@ -47,7 +53,8 @@ pub(crate) const fn share(rate: Rate) -> u64 {
     1 << (rate.0 - Rate::SLOWEST.0)
 }
 
-/// The objective is the earliest last end, and then the least cost.
+/// The objective is the earliest last end or, if a segment has a risk, the earliest expected end. Then
+/// it is the least cost.
 #[derive(Clone, Debug)]
 pub(crate) struct Model {
     /// The capacity of the cumulative resource of which each mode takes its `width` times its `rate`.
@@ -67,6 +74,8 @@ pub(crate) struct Model {
     pub groups: IndexVec<GroupId, Vec<SegmentId>>,
     /// Segments that should have equal widths where that costs no time.
     pub families: Vec<Vec<SegmentId>>,
+    /// Segments of which none runs between two pieces of another. They share an exclusive resource.
+    pub hosts: Vec<Vec<SegmentId>>,
     /// They form no cycle.
     pub precedences: Vec<Precedence>,
     /// The work of the search, as a multiple of the usual. With none, it only builds by rule.
@@ -87,6 +96,7 @@ impl Model {
             segments: IndexVec::new(),
             groups: IndexVec::new(),
             families: Vec::new(),
+            hosts: Vec::new(),
             precedences: Vec::new(),
             effort: 1,
         }
@@ -127,11 +137,21 @@ impl Model {
         self.rates().iter().any(|&rate| rate != Rate::TESTER)
     }
 
+    fn has_risks(&self) -> bool {
+        self.segments.iter().any(|segment| segment.risk.is_some())
+    }
+
+    fn preempts(&self) -> bool {
+        self.timing == Timing::Preemptive
+            && self.segments.iter().any(|it| it.splits && it.units > 1)
+    }
+
     /// Whether the order of the segments on one bus can make a difference.
     fn is_ordered(&self) -> bool {
         !self.resources.is_empty()
             || !self.precedences.is_empty()
             || self.timing == Timing::Sessions
+            || self.has_risks()
     }
 
     fn group_of(&self) -> IndexVec<SegmentId, Option<GroupId>> {
@@ -161,6 +181,8 @@ pub(crate) enum Timing {
     Sessions,
     /// At any time.
     RunToCompletion,
+    /// At any time, and in several pieces if the segment splits.
+    Preemptive,
 }
 
 /// `after` starts no sooner than `lag` after the end of `before`.
@@ -188,7 +210,10 @@ impl Resource {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
+    /// That of a split segment runs from its first start to its last end.
     pub slots: IndexVec<SegmentId, Slot>,
+    /// The slots and units of each segment that is split, in the order of time.
+    pub pieces: BTreeMap<SegmentId, Vec<(Slot, u64)>>,
     /// The groups on each bus, in order. A bus is as wide as its widest segment, and has their rate.
     pub buses: Vec<Vec<GroupId>>,
 }

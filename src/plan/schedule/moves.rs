@@ -11,6 +11,8 @@ use crate::units::Rate;
 #[derive(Clone)]
 pub(super) struct Freedom {
     pub rates: Vec<Rate>,
+    levels_sessions: bool,
+    is_ordered: bool,
     /// The segments that may do well in a slower mode than they have wires for, since it takes less
     /// of something else.
     thrifty: Vec<(GroupId, SegmentId)>,
@@ -26,7 +28,8 @@ impl Freedom {
             let mut pairs = model.segments[segment].modes.iter().tuple_windows();
             pairs.any(|(a, b)| a.rate == b.rate && (a.cost != b.cost || a.demands != b.demands))
         });
-        Self { rates: model.rates(), thrifty: thrifty.collect() }
+        let (levels_sessions, is_ordered) = (model.levels_sessions(), model.is_ordered());
+        Self { rates: model.rates(), levels_sessions, is_ordered, thrifty: thrifty.collect() }
     }
 
     pub fn is_plain(&self) -> bool {
@@ -75,7 +78,7 @@ impl Mover<'_> {
 
     fn rearrange(&mut self) -> bool {
         if self.model.timing == Timing::Sessions
-            && (self.model.levels_sessions() || self.random.bit())
+            && (self.freedom.levels_sessions || self.random.bit())
         {
             return self.regroup() && (self.random.below(4) > 0 || self.regroup());
         }
@@ -91,7 +94,7 @@ impl Mover<'_> {
                 _ => self.swap_with_widths(),
             };
         }
-        let ordered = self.model.is_ordered() && self.random.below(3) == 0;
+        let ordered = self.freedom.is_ordered && self.random.below(3) == 0;
         if ordered || self.model.groups.is_empty() {
             return self.shift();
         }

@@ -9,7 +9,7 @@ const MAKESPAN_WEIGHT: f64 = 0.25;
 /// past a deadline.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score {
-    /// What the search makes least: the makespan.
+    /// What the search makes least: the makespan, or the expected time.
     pub value: u64,
     pub cost: f64,
 }

@@ -16,7 +16,7 @@ use super::moves::{Freedom, Mover};
 use super::polish::polish;
 use super::score::Score;
 use super::starts::starts;
-use super::{Discipline, Model, Schedule, Timing, exact, lower_bound};
+use super::{Discipline, Model, Schedule, Timing, exact, lower_bound, pieces};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -24,6 +24,8 @@ use crate::units::Rate;
 const MAX_WORK: u64 = 320_000_000;
 /// The least work where even a few segments leave much to choose.
 const MIN_WORK: u64 = 4_000_000;
+/// The work on pieces, as a multiple of that on whole segments.
+const PIECES_WORK: u64 = 3;
 /// The walkers that set out from a schedule on buses.
 const BUS_STARTS: usize = 4;
 
@@ -38,8 +40,13 @@ pub(crate) enum Obstacle {
     Budget(u64),
 }
 
-/// The shortest schedule that was found.
+/// The best schedule that was found.
 pub(crate) fn search(model: &Model) -> Result<Schedule, Obstacle> {
+    if model.timing == Timing::Preemptive {
+        let whole = search(&Model { timing: Timing::RunToCompletion, ..model.clone() })?;
+        let work = PIECES_WORK * effort(model).max(MIN_WORK * u64::from(model.effort));
+        return Ok(if model.preempts() { pieces::split(model, whole, work) } else { whole });
+    }
     let cheapest = foothold(model).ok_or(Obstacle::Rates)?;
     if model.budget.is_some_and(|budget| budget < cheapest.cost(model)) {
         return Err(Obstacle::Budget(cheapest.cost(model)));
@@ -67,12 +74,13 @@ fn search_within(
     let known = narrower.iter().min_by_key(|found| merit(found)).cloned();
     let Some(model) = whole.within(rates.clone()) else { return known };
     let model = &model.lean(model.discipline);
-    let bound = lower_bound(model);
+    let (least_end, is_timed) = (lower_bound(model), !model.has_risks());
+    let bound = if is_timed { least_end } else { 0 };
     let mut work = effort(model);
-    if let Some((makespan, cost)) = known.as_ref().map(merit) {
+    if let Some((value, cost)) = known.as_ref().map(merit) {
         let mut modes = model.segments.iter().flat_map(|segment| segment.modes.iter());
-        let in_time = modes.any(|mode| mode.rate == *rates.start() && mode.duration <= makespan);
-        if (makespan, cost) <= (bound, 0) || (!in_time && *rates.start() < Rate::TESTER) {
+        let in_time = modes.any(|mode| mode.rate == *rates.start() && mode.duration <= value);
+        if (value, cost) <= (bound, 0) || (!in_time && *rates.start() < Rate::TESTER) {
             return known;
         }
         // The further out a rate is, the less it adds.
@@ -80,10 +88,11 @@ fn search_within(
     }
     let moved = |found: Found, from, to| Found { point: found.point.moved(from, to), ..found };
     let mut starts = narrower.into_iter().map(|found| moved(found, whole, model)).collect_vec();
-    starts.extend(ranked_starts(model, bound));
+    starts.extend(ranked_starts(model, least_end));
     starts.sort_by_key(|found| found.value);
     let first = starts.first()?.value;
-    let is_free = model.discipline == Discipline::Free && model.timing != Timing::Sessions;
+    let is_free =
+        is_timed && model.discipline == Discipline::Free && model.timing != Timing::Sessions;
     if is_free && model.groups.len() > 1 && first > bound {
         starts.splice(..0, vec![start_from_buses(model, bound, work / 4); BUS_STARTS]);
         starts.sort_by_key(|found| found.value);
@@ -101,7 +110,7 @@ fn search_within(
 fn effort(model: &Model) -> u64 {
     let modes: usize = model.segments.iter().map(|segment| segment.modes.len()).sum();
     let size = (model.segments.len() as u64).saturating_pow(4).saturating_mul(modes as u64);
-    let least = if Freedom::of(model).is_plain() { 0 } else { MIN_WORK };
+    let least = if Freedom::of(model).is_plain() && !model.has_risks() { 0 } else { MIN_WORK };
     size.saturating_mul(250).clamp(least, MAX_WORK) * u64::from(model.effort)
 }
 

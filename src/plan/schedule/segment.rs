@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{ResourceId, share};
+use super::{ResourceId, Risk, share};
 use crate::units::Rate;
 
 /// Some wires at one rate.
@@ -23,7 +23,7 @@ impl Gauge {
     }
 }
 
-/// Work that runs without a break.
+/// Work that runs without a break, unless it `splits`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Segment {
     /// At least one, in the order of their gauges. At one rate, each is wider than the one before and
@@ -31,11 +31,17 @@ pub(crate) struct Segment {
     pub modes: Arc<[Mode]>,
     /// Held throughout, in any mode.
     pub demands: Vec<Demand>,
+    /// The equal parts that it is made of. At least one.
+    pub units: u64,
+    /// Whether preemption may stop it after any unit, and go on in any mode. Its modes have no cost.
+    pub splits: bool,
+    /// Over all its units.
+    pub risk: Option<Arc<Risk>>,
 }
 
 impl Segment {
     pub fn new(modes: Arc<[Mode]>) -> Self {
-        Self { modes, demands: Vec::new() }
+        Self { modes, demands: Vec::new(), units: 1, splits: false, risk: None }
     }
 
     /// The index of the shortest mode that fits `gauge`.
@@ -86,6 +92,8 @@ pub(crate) struct Mode {
     pub rate: Rate,
     /// At least one. At a slow rate, whole steps and twice the model's `lead`.
     pub duration: u64,
+    /// What `duration` is made of.
+    pub pace: Pace,
     /// Out of the model's `budget`.
     pub cost: u64,
     /// Held throughout, of other resources than the segment's own demands.
@@ -93,9 +101,21 @@ pub(crate) struct Mode {
 }
 
 impl Mode {
-    /// At the tester's rate, with no cost and no demand.
+    /// Of one unit at the tester's rate, with no cost and no demand.
     pub fn new(width: u32, duration: u64) -> Self {
-        Self { width, rate: Rate::TESTER, duration, cost: 0, demands: Vec::new() }
+        let pace = Pace { latency: 0, first: 0, each: 0, last: duration };
+        Self { width, rate: Rate::TESTER, duration, pace, cost: 0, demands: Vec::new() }
+    }
+
+    /// Of a piece that runs `part` of its segment's `units`.
+    #[inline]
+    pub fn duration_of(&self, part: Range<u64>, units: u64) -> u64 {
+        if part == (0..units) {
+            return self.duration;
+        }
+        let steps = self.pace.steps(part, units);
+        self.pace.latency
+            + if self.rate == Rate::TESTER { steps } else { self.rate.cycles(steps).0 }
     }
 
     #[inline]
@@ -106,6 +126,26 @@ impl Mode {
     /// Bandwidth times duration.
     pub fn area(&self) -> u128 {
         u128::from(self.gauge().bandwidth()) * u128::from(self.duration)
+    }
+}
+
+/// The steps of the first unit, of each further one, and after the last. `latency` is in cycles, and
+/// every piece pays it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Pace {
+    pub latency: u64,
+    pub first: u64,
+    pub each: u64,
+    pub last: u64,
+}
+
+impl Pace {
+    /// Of `part`, which is not empty, out of `units`.
+    #[inline]
+    pub fn steps(self, part: Range<u64>, units: u64) -> u64 {
+        let first = if part.start == 0 { self.first } else { self.each };
+        let last = if part.end == units { self.last } else { 0 };
+        first + (part.end - part.start - 1) * self.each + last
     }
 }
 

@@ -11,7 +11,7 @@ use crate::units::Rate;
 impl Model {
     /// Whether the shortest session is always the best, and the decoder can find its modes alone.
     pub(super) fn levels_sessions(&self) -> bool {
-        self.discipline == Discipline::Free && self.budget.is_none()
+        self.discipline == Discipline::Free && self.budget.is_none() && !self.has_risks()
     }
 }
 
@@ -27,7 +27,7 @@ impl Decoder<'_> {
         while !rest.is_empty() {
             let members;
             (members, rest) = rest.split_at(self.gather(candidate, rest));
-            if self.model.levels_sessions() {
+            if self.levels_sessions {
                 self.work += level(self.model, &mut self.load, &mut candidate.modes, members);
             }
             end = self.run(candidate, members, end);
@@ -39,8 +39,8 @@ impl Decoder<'_> {
 
     /// How many of `waiting` form the next session. They are added to the load.
     fn gather(&mut self, candidate: &Candidate, waiting: &[SegmentId]) -> usize {
-        let model = self.model;
-        let least = |id: SegmentId| match model.levels_sessions() {
+        let (model, levels) = (self.model, self.levels_sessions);
+        let least = |id: SegmentId| match levels {
             true => &model.segments[id].modes[0],
             false => candidate.mode(model, id),
         };
@@ -59,7 +59,7 @@ impl Decoder<'_> {
             self.is_gathered[id] = true;
             count += 1;
         }
-        for &id in waiting[..count].iter().filter(|_| model.levels_sessions()) {
+        for &id in waiting[..count].iter().filter(|_| levels) {
             self.load.remove(&model.segments[id], least(id));
             self.load.add(&model.segments[id], candidate.mode(model, id));
         }

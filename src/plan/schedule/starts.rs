@@ -34,6 +34,11 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
         urgent.iter_mut().for_each(|it| it.order.sort_by_key(|&id| Reverse(tails[id])));
         starts.extend(urgent);
     }
+    if model.has_risks() {
+        let mut riskiest = starts.clone();
+        riskiest.iter_mut().for_each(|start| riskiest_first(model, start));
+        starts.extend(riskiest);
+    }
     if model.timing == Timing::Sessions {
         starts.iter_mut().for_each(|start| deal_sessions(model, start));
         let exact = exact::sessions(model).filter(|_| model.discipline == Discipline::Free);
@@ -85,6 +90,16 @@ fn longest_first(model: &Model, modes: IndexVec<SegmentId, usize>, buses: Vec<Ga
     let duration = |id: SegmentId| model.segments[id].modes[modes[id]].duration;
     let order = model.segments.indices().sorted_by_key(|&id| Reverse(duration(id))).collect();
     Candidate { buses, ..Candidate::new(model, order, modes) }
+}
+
+/// Smith's rule: by the chance to end the test, for the time that the wires are held.
+fn riskiest_first(model: &Model, candidate: &mut Candidate) {
+    let worth = |id: SegmentId| {
+        let mode = &model.segments[id].modes[candidate.modes[id]];
+        let risk = model.segments[id].risk.as_ref().map_or(0.0, |risk| risk.probability());
+        risk / (mode.duration as f64 * f64::from(mode.width.max(1)))
+    };
+    candidate.order.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
 }
 
 /// In their order, segments fill the wires of one session after another, or take turns on their bus.

@@ -44,6 +44,12 @@ impl Timeline {
         start
     }
 
+    /// The first time from `start` on at which `amount` is not free, or else the greatest there is.
+    pub fn until(&self, start: u64, amount: u64) -> u64 {
+        let later = self.0.iter().skip_while(|step| step.end <= start);
+        later.take_while(|step| step.free >= amount).last().map_or(start, |step| step.end)
+    }
+
     #[inline]
     pub fn reserve(&mut self, start: u64, end: u64, amount: u64) {
         let steps = &mut self.0;
@@ -97,6 +103,11 @@ impl Bookings {
         demands.fold(start, |start, demand| {
             self.0[demand.resource].earliest(start, duration, demand.amount)
         })
+    }
+
+    /// For how long after `start` all `demands` are met.
+    pub(super) fn until(&self, start: u64, demands: Demands) -> u64 {
+        demands.map(|it| self.0[it.resource].until(start, it.amount)).fold(u64::MAX, u64::min)
     }
 
     #[inline]

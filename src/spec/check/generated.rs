@@ -102,7 +102,7 @@ impl Inner {
     pub fn controls(&self, ports: &mut Ports<'_>, report: &mut Report) -> Option<()> {
         for name in TEST_PINS {
             let expected = match name {
-                "tam_clock" => None,
+                "tam_clock" | "test_fail" => None,
                 "tam_in" => Some((Input, self.chip.tam_width)),
                 "tam_out" => Some((Output, self.chip.tam_width)),
                 "wso" | "test_done" => Some((Output, 1)),

@@ -2,7 +2,7 @@
 
 use super::demands::Demands;
 use super::generated::Inner;
-use super::power;
+use super::{failures, power};
 use crate::soc::{Mega, Test, TestKind};
 use crate::spec::format::{Core, MegaCore};
 use crate::spec::report::Report;
@@ -49,7 +49,8 @@ pub(super) fn check(
         report.error(width.span, "out_of_range", message, "lower it, or remove it");
     }
     let kind = TestKind::Mega { cycles: Cycles(cycles) };
-    let test = Test { name: TEST_NAME.into(), power: power?, kind };
+    let failures = failures::curve(kind, written.defect_probability.as_ref(), None, report)?;
+    let test = Test { name: TEST_NAME.into(), power: power?, kind, failures, is_paused: false };
     demands.power(&test, written.power.as_ref().map_or(written.span, |it| it.span), report);
     Some((mega, test))
 }

@@ -14,6 +14,7 @@ mod counts;
 mod demands;
 mod domain_ports;
 mod domains;
+mod failures;
 mod generated;
 mod instances;
 mod keys;

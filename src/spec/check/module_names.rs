@@ -8,13 +8,15 @@ use crate::spec::format::Spec;
 use crate::spec::report::Report;
 
 /// What follows `<name>_` in a generated module's name.
-const OF_CHIP: [&str; 35] = [
+const OF_CHIP: [&str; 37] = [
     "top",
     "test_access",
     "tam",
     "sequencer",
     "schedule",
     "scan_timer",
+    "local_control",
+    "abort_control",
     "retime",
     "wir",
     "wrapper_control",

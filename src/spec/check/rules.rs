@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::names::{self, Scope};
 use super::references::References;
 use super::{all, conflicts};
-use crate::soc::{Rules, SharedResource, TEST_PINS, Tam, TestRef};
+use crate::soc::{Control, Discipline, Rules, SharedResource, TEST_PINS, Tam, TestRef};
 use crate::spec::format::{Resource, Spec, Text};
 use crate::spec::limits;
 use crate::spec::report::Report;
@@ -31,16 +31,52 @@ pub(super) fn check(
         scope.claim("resource", &written.name, written.name.span, report);
         resource(written, references, report)
     }));
-    let pins = spec.pin_limit.as_ref().map(|limit| pins(limit, tam?, references, report));
+    let aborts = aborts(spec, references);
+    if tam.is_some_and(|tam| tam.packet.is_some()) {
+        refuse_for_packets(spec, aborts, report);
+    }
+    let pins = |limit| pins(limit, tam?, aborts.is_some(), references, report);
+    let pins = spec.pin_limit.as_ref().map(pins);
     let clashes = conflicts::clashes(spec, references, report);
     let precedences = precedences(&spec.precedence, references, report);
     Some(Rules {
-        discipline: spec.schedule.discipline,
+        discipline: spec.schedule.discipline.as_deref().copied().unwrap_or_default(),
+        control: spec.schedule.control.as_deref().copied().unwrap_or_default(),
+        aborts: aborts.is_some(),
         effort: spec.schedule.effort.unwrap_or(1),
         resources: all(resources?.into_iter().map(Some).chain(pins))?,
         clashes: clashes?,
         precedences: precedences?,
     })
+}
+
+/// The place that asks for the test to end at the first failure, if one does.
+fn aborts(spec: &Spec, references: &References<'_>) -> Option<Span> {
+    if let Some(given) = &spec.schedule.abort_on_fail {
+        return given.then_some(given.span);
+    }
+    references.cores.iter().find_map(|core| {
+        let of_mega = || core.mega_core.as_ref()?.defect_probability.as_ref();
+        let of_tests = core.tests.iter().find_map(|test| test.defect_probability.as_ref());
+        Some(of_tests.or_else(of_mega)?.span)
+    })
+}
+
+/// The times of a test on a packet bus depend on the slot in which it starts, and on its buffers.
+fn refuse_for_packets(spec: &Spec, aborts: Option<Span>, report: &mut Report) {
+    let (discipline, control) = (spec.schedule.discipline.as_ref(), spec.schedule.control.as_ref());
+    let preempts = discipline.filter(|it| it.value == Discipline::Preemptive).map(|it| it.span);
+    let staggers = control.filter(|it| it.value == Control::Bus).map(|it| it.span);
+    for (span, what, cure) in [
+        (preempts, "pause a test", "use another `discipline`"),
+        (staggers, "wait for a single control bus", "use another `control`"),
+        (aborts, "end the test at the first failure", "set `schedule: { abort_on_fail: false }`"),
+    ] {
+        if let Some(span) = span {
+            let help = format!("{cure}, or another architecture");
+            report.error(span, "not_on_packets", format!("a packet TAM cannot {what}"), help);
+        }
+    }
 }
 
 fn resource(
@@ -69,12 +105,14 @@ fn resource(
 fn pins(
     limit: &At<u32>,
     tam: Tam,
+    aborts: bool,
     references: &References<'_>,
     report: &mut Report,
 ) -> Option<SharedResource> {
     let is_control = |pin: &str| match pin {
         "tam_in" | "tam_out" => false,
         "tam_clock" => tam.packet.map_or(tam.fastest, |bus| bus.rate) > Rate::TESTER,
+        "test_fail" => aborts && references.written().any(|(_, test)| test.cycles.is_some()),
         _ => true,
     };
     let control = TEST_PINS.into_iter().filter(|pin| is_control(pin)).count() as u64;

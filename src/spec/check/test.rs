@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use super::demands::Demands;
 use super::names::{self, Scope};
 use super::ports::Ports;
-use super::power;
+use super::{failures, power};
 use crate::soc::{Launch, PortBit, Role, Test, TestId, TestKind};
 use crate::spec::format::{self, Text};
 use crate::spec::report::Report;
@@ -50,7 +50,18 @@ pub(super) fn check(
             *pass = bit(&test.pass, "self_test_pass", Direction::Output);
         }
         let span = test.power.as_ref().map_or(test.name.span, |power| power.span);
-        let test = Test { name: test.name.value.clone(), power: power.unwrap_or_default(), kind };
+        let (probability, detection) = (test.defect_probability.as_ref(), test.detection.as_ref());
+        if let Some(probability) = probability
+            && kind.is_self_test()
+            && core.rtl.is_some()
+            && test.pass.is_none()
+        {
+            let message = format!("test `{}` has no `pass` port, so it cannot fail", test.name);
+            report.error(probability.span, "missing_key", message, "name the port, or remove this");
+        }
+        let failures = failures::curve(kind, probability, detection, report).unwrap_or_default();
+        let (name, power) = (test.name.value.clone(), power.unwrap_or_default());
+        let test = Test { name, power, kind, failures, is_paused: false };
         demands.power(&test, span, report);
         tests.push(test);
     }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{ClockDomain, Decimal, FrequencyRange, Launch, Scalar, Text, signals};
+use super::{ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, Text, signals};
 use crate::gf2::{Form, Polynomial};
 use crate::spec::limits;
 use crate::spec::yaml::At;
@@ -223,6 +223,10 @@ pub(in crate::spec) struct Test {
     pub power: Option<At<Decimal>>,
     /// The further pins that it needs while it runs, out of `pin_limit`.
     pub control_pins: Option<At<u32>>,
+    /// The chance that it fails, from 0 to 1.
+    pub defect_probability: Option<At<Decimal>>,
+    /// With `patterns`: how soon it fails, if it does. By default every pattern is as likely.
+    pub detection: Option<At<Vec<At<Detection>>>>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -283,4 +287,6 @@ pub(in crate::spec) struct MegaCore {
     pub spec: Option<Text>,
     /// What its test draws at the tester's rate. By default a generated chip's peak, or zero.
     pub power: Option<At<Decimal>>,
+    /// The chance that its test fails, from 0 to 1.
+    pub defect_probability: Option<At<Decimal>>,
 }

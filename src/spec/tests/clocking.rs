@@ -154,7 +154,9 @@ fn a_generated_chip_as_a_mega_core() {
     assert_eq!((&chip.manifest, &chip.spec), (&path("out/manifest.json"), &path("inner.yaml")));
     let of_test = core.ports.iter().filter(|port| port.role == Role::MegaTest);
     let of_test = of_test.map(|port| port.outer_name.as_str()).sorted();
-    assert!(of_test.eq(TEST_PINS.into_iter().filter(|&pin| pin != "tam_clock").sorted()));
+    assert!(of_test.eq(
+        TEST_PINS.into_iter().filter(|&pin| pin != "tam_clock" && pin != "test_fail").sorted()
+    ));
     for (pin, role) in
         [("a_clk", Role::Clock), ("a_rst_n", Role::Reset(Level::Low)), ("a_dq", Role::Unwrapped)]
     {

@@ -1,0 +1,124 @@
+//! Preemption: the search goes on from the best schedule of whole segments, and cuts them into pieces.
+//!
+//! Each piece has its own mode and its own place in the order. Buses stay as they are.
+
+mod decoder;
+mod moves;
+mod start;
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use self::decoder::Pieces;
+use super::anneal::{Found, Landscape, anneal};
+use super::{Demand, Discipline, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId};
+use super::{Slot, lower_bound};
+use crate::random::Random;
+
+/// Each costs a row of the sequencer's table and a timer.
+const MAX_PIECES: u32 = 6;
+
+#[derive(Clone, Copy, Debug)]
+struct Piece {
+    segment: SegmentId,
+    mode: usize,
+    /// The decoder corrects it, so that the last piece of a segment takes what the others leave.
+    units: u64,
+    stop: Stop,
+}
+
+/// What ends a piece that is not the last of its segment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stop {
+    /// Its count of units.
+    Count,
+    /// The need of the whole segment to end by the deadline, with as little area as that allows.
+    Deadline,
+    /// The first time at which it has no room, or at which a wider next piece has.
+    Room,
+}
+
+/// A schedule that is no worse than `whole`, with no more pieces than that takes.
+pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
+    let model = &on_fixed_buses(model.lean(model.discipline), &whole);
+    let mut pieces = Pieces::new(model);
+    let piece = |segment: SegmentId| {
+        let Slot { rate, width, .. } = whole.slots[segment];
+        let mode = model.segments[segment].fastest_within(Gauge { rate, width });
+        let (mode, units) = (mode.expect("a slot has a mode"), model.segments[segment].units);
+        Piece { segment, mode, units, stop: Stop::Count }
+    };
+    let by_start = model.segments.indices().sorted_by_key(|&id| whole.slots[id].start);
+    let bound = if model.has_risks() { 0 } else { lower_bound(model) };
+    let starts = [by_start.map(piece).collect()].into_iter().chain(start::levelled(model, bound));
+    let starts = starts.filter_map(|mut point| {
+        Some(Found { value: pieces.score(&mut point, u64::MAX, f64::MAX)?.value, point })
+    });
+    let starts = starts.collect_vec();
+    let Some(unsplit) = starts.first().map(|found| found.value) else { return whole };
+
+    let best = anneal(&pieces, &starts, bound, work);
+    if best.value >= unsplit {
+        return whole;
+    }
+    let mut best = tidy(Pieces::new(model), best, work / 16);
+    pieces.score(&mut best, u64::MAX, f64::MAX);
+    let mut schedule = Schedule { pieces: BTreeMap::new(), ..whole };
+    let placed = best.iter().zip(pieces.slots).map(|(it, slot)| (it.segment, (slot, it.units)));
+    for (segment, pieces) in placed.into_grouping_map().collect::<Vec<_>>() {
+        schedule.slots[segment] = Slot { end: pieces[pieces.len() - 1].0.end, ..pieces[0].0 };
+        schedule.pieces.extend((pieces.len() > 1).then_some((segment, pieces)));
+    }
+    schedule
+}
+
+/// Each bus as an exclusive resource, and its segments with just the modes that they have on it.
+fn on_fixed_buses(mut model: Model, schedule: &Schedule) -> Model {
+    for groups in &schedule.buses {
+        let bus = Demand { resource: model.resources.push(Resource::Exclusive), amount: 1 };
+        for &id in groups.iter().flat_map(|&group| &model.groups[group]) {
+            let (segment, Slot { start, end, width, rate }) =
+                (&mut model.segments[id], schedule.slots[id]);
+            let own = segment.modes.iter().find(|mode| mode.gauge() == Gauge { rate, width });
+            let own = own.expect("a slot has a mode").clone();
+            let pace =
+                Pace { latency: own.pace.latency + (end - start - own.duration), ..own.pace };
+            segment.modes = [Mode { duration: end - start, pace, ..own }].into();
+            segment.demands.push(bus);
+        }
+    }
+    if model.discipline != Discipline::Free {
+        model.discipline = Discipline::Buses { neighbour_delay: 0 };
+    }
+    model
+}
+
+/// Wanders among schedules that are no worse, towards fewer pieces and fewer widths.
+fn tidy(mut pieces: Pieces, found: Found<Vec<Piece>>, work: u64) -> Vec<Piece> {
+    let hardware = |point: &[Piece]| {
+        (
+            point.len(),
+            point.iter().map(|it| (it.segment, it.mode)).sorted_unstable().dedup().count(),
+        )
+    };
+    let Found { point: mut current, value } = found;
+    current.iter_mut().for_each(|piece| piece.stop = Stop::Count);
+    let (mut merit, mut trial) = ((value, hardware(&current)), Vec::new());
+    let mut random = Random::new(0);
+    while pieces.work() < work {
+        pieces.copy(&mut trial, &current);
+        let kind = random.below(3);
+        let moved = (kind == 0 || pieces.change(&mut trial, &mut random))
+            && (kind == 1 || moves::merge(&mut trial, &mut random));
+        if moved && let Some(score) = pieces.score(&mut trial, merit.0, 0.0) {
+            trial.iter_mut().for_each(|piece| piece.stop = Stop::Count);
+            pieces.work += 16 * trial.len() as u64;
+            if (score.value, hardware(&trial)) <= merit {
+                merit = (score.value, hardware(&trial));
+                std::mem::swap(&mut current, &mut trial);
+            }
+        }
+    }
+    current
+}
