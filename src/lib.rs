@@ -14,12 +14,14 @@ mod output;
 mod plan;
 mod program;
 mod random;
+mod report;
 mod sim;
 mod soc;
 mod source;
 mod spec;
 mod units;
 mod verilog;
+mod yosys;
 
 #[doc(hidden)]
 pub use cli::main;

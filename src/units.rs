@@ -14,6 +14,14 @@ use serde::{Deserialize, Serialize};
 #[serde(transparent)]
 pub(crate) struct Cycles(pub u64);
 
+impl Cycles {
+    /// Rounded up, so that only what meets the bound shows no gap.
+    pub fn percent_above(self, bound: Self) -> String {
+        let gap = (u128::from((self - bound).0) * 10_000).div_ceil(bound.0.max(1).into());
+        format!("{}.{:02}", gap / 100, gap % 100)
+    }
+}
+
 impl Add for Cycles {
     type Output = Self;
     fn add(self, other: Self) -> Self {

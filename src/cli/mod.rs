@@ -9,6 +9,7 @@ mod generate;
 mod import;
 mod netlist_args;
 mod plan;
+mod report;
 mod scan;
 mod schema;
 mod sim;
@@ -33,6 +34,7 @@ enum Command {
     Diff(diff::Args),
     Plan(plan::Args),
     Explore(explore::Args),
+    Report(report::Args),
     Sim(sim::Args),
     Import(import::Args),
     Block(block::Args),
@@ -57,6 +59,7 @@ pub fn main() -> ExitCode {
         Command::Diff(args) => diff::run(args),
         Command::Plan(args) => plan::run(args),
         Command::Explore(args) => explore::run(args),
+        Command::Report(args) => report::run(args),
         Command::Sim(args) => sim::run(args),
         Command::Import(args) => import::run(args),
         Command::Block(args) => block::run(args),

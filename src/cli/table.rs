@@ -4,8 +4,6 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use crate::units::Cycles;
-
 /// The columns of `numbers` are set flush right. No line ends in a space.
 pub(super) fn columns(rows: &[Vec<String>], numbers: Range<usize>) -> String {
     let count = rows.iter().map(Vec::len).max().unwrap_or(0);
@@ -18,10 +16,4 @@ pub(super) fn columns(rows: &[Vec<String>], numbers: Range<usize>) -> String {
     let line =
         |row: &Vec<String>| row.iter().enumerate().map(cell).join("  ").trim_end().to_owned();
     rows.iter().map(line).join("\n")
-}
-
-/// In percent, and rounded up, so that only a plan that meets the bound shows no gap.
-pub(super) fn gap(cycles: Cycles, bound: Cycles) -> String {
-    let gap = (u128::from((cycles - bound).0) * 10_000).div_ceil(bound.0.max(1).into());
-    format!("{}.{:02}", gap / 100, gap % 100)
 }

@@ -9,6 +9,7 @@ mod lock;
 mod manifest;
 mod record;
 mod render;
+mod replace;
 mod summary;
 mod tree;
 mod write;
@@ -18,6 +19,7 @@ pub(crate) use depfile::Depfile;
 pub(crate) use folder::Folder;
 pub(crate) use lock::{other_overrides, plan_for};
 pub(crate) use render::{inputs, render};
+pub(crate) use replace::{folder_of, replace};
 pub(crate) use summary::summary;
 pub(crate) use tree::Tree;
 

@@ -5,6 +5,7 @@
 //! instead. Every plan leaves through `check`.
 
 mod assemble;
+mod bottleneck;
 mod cadence;
 mod capture_window;
 mod check;
@@ -33,6 +34,7 @@ mod virtual_cores;
 mod ways;
 mod wrapper;
 
+pub(crate) use bottleneck::{Limit, bottleneck};
 pub(crate) use cadence::*;
 pub(crate) use capture_window::*;
 pub(crate) use control::{Distribution, Row, Trigger};

@@ -2,7 +2,7 @@
 
 use crate::hw::wrapper::Segment;
 use crate::hw::{Design, Slot};
-use crate::soc::{ChainId, PatternSet, PortId};
+use crate::soc::{ChainId, Pattern, PortId};
 
 /// Where a flip-flop of a wrapper chain gets its bit.
 #[derive(Clone, Copy)]
@@ -12,7 +12,8 @@ enum Source {
 }
 
 pub(super) struct Loads<'a> {
-    given: &'a PatternSet,
+    /// From the first that this test or piece loads.
+    patterns: &'a [Pattern],
     /// Each wrapper chain, from its scan input on.
     chains: Vec<Vec<Source>>,
 }
@@ -22,6 +23,8 @@ impl<'a> Loads<'a> {
     pub fn of(design: &'a Design, slot: &Slot) -> Option<Self> {
         let (core, wrapper) = (design.soc.core_of(slot.instance), design.wrapper(slot.instance));
         let given = core.tests[slot.test].given.as_deref()?;
+        let patterns =
+            &given.patterns[design.planned(slot).part.map_or(0, |part| part.first as usize)..];
         let starts = core
             .chains
             .iter()
@@ -43,14 +46,14 @@ impl<'a> Loads<'a> {
         };
         let paths = &wrapper.layouts[wrapper.layout_of[slot.test]?].paths;
         Some(Self {
-            given,
+            patterns,
             chains: paths.iter().map(|path| path.iter().flat_map(sources).collect()).collect(),
         })
     }
 
     /// What enters a chain when `later` more shifts of a pattern's load follow. Low where it does not matter.
     pub fn bit(&self, pattern: u64, chain: usize, later: u64) -> bool {
-        let Some(pattern) = self.given.patterns.get(pattern as usize) else { return false };
+        let Some(pattern) = self.patterns.get(pattern as usize) else { return false };
         match self.chains[chain].get(later as usize) {
             Some(&Source::State(place)) => pattern.state[place],
             Some(&Source::Port(port, offset)) => pattern.inputs[port].get(offset) == Some(&true),

@@ -14,6 +14,7 @@ use super::verdict::{Reader, Verdict};
 use super::workspace::Workspace;
 use super::{Event, Options, vectors};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::output::{folder_of, replace};
 use crate::program::Target;
 
 /// The lines of a tool's output that an error shows.
@@ -102,21 +103,6 @@ pub(super) fn keep_waves(folder: &Path, file: &Path) -> Result<()> {
     let copied =
         replace(file, |copy| io::copy(&mut File::open(folder.join(WAVES))?, copy).map(drop));
     Ok(copied.map_err(|error| Diagnostic::io("write", file, &error))?)
-}
-
-/// Writes a file that is too large to hold in memory, whole or not at all.
-pub(super) fn replace(
-    path: &Path,
-    fill: impl FnOnce(&mut File) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut draft =
-        tempfile::Builder::new().make_in(folder_of(path), |draft| File::create_new(draft))?;
-    fill(draft.as_file_mut())?;
-    draft.persist(path).map(drop).map_err(|failure| failure.error)
-}
-
-fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 fn command(words: &[String], folder: &Path) -> Command {

@@ -127,7 +127,7 @@ pub(super) fn check_target(folder: &Path, target: &Target) -> Result<()> {
 pub(super) fn save(folder: &Path, program: Program, target: &Target) -> Result<()> {
     for (name, _, writer) in files(target) {
         let path = folder.join(name);
-        let written = super::run::replace(&path, |file| writer(file, program, target));
+        let written = crate::output::replace(&path, |file| writer(file, program, target));
         written.map_err(|error| Diagnostic::io("write", &path, &error))?;
     }
     Ok(())

@@ -22,6 +22,8 @@ const SEED: u64 = 1;
 struct Generated {
     coverage: Coverage,
     patterns: Vec<String>,
+    /// The faults that the patterns up to each detect.
+    detected: Vec<u64>,
 }
 
 /// `soc` is what `spec` means.
@@ -36,14 +38,26 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
                 None | Some(format::Fill::Random) => Fill::Random,
                 Some(format::Fill::LowPower) => Fill::LowPower,
             };
-            let Generated { coverage, patterns } = cached(&gates, fill);
+            let Generated { coverage, patterns, detected } = cached(&gates, fill);
             let patterns: Vec<_> =
                 patterns.iter().map(|digits| pattern(core, &gates, digits)).collect();
             let test = &mut core.tests[id];
             test.kind = TestKind::Scan { patterns: patterns.len() as u64, uses_chains: true };
+            if let Some(&(_, probability)) = test.failures.last() {
+                test.failures = failures(probability, &detected);
+            }
             test.given = Some(Arc::new(PatternSet { patterns, coverage: Some(coverage) }));
         }
     });
+}
+
+/// Takes each detected fault as equally likely. A point for each doubling of the patterns is enough.
+fn failures(probability: f64, detected: &[u64]) -> Vec<(u64, f64)> {
+    let all = detected.last().map_or(1, |&all| all.max(1)) as f64;
+    let doublings = (0..).map(|power| 1 << power).take_while(|&count| count < detected.len());
+    let between =
+        doublings.map(|count| (count as u64, probability * detected[count - 1] as f64 / all));
+    [(0, 0.0)].into_iter().chain(between).chain([(detected.len() as u64, probability)]).collect()
 }
 
 fn cached(gates: &Gates, fill: Fill) -> Generated {
@@ -79,7 +93,14 @@ fn run(gates: &Gates, fill: Fill) -> Generated {
             .map(|&bit| if bit { '1' } else { '0' })
             .collect()
     };
-    Generated { coverage, patterns: set.patterns.iter().map(digits).collect() }
+    let mut detected = vec![0; set.patterns.len()];
+    for status in &set.statuses {
+        if let &Status::Detected(first) = status {
+            detected[first as usize] += 1;
+        }
+    }
+    (1..detected.len()).for_each(|pattern| detected[pattern] += detected[pattern - 1]);
+    Generated { coverage, detected, patterns: set.patterns.iter().map(digits).collect() }
 }
 
 fn pattern(core: &Core, gates: &Gates, digits: &str) -> Pattern {

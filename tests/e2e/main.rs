@@ -14,6 +14,7 @@ mod packets;
 mod plan;
 mod random_socs;
 mod real_cores;
+mod report;
 mod rtl_cores;
 mod serial_port;
 mod sim;

@@ -127,7 +127,7 @@ fn rows(sweep: &Sweep, points: &[Point]) -> Vec<Vec<String>> {
     let mut columns: Vec<Column> = vec![
         ("test_cycles", |it| it.test_cycles.to_string()),
         ("lower_bound", |it| it.lower_bound.to_string()),
-        ("gap_percent", |it| table::gap(it.test_cycles, it.lower_bound)),
+        ("gap_percent", |it| it.test_cycles.percent_above(it.lower_bound)),
         ("total_cycles", |it| it.total_cycles.to_string()),
         ("peak_power", |it| it.peak_power.to_string()),
     ];

@@ -62,7 +62,7 @@ fn report(plan: &Document, control: &Distribution) -> String {
     let gap = if cycles == bound {
         "proved optimal".into()
     } else {
-        format!("{}% above the lower bound of {bound}", table::gap(cycles, bound))
+        format!("{}% above the lower bound of {bound}", cycles.percent_above(bound))
     };
     lines.push(format!("\ntest cycles   {cycles} ({gap})"));
     lines.push(format!("total cycles  {}", plan.total_cycles));

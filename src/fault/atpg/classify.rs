@@ -25,7 +25,10 @@ const SAT_CONFLICTS: u32 = 100_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Class {
     /// With how many of the random patterns detect it, and one of the [`Examples`] that does.
-    Testable { times: u32, example: u64 },
+    Testable {
+        times: u32,
+        example: u64,
+    },
     Undecided,
     Redundant,
 }
@@ -58,10 +61,14 @@ pub(super) fn classify(
     let mut groups = (0..RANDOM_GROUPS).map(random_group).collect_vec();
     let detections = simulate(circuit, targets, &random, EASY, Vector::fastest());
     let mut classes = (detections.iter())
-        .map(|it| it.first.map_or(Class::Undecided, |example| Class::Testable { times: it.times, example }))
+        .map(|it| {
+            it.first
+                .map_or(Class::Undecided, |example| Class::Testable { times: it.times, example })
+        })
         .collect_vec();
 
-    let mut live = classes.iter().positions(|&it| it == Class::Undecided).map(|it| it as u32).collect_vec();
+    let mut live =
+        classes.iter().positions(|&it| it == Class::Undecided).map(|it| it as u32).collect_vec();
     let mut is_tried = vec![false; targets.len()];
     let mut kernel = Kernel::<u64>::new(circuit);
     let idle = Mutex::new(Vec::new());
@@ -69,7 +76,8 @@ pub(super) fn classify(
     loop {
         // Neighbours would have much the same test.
         let untried = live.iter().map(|&it| it as usize).filter(|&it| !is_tried[it]).collect_vec();
-        let batch = untried.iter().copied().step_by(untried.len().div_ceil(64).max(1)).collect_vec();
+        let batch =
+            untried.iter().copied().step_by(untried.len().div_ceil(64).max(1)).collect_vec();
         if batch.is_empty() {
             return (classes, Examples(groups));
         }

@@ -76,7 +76,11 @@ impl<'a> Packer<'a> {
         self.is_live = vec![true; self.targets.len()];
     }
 
-    fn first_round(&mut self, mut waiting: Vec<u32>, example: impl Fn(u32) -> Vec<bool>) -> Vec<Vec<bool>> {
+    fn first_round(
+        &mut self,
+        mut waiting: Vec<u32>,
+        example: impl Fn(u32) -> Vec<bool>,
+    ) -> Vec<Vec<bool>> {
         self.start_round();
         while let Some((&first, others)) = waiting.split_first() {
             let bits = (0..self.circuit.width).map(|_| self.random.bit()).collect_vec();
@@ -115,7 +119,8 @@ impl<'a> Packer<'a> {
         duties[..strong].reverse();
         let is_essential = |&&target: &&u32| detections[target as usize].times == 1;
         let of_strong = duties[..strong].iter().rev().flatten().filter(is_essential);
-        let mut wishes = duties[strong..].iter().rev().flatten().chain(of_strong).copied().collect_vec();
+        let mut wishes =
+            duties[strong..].iter().rev().flatten().chain(of_strong).copied().collect_vec();
 
         self.start_round();
         for (pattern, duty) in patterns.iter().zip(&mut duties) {

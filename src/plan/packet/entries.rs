@@ -78,7 +78,7 @@ impl PacketsEntry {
         }
     }
 
-    pub(in crate::plan) fn packets(&self) -> Packets {
+    pub fn packets(&self) -> Packets {
         let slots = self.slots.iter().fold(0, |slots, slot| slots | 1 << slot.0);
         Packets { slots, pace: self.pace, buffer: self.buffer_bits }
     }

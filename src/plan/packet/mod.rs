@@ -49,6 +49,11 @@ impl Packets {
     pub fn owned(self) -> impl Iterator<Item = u32> {
         (0..SLOTS).filter(move |slot| self.slots >> slot & 1 == 1)
     }
+
+    /// The wires that its slots stand for.
+    pub fn ranks(self) -> impl Iterator<Item = u32> {
+        (0..SLOTS).filter(move |&wire| self.slots & spread([wire]) != 0)
+    }
 }
 
 /// All that the timing of a test on the bus depends on.

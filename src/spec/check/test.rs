@@ -71,6 +71,11 @@ pub(super) fn check(
             *pass = bit(&test.pass, "self_test_pass", Direction::Output);
         }
         let span = test.power.as_ref().map_or(test.name.span, |power| power.span);
+        if let Some(detection) = test.detection.as_ref().filter(|_| test.faults.is_some()) {
+            let message = "`detection` is measured where the patterns are generated";
+            report.error(detection.span, "conflicting_keys", message, "remove it");
+            continue;
+        }
         let (probability, detection) = (test.defect_probability.as_ref(), test.detection.as_ref());
         if let Some(probability) = probability
             && kind.is_self_test()

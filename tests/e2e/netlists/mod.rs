@@ -45,7 +45,8 @@ fn a_core_with_every_obstacle_passes_on_every_tam() {
 
 #[test]
 fn a_failure_names_the_flip_flop() {
-    let (sandbox, core) = (Sandbox::new(), "{ name: c, netlist: c.bench, tests: [{ name: t, faults: stuck_at }] }");
+    let (sandbox, core) =
+        (Sandbox::new(), "{ name: c, netlist: c.bench, tests: [{ name: t, faults: stuck_at }] }");
     sandbox.write("c.bench", "OUTPUT(y)\ntoggle = DFF(y)\ny = NOT(toggle)\n");
     sandbox.write("a.yaml", format!("version: 1\nname: a\ntam: {{ width: 1 }}\ncores: [{core}]\n"));
     assert_catches(&sandbox, &["a.yaml"], "icarus", "c");
@@ -101,4 +102,31 @@ fn a_library_cell_replaces_the_scan_flip_flop() {
     assert!(!sandbox.read("out/cores.f").contains("flip_flop"));
     assert_clean(&sandbox, "out", "netlist_top");
     assert_passes(&sandbox, &["chip.yaml"], "icarus");
+}
+
+#[test]
+fn a_split_test_still_gets_each_of_its_patterns() {
+    let sandbox = unscanned(json!({ "width": 3 }));
+    let mut spec: Value = serde_json::from_str(&sandbox.read("chip.yaml")).unwrap();
+    spec["cores"][0]["tests"] =
+        json!([{ "name": "t", "faults": "stuck_at", "defect_probability": 0.4 }]);
+    // What the cores see at their captures, whatever the order of the tests.
+    let captured = |spec: &Value| {
+        sandbox.write("chip.yaml", spec.to_string());
+        let plan = sandbox.socdft(&["plan", "chip.yaml", "--json"]).exits(0).json();
+        let _ = fs::remove_dir_all(sandbox.path("kept"));
+        sandbox.socdft(&["sim", "chip.yaml", "--keep", "kept"]).exits(0);
+        let watch = "always @(posedge clk_a) if (test_mode && !scan_enable_1) $display(\"captures %m %b\", {nibble, sum, parity});\nendmodule";
+        edit(&sandbox, "kept/rtl/chip_core_scanned.v", "endmodule", watch);
+        let log = sandbox.tool("make", &["-C", "kept", "icarus"]).exits(0).stdout;
+        let mut lines: Vec<_> =
+            log.lines().filter(|line| line.starts_with("captures")).map(str::to_owned).collect();
+        lines.sort();
+        (plan["tests"].as_array().unwrap().len(), lines)
+    };
+    let (tests, whole) = captured(&spec);
+    spec["schedule"] = json!({ "discipline": "preemptive", "abort_on_fail": true });
+    let (pieces, split) = captured(&spec);
+    assert!(pieces > tests && whole.len() > 8);
+    assert_eq!(whole, split);
 }
