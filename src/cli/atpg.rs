@@ -23,14 +23,18 @@ pub(super) struct Args {
     /// What goes into the bits that no fault needs
     #[arg(long, value_enum, default_value_t)]
     fill: Fill,
+    /// Search N times as long, for fewer patterns and fewer aborted faults
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    effort: u32,
     #[command(flatten)]
     netlist: NetlistArgs,
 }
 
-pub(super) fn run(Args { output, fill, netlist: args }: Args) -> Result<Outcome> {
+pub(super) fn run(Args { output, fill, effort, netlist: args }: Args) -> Result<Outcome> {
     let (netlist, chains) = args.load()?;
     let test = ScanTest::new(&netlist, &chains, args.model);
-    let set = test.generate(fill, args.seed);
+    let set = test.generate(fill, args.seed, effort);
     if let Some(path) = output {
         write(&path, &format!("{:#}\n", document(&args, &test, &set)))?;
     }

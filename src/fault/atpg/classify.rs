@@ -19,13 +19,16 @@ const RANDOM_GROUPS: usize = 32;
 /// A target that so many random patterns detect is as easy as any.
 const EASY: u32 = 64;
 const SEARCH_CONFLICTS: u32 = 100;
-const SAT_CONFLICTS: u32 = 100_000;
+const SAT_CONFLICTS: u32 = 30_000;
 
 /// The better is the less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Class {
     /// With how many of the random patterns detect it, and one of the [`Examples`] that does.
-    Testable { times: u32, example: u64 },
+    Testable {
+        times: u32,
+        example: u64,
+    },
     Undecided,
     Redundant,
 }
@@ -48,6 +51,7 @@ pub(super) fn classify(
     guide: &Guide,
     targets: &[Target],
     seed: u64,
+    effort: u32,
 ) -> (Vec<Class>, Examples) {
     let random = RandomPatterns { seed, count: 64 * RANDOM_GROUPS as u64 };
     let random_group = |group: usize| {
@@ -58,10 +62,14 @@ pub(super) fn classify(
     let mut groups = (0..RANDOM_GROUPS).map(random_group).collect_vec();
     let detections = simulate(circuit, targets, &random, EASY, Vector::fastest());
     let mut classes = (detections.iter())
-        .map(|it| it.first.map_or(Class::Undecided, |example| Class::Testable { times: it.times, example }))
+        .map(|it| {
+            it.first
+                .map_or(Class::Undecided, |example| Class::Testable { times: it.times, example })
+        })
         .collect_vec();
 
-    let mut live = classes.iter().positions(|&it| it == Class::Undecided).map(|it| it as u32).collect_vec();
+    let mut live =
+        classes.iter().positions(|&it| it == Class::Undecided).map(|it| it as u32).collect_vec();
     let mut is_tried = vec![false; targets.len()];
     let mut kernel = Kernel::<u64>::new(circuit);
     let idle = Mutex::new(Vec::new());
@@ -69,7 +77,8 @@ pub(super) fn classify(
     loop {
         // Neighbours would have much the same test.
         let untried = live.iter().map(|&it| it as usize).filter(|&it| !is_tried[it]).collect_vec();
-        let batch = untried.iter().copied().step_by(untried.len().div_ceil(64).max(1)).collect_vec();
+        let batch =
+            untried.iter().copied().step_by(untried.len().div_ceil(64).max(1)).collect_vec();
         if batch.is_empty() {
             return (classes, Examples(groups));
         }
@@ -78,7 +87,8 @@ pub(super) fn classify(
             .map(|(place, &target)| {
                 let search = idle().pop();
                 let mut search = search.unwrap_or_else(|| Search::new(circuit, guide));
-                let result = find_test(circuit, &mut search, &targets[target], lane(&start, place));
+                let result =
+                    find_test(circuit, &mut search, &targets[target], lane(&start, place), effort);
                 idle().push(search);
                 result
             })
@@ -111,12 +121,13 @@ fn find_test(
     search: &mut Search,
     target: &Target,
     mut bits: Vec<bool>,
+    effort: u32,
 ) -> Result<Vec<bool>, Class> {
     search.start(&bits);
     match search.find(target, SEARCH_CONFLICTS) {
         Outcome::Found => Ok(search.pattern.bits().to_vec()),
         Outcome::Impossible => Err(Class::Redundant),
-        Outcome::GaveUp => match sat::solve(circuit, target, SAT_CONFLICTS) {
+        Outcome::GaveUp => match sat::solve(circuit, target, SAT_CONFLICTS * effort) {
             Verdict::Test(literals) => {
                 literals.iter().for_each(|it| bits[it.node() - 1] = !it.is_inverted());
                 Ok(bits)

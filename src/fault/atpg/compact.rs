@@ -20,6 +20,8 @@ use crate::random::Random;
 const CONFLICTS: u32 = 10;
 /// The searches that may fail before a pattern counts as full.
 const FAILURES: u32 = 60;
+/// A target on which the search has given up more often than this is tried ever more rarely.
+const STALLS: usize = 4;
 /// One pattern in so many is weak.
 const WEAK: usize = 20;
 /// The rounds end when this many in a row have saved nothing, or when their steps are used up.
@@ -34,12 +36,14 @@ pub(super) struct Packer<'a> {
     search: Search<'a>,
     kernel: Kernel<'a, u64>,
     random: Random,
-    /// How often the search gave up on each target. It is tried that much more rarely.
+    /// How often the search gave up on each target.
     stalls: Vec<usize>,
     /// The targets that the patterns of this round have yet to detect, in order, and as a set.
     live: Vec<u32>,
     is_live: Vec<bool>,
     patterns: Vec<Vec<bool>>,
+    /// The patterns of all rounds.
+    simulated: u64,
 }
 
 impl<'a> Packer<'a> {
@@ -54,15 +58,21 @@ impl<'a> Packer<'a> {
             live: Vec::new(),
             is_live: Vec::new(),
             patterns: Vec::new(),
+            simulated: 0,
         }
     }
 
     /// `order` has the hardest target first, and `example` gives a test for each.
-    pub fn pack(mut self, order: &[u32], example: impl Fn(u32) -> Vec<bool>) -> Vec<Vec<bool>> {
+    pub fn pack(
+        mut self,
+        order: &[u32],
+        example: impl Fn(u32) -> Vec<bool>,
+        effort: u32,
+    ) -> Vec<Vec<bool>> {
         let mut patterns = self.first_round(order.to_vec(), example);
-        let last_step = self.search.steps() + STEPS_PER_TARGET * order.len() as u64;
+        let last_step = self.steps() + STEPS_PER_TARGET * u64::from(effort) * order.len() as u64;
         let (mut rounds, mut in_vain) = (0, 0);
-        while in_vain < PATIENCE && (rounds < LEAST_ROUNDS || self.search.steps() < last_step) {
+        while in_vain < PATIENCE * effort && (rounds < LEAST_ROUNDS || self.steps() < last_step) {
             let before = patterns.len();
             patterns = self.next_round(patterns, order);
             in_vain = if patterns.len() < before { 0 } else { in_vain + 1 };
@@ -71,12 +81,21 @@ impl<'a> Packer<'a> {
         patterns
     }
 
+    /// Simulating a node takes about half as long as a step of the search.
+    fn steps(&self) -> u64 {
+        self.search.steps() + self.simulated * self.circuit.nodes.len() as u64 / 2
+    }
+
     fn start_round(&mut self) {
         self.live = (0..self.targets.len() as u32).collect();
         self.is_live = vec![true; self.targets.len()];
     }
 
-    fn first_round(&mut self, mut waiting: Vec<u32>, example: impl Fn(u32) -> Vec<bool>) -> Vec<Vec<bool>> {
+    fn first_round(
+        &mut self,
+        mut waiting: Vec<u32>,
+        example: impl Fn(u32) -> Vec<bool>,
+    ) -> Vec<Vec<bool>> {
         self.start_round();
         while let Some((&first, others)) = waiting.split_first() {
             let bits = (0..self.circuit.width).map(|_| self.random.bit()).collect_vec();
@@ -115,7 +134,8 @@ impl<'a> Packer<'a> {
         duties[..strong].reverse();
         let is_essential = |&&target: &&u32| detections[target as usize].times == 1;
         let of_strong = duties[..strong].iter().rev().flatten().filter(is_essential);
-        let mut wishes = duties[strong..].iter().rev().flatten().chain(of_strong).copied().collect_vec();
+        let mut wishes =
+            duties[strong..].iter().rev().flatten().chain(of_strong).copied().collect_vec();
 
         self.start_round();
         for (pattern, duty) in patterns.iter().zip(&mut duties) {
@@ -140,7 +160,9 @@ impl<'a> Packer<'a> {
         let mut failures = FAILURES;
         for &wish in wishes {
             let (target, stalls) = (&self.targets[wish as usize], &mut self.stalls[wish as usize]);
-            if !self.search.is_promising(target) || *stalls > 0 && self.random.below(*stalls) > 0 {
+            if !self.search.is_promising(target)
+                || *stalls > STALLS && self.random.below(*stalls) > STALLS
+            {
                 continue;
             }
             let outcome = self.search.add(target, CONFLICTS);
@@ -159,5 +181,6 @@ impl<'a> Packer<'a> {
         self.live.retain(|&target| self.is_live[target as usize]);
         self.kernel.detect(self.targets, &self.live, 1, |target, _| self.is_live[target] = false);
         self.patterns.push(bits.to_vec());
+        self.simulated += 1;
     }
 }

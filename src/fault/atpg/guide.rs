@@ -1,12 +1,10 @@
 //! Estimates that steer the search: how hard a line is to set, and which way out is easiest.
 
-use crate::fault::circuit::{Circuit, Kind, Literal, Node, Reader, Target};
+use crate::fault::circuit::{Circuit, Kind, Literal, Node, Reader};
 
 pub(super) struct Guide {
     /// About how many nodes it takes to make each literal true.
     costs: Vec<u32>,
-    /// Likewise, to make a change at each node show at an output.
-    distances: Vec<u32>,
     ways: Vec<Reader>,
     first_ways: Vec<u32>,
 }
@@ -49,16 +47,11 @@ impl Guide {
                 distances[node] = own.first().map_or(NEVER, distance);
             }
         }
-        Self { costs, distances, ways, first_ways }
+        Self { costs, ways, first_ways }
     }
 
     pub fn cost(&self, literal: Literal) -> u32 {
         self.costs[literal.index()]
-    }
-
-    pub fn difficulty(&self, target: &Target) -> u32 {
-        let costs = target.needs.iter().map(|&need| self.cost(need));
-        costs.fold(self.distances[target.node as usize], u32::saturating_add)
     }
 
     /// The edges on which a fault's effect can leave `node`, the easiest first.

@@ -13,8 +13,6 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-use std::cmp::Reverse;
-
 use itertools::Itertools;
 
 use super::{ScanTest, Vector, list};
@@ -55,10 +53,11 @@ pub(crate) struct TestSet {
 }
 
 impl ScanTest<'_> {
-    pub fn generate(&self, fill: Fill, seed: u64) -> TestSet {
+    /// `effort`, from 1 up, multiplies the limits of compaction and of the SAT solver.
+    pub fn generate(&self, fill: Fill, seed: u64, effort: u32) -> TestSet {
         let circuit = &self.circuit;
         let guide = Guide::new(circuit);
-        let (classes, examples) = classify::classify(circuit, &guide, &self.targets, seed);
+        let (classes, examples) = classify::classify(circuit, &guide, &self.targets, seed, effort);
         // One target is enough for each fault.
         let mut best = vec![(Class::Redundant, usize::MAX); self.faults.len()];
         for (index, (target, &class)) in self.targets.iter().zip(&classes).enumerate() {
@@ -73,13 +72,10 @@ impl ScanTest<'_> {
         let targets = chosen.iter().map(|&(index, ..)| self.targets[index]).collect_vec();
         let mut random = Random::new(seed);
         let mut order = (0..targets.len() as u32).collect_vec();
-        order.sort_by_cached_key(|&target| {
-            let (index, times, _) = chosen[target as usize];
-            (times, Reverse(guide.difficulty(&self.targets[index])), random.word())
-        });
+        order.sort_by_cached_key(|&target| (chosen[target as usize].1, random.word()));
 
         let example = |target: u32| examples.pattern(chosen[target as usize].2);
-        let packed = Packer::new(circuit, &guide, &targets, seed).pack(&order, example);
+        let packed = Packer::new(circuit, &guide, &targets, seed).pack(&order, example, effort);
         let cubes = cubes::relax(circuit, &guide, &targets, &packed);
         let patterns = fill.apply(self, &cubes, seed);
 
