@@ -34,7 +34,7 @@ pub(super) struct Args {
 pub(super) fn run(Args { output, fill, effort, netlist: args }: Args) -> Result<Outcome> {
     let (netlist, chains) = args.load()?;
     let test = ScanTest::new(&netlist, &chains, args.model);
-    let set = test.generate(fill, args.seed, effort);
+    let set = test.generate_with_effort(fill, args.seed, effort);
     if let Some(path) = output {
         write(&path, &format!("{:#}\n", document(&args, &test, &set)))?;
     }

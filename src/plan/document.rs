@@ -16,7 +16,8 @@ use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChai
 use super::{assemble, json, ways};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::soc::{
-    Architecture, ChainId, Control, Coverage, Discipline, Instance, InstanceId, Overrides, Soc, Test,
+    Architecture, ChainId, Control, Coverage, Discipline, Instance, InstanceId, Overrides, Soc,
+    Test,
 };
 use crate::source::Source;
 use crate::units::{Cycles, Power, Rate};

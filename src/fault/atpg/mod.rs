@@ -53,8 +53,12 @@ pub(crate) struct TestSet {
 }
 
 impl ScanTest<'_> {
+    pub fn generate(&self, fill: Fill, seed: u64) -> TestSet {
+        self.generate_with_effort(fill, seed, 1)
+    }
+
     /// `effort`, from 1 up, multiplies the limits of compaction and of the SAT solver.
-    pub fn generate(&self, fill: Fill, seed: u64, effort: u32) -> TestSet {
+    pub fn generate_with_effort(&self, fill: Fill, seed: u64, effort: u32) -> TestSet {
         let circuit = &self.circuit;
         let guide = Guide::new(circuit);
         let (classes, examples) = classify::classify(circuit, &guide, &self.targets, seed, effort);

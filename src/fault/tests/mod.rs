@@ -91,7 +91,7 @@ fn each_fault_is_detected_by_any_fill_or_has_no_test_at_all() {
     for seed in 0..48 {
         let case = Case::new(seed, if seed % 3 == 0 { 3 } else { 2 }, 25);
         let test = ScanTest::new(&case.netlist, &case.chains, case.model);
-        let set = test.generate(if seed < 24 { Fill::Random } else { Fill::LowPower }, seed, 1);
+        let set = test.generate(if seed < 24 { Fill::Random } else { Fill::LowPower }, seed);
         let mut random = Random::new(seed);
         let mut refill = |cube: &Vec<Option<bool>>| {
             cube.iter().map(|bit| bit.unwrap_or_else(|| random.bit())).collect_vec()

@@ -45,7 +45,8 @@ fn a_core_with_every_obstacle_passes_on_every_tam() {
 
 #[test]
 fn a_failure_names_the_flip_flop() {
-    let (sandbox, core) = (Sandbox::new(), "{ name: c, netlist: c.bench, tests: [{ name: t, faults: stuck_at }] }");
+    let (sandbox, core) =
+        (Sandbox::new(), "{ name: c, netlist: c.bench, tests: [{ name: t, faults: stuck_at }] }");
     sandbox.write("c.bench", "OUTPUT(y)\ntoggle = DFF(y)\ny = NOT(toggle)\n");
     sandbox.write("a.yaml", format!("version: 1\nname: a\ntam: {{ width: 1 }}\ncores: [{core}]\n"));
     assert_catches(&sandbox, &["a.yaml"], "icarus", "c");
