@@ -19,7 +19,7 @@ const RANDOM_GROUPS: usize = 32;
 /// A target that so many random patterns detect is as easy as any.
 const EASY: u32 = 64;
 const SEARCH_CONFLICTS: u32 = 100;
-const SAT_CONFLICTS: u32 = 100_000;
+const SAT_CONFLICTS: u32 = 30_000;
 
 /// The better is the less.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,6 +51,7 @@ pub(super) fn classify(
     guide: &Guide,
     targets: &[Target],
     seed: u64,
+    effort: u32,
 ) -> (Vec<Class>, Examples) {
     let random = RandomPatterns { seed, count: 64 * RANDOM_GROUPS as u64 };
     let random_group = |group: usize| {
@@ -86,7 +87,8 @@ pub(super) fn classify(
             .map(|(place, &target)| {
                 let search = idle().pop();
                 let mut search = search.unwrap_or_else(|| Search::new(circuit, guide));
-                let result = find_test(circuit, &mut search, &targets[target], lane(&start, place));
+                let result =
+                    find_test(circuit, &mut search, &targets[target], lane(&start, place), effort);
                 idle().push(search);
                 result
             })
@@ -119,12 +121,13 @@ fn find_test(
     search: &mut Search,
     target: &Target,
     mut bits: Vec<bool>,
+    effort: u32,
 ) -> Result<Vec<bool>, Class> {
     search.start(&bits);
     match search.find(target, SEARCH_CONFLICTS) {
         Outcome::Found => Ok(search.pattern.bits().to_vec()),
         Outcome::Impossible => Err(Class::Redundant),
-        Outcome::GaveUp => match sat::solve(circuit, target, SAT_CONFLICTS) {
+        Outcome::GaveUp => match sat::solve(circuit, target, SAT_CONFLICTS * effort) {
             Verdict::Test(literals) => {
                 literals.iter().for_each(|it| bits[it.node() - 1] = !it.is_inverted());
                 Ok(bits)
