@@ -1,5 +1,6 @@
 //! `socdft plan`.
 
+mod abort;
 mod explore;
 mod rules;
 

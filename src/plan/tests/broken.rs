@@ -32,9 +32,9 @@ fn rewire(plan: &mut Plan, id: Test, first: u32) {
     test(plan, id).wires.iter_mut().zip(first..).for_each(|(wire, new)| *wire = new);
 }
 
-type Fault = (&'static str, fn(&mut Plan));
+pub(super) type Fault = (&'static str, fn(&mut Plan));
 
-fn finds(spec: &str, faults: &[Fault]) {
+pub(super) fn finds(spec: &str, faults: &[Fault]) {
     let soc = load(spec);
     let valid = fresh(&soc).unwrap();
     for (complaint, fault) in faults {
@@ -162,6 +162,8 @@ fn faults_of_rules() {
     finds(&with("precedence: [[aes, uart.u]]"), &[("has to precede", both)]);
     let pll = "resources: [{ name: pll, capacity: 2, users: [aes], amounts: { uart: 2 } }]";
     finds(&with(pll), &[("too much of resource `pll`", both)]);
+    let same_cycle: Fault = ("cannot start both", |plan| together(plan, [MARCH, RANDOM]));
+    finds(&with("schedule: { control: bus }"), &[same_cycle]);
     let late: Fault = ("middle of a session", |plan| {
         together(plan, [RANDOM, UART]);
         test(plan, UART).start.0 += 1;

@@ -3,6 +3,7 @@
 mod broken;
 mod domains;
 mod lock;
+mod pieces;
 mod random_specs;
 mod soft;
 

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::random::Random;
 
-const DISCIPLINES: [&str; 2] = ["sessions", "run_to_completion"];
+const DISCIPLINES: [&str; 4] = ["sessions", "run_to_completion", "run_to_completion", "preemptive"];
 
 /// `with_rates` adds rates, soft cores, clock domains and mega-cores. There is always a plan.
 pub(super) fn random_spec(random: &mut Random, with_rates: bool) -> String {
@@ -22,8 +22,11 @@ pub(super) fn random_spec(random: &mut Random, with_rates: bool) -> String {
          tam: {{ width: {width}, {options} }}\npower_limit: {power}\nconflicts: [[c0, c1]]\ncores:\n"
     );
     let (discipline, capacity) = (DISCIPLINES[below(DISCIPLINES.len())], 1 + below(2));
+    let (control, aborts) = (["star", "bus", "token"][below(3)], below(6) == 0);
     let rules = [
-        format!("schedule: {{ discipline: {discipline} }}"),
+        format!(
+            "schedule: {{ discipline: {discipline}, control: {control}, abort_on_fail: {aborts} }}"
+        ),
         format!("resources: [{{ name: r, capacity: {capacity}, users: [c1, c2] }}]"),
         ["precedence: [[c0, c2]]", "precedence: [[c2, c1, c0]]"][below(2)].into(),
         "compatible: { c2: [c0] }".into(),
@@ -52,7 +55,8 @@ pub(super) fn random_spec(random: &mut Random, with_rates: bool) -> String {
         let tests = (0..below(3).min(kinds)).map(|test| {
             let kind =
                 ["patterns", "cycles", "scan: false, patterns", "random_patterns"][below(kinds)];
-            format!("{{ name: t{test}, {kind}: {}, power: {} }}", 1 + below(20), below(6))
+            let (units, power, chance) = (1 + below(20), below(6), below(6));
+            format!("{{ name: t{test}, {kind}: {units}, power: {power}, defect_probability: 0.{chance} }}")
         });
         let tests = tests.format(", ").to_string();
         let tests = if kinds == 0 { tests } else { format!(", tests: [{tests}]") };

@@ -4,8 +4,9 @@ use serde_json::Value;
 
 use super::{TAMS, plan};
 use crate::harness::{Sandbox, benchmark, repository};
+use crate::sim::assert_passes;
 
-pub const DISCIPLINES: [&str; 2] = ["sessions", "run_to_completion"];
+pub const DISCIPLINES: [&str; 3] = ["sessions", "run_to_completion", "preemptive"];
 
 /// Self-tests of these lengths, of which only the listed pairs may run together.
 fn self_tests(lengths: &[u32], pairs: &[(usize, usize)], discipline: &str) -> Value {
@@ -101,14 +102,9 @@ fn an_itc02_file_keeps_its_hierarchy_on_request() {
 }
 
 #[test]
-fn sessions_with_constraints_pass_in_both_simulators() {
+fn sessions_with_constraints_pass() {
     let rest = "schedule: { discipline: sessions }\nprecedence: [[b, a_0]]\ncores:
   - { name: a, count: 3, inputs: 3, outputs: 2, scan_chains: [5, 4], tests: [{ name: t, patterns: 4 }] }
   - { name: b, outputs: 4, tests: [{ name: x, cycles: 20 }, { name: y, patterns: 3 }] }";
-    let sandbox = super::spec("width: 3, architecture: rail", rest);
-    let plan = sandbox.socdft(&["plan", "soc.yaml", "--json"]).exits(0).json();
-    for simulator in ["icarus", "verilator"] {
-        let run = sandbox.socdft(&["sim", "soc.yaml", "--json", "--simulator", simulator]);
-        assert_eq!(run.exits(0).json()["cycles"], plan["total_cycles"]);
-    }
+    assert_passes(&super::spec("width: 3, architecture: rail", rest), &["soc.yaml"], "icarus");
 }

@@ -73,7 +73,29 @@ impl Chip {
         if instances.len() > 1 && dice.one_in(3) {
             spec["conflicts"] = json!([instances[..2]]);
         }
+        if dice.one_in(2) {
+            schedule(dice, &mut spec, is_packet);
+        }
         Self { spec, verilog, instances }
+    }
+}
+
+/// Another discipline and control. A first pattern that finds nearly all defects makes splits pay.
+fn schedule(dice: &mut Dice, spec: &mut Value, is_packet: bool) {
+    let (disciplines, controls) = match is_packet {
+        true => (&["sessions", "run_to_completion"][..], &["buses", "token"][..]),
+        false => {
+            (&["sessions", "preemptive", "preemptive"][..], &["star", "bus", "buses", "token"][..])
+        }
+    };
+    let aborts = !is_packet && !dice.one_in(3);
+    spec["schedule"] = json!({ "discipline": dice.pick(disciplines), "control": dice.pick(controls), "abort_on_fail": aborts });
+    let cores = spec["cores"].as_array_mut().unwrap().iter_mut();
+    for test in cores.filter_map(|core| core.get_mut("tests")?.as_array_mut()).flatten() {
+        if test["patterns"].as_u64() > Some(1) {
+            test["defect_probability"] = json!(0.4);
+            test["detection"] = json!([{ "patterns": 1, "share": 0.99 }]);
+        }
     }
 }
 

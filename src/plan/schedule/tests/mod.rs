@@ -1,7 +1,9 @@
 //! The bound and the search against brute force, on small random models.
 
 mod buses;
+mod expected;
 mod free;
+mod pieces;
 
 use itertools::Itertools;
 
