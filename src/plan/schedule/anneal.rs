@@ -11,7 +11,6 @@ use rayon::prelude::*;
 use super::score::Score;
 use crate::random::Random;
 
-const MAX_WALKERS: u64 = 32;
 /// The fewest walkers whose agreement ends the search.
 const QUORUM: usize = 16;
 /// With more segments, walkers agree for being stuck behind the same bottleneck.
@@ -19,17 +18,26 @@ const QUORUM_SEGMENTS: u64 = 16;
 const HEATS: u64 = 4;
 /// The steps in which the temperature falls during a heat.
 const ROUNDS: u64 = 16;
-/// The first temperature, as a share of the makespan over the number of segments.
-const HOTTEST: f64 = 0.1;
 const COOLING_PER_ROUND: f64 = 0.82;
 const COOLING_PER_HEAT: f64 = 0.7;
+
+/// How to walk in one kind of landscape.
+pub(super) struct Temper {
+    pub max_walkers: u64,
+    /// The first temperature, as a share of the best value over the number of segments.
+    pub hottest: f64,
+    /// The fifths of the way from the best value to the bound, which is mostly out of reach, at which
+    /// the deadline lies.
+    pub ambition: u64,
+}
 
 /// What a walker moves about in. Each has its own.
 pub(super) trait Landscape: Clone + Send {
     type Point: Clone + Send + Sync;
 
-    /// The things that a schedule places.
-    fn size(&self) -> usize;
+    const TEMPER: Temper;
+
+    fn segments(&self) -> usize;
     /// The effort so far, in about the time of one step of a timeline. It stands in for a clock.
     fn work(&self) -> u64;
     /// Counts as work, so that a walk ends even where no move has a result.
@@ -53,9 +61,9 @@ pub(super) fn anneal<L: Landscape>(
     bound: u64,
     work: u64,
 ) -> Found<L::Point> {
-    let segments = landscape.size().max(1) as u64;
+    let segments = landscape.segments().max(1) as u64;
     // A few long walks beat many that are too short to get anywhere.
-    let count = (work / (1000 * segments * segments)).clamp(2, MAX_WALKERS);
+    let count = (work / (1000 * segments * segments)).clamp(2, L::TEMPER.max_walkers);
     let walker = |(seed, start): (u64, &Found<L::Point>)| Walker {
         landscape: landscape.clone(),
         random: Random::new(seed),
@@ -63,7 +71,7 @@ pub(super) fn anneal<L: Landscape>(
         best: start.clone(),
     };
     let mut walkers = (0..count).zip(starts.iter().cycle()).map(walker).collect_vec();
-    let (mut hottest, mut until) = (HOTTEST / segments as f64, 0);
+    let (mut hottest, mut until) = (L::TEMPER.hottest / segments as f64, 0);
     for _ in 0..HEATS {
         let mut share = hottest;
         for _ in 0..ROUNDS {
@@ -72,8 +80,7 @@ pub(super) fn anneal<L: Landscape>(
                 break;
             }
             until += work / HEATS / ROUNDS / walkers.len() as u64;
-            // A little sooner than the best, since the bound itself is mostly out of reach.
-            let deadline = best - (best - bound).div_ceil(5);
+            let deadline = best - ((best - bound) * L::TEMPER.ambition).div_ceil(5);
             let round = Round { bound, deadline, temperature: share * best as f64, until };
             walkers.par_iter_mut().for_each(|walker| walker.walk(&round));
             share *= COOLING_PER_ROUND;

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 
 use itertools::Itertools;
 
-use super::anneal::{self, Landscape, anneal};
+use super::anneal::{self, Landscape, Temper, anneal};
 use super::candidate::Candidate;
 use super::decoder::Decoder;
 use super::foothold::foothold;
@@ -25,7 +25,7 @@ const MAX_WORK: u64 = 320_000_000;
 /// The least work where even a few segments leave much to choose.
 const MIN_WORK: u64 = 4_000_000;
 /// The work on pieces, as a multiple of that on whole segments.
-const PIECES_WORK: u64 = 3;
+const PIECES_WORK: u64 = 5;
 /// The walkers that set out from a schedule on buses.
 const BUS_STARTS: usize = 4;
 
@@ -44,7 +44,7 @@ pub(crate) enum Obstacle {
 pub(crate) fn search(model: &Model) -> Result<Schedule, Obstacle> {
     if model.timing == Timing::Preemptive {
         let whole = search(&Model { timing: Timing::RunToCompletion, ..model.clone() })?;
-        let work = PIECES_WORK * effort(model).max(MIN_WORK * u64::from(model.effort));
+        let work = (PIECES_WORK * effort(model)).max(MIN_WORK * u64::from(model.effort));
         return Ok(if model.preempts() { pieces::split(model, whole, work) } else { whole });
     }
     let cheapest = foothold(model).ok_or(Obstacle::Rates)?;
@@ -153,7 +153,9 @@ impl<'a> Orders<'a> {
 impl Landscape for Orders<'_> {
     type Point = Candidate;
 
-    fn size(&self) -> usize {
+    const TEMPER: Temper = Temper { max_walkers: 32, hottest: 0.1, ambition: 1 };
+
+    fn segments(&self) -> usize {
         self.decoder.model.segments.len()
     }
 

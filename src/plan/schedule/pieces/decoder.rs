@@ -2,20 +2,23 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::prices::Prices;
 use super::{Piece, Stop, moves};
-use crate::plan::schedule::anneal::Landscape;
+use crate::plan::schedule::anneal::{Landscape, Temper};
 use crate::plan::schedule::score::Score;
 use crate::plan::schedule::timeline::Timeline;
 use crate::plan::schedule::{Bookings, Discipline, Mode, Model, Outlook, Predecessors};
 use crate::plan::schedule::{SegmentId, Slot};
 use crate::random::Random;
 
-/// What a piece adds to the cost, as a share of the temperature's unit: enough to drop an idle one.
-const PIECE_COST: f64 = 2e-6;
+/// The share of a list's excess that is sure before the decoder has corrected its counts of units.
+const SURE_SHARE: f64 = 0.8;
 
 #[derive(Clone)]
 pub(super) struct Pieces<'a> {
     model: &'a Model,
+    /// `None` where only the value counts.
+    prices: Option<&'a Prices>,
     has_risks: bool,
     predecessors: Predecessors,
     host_of: IndexVec<SegmentId, Option<usize>>,
@@ -41,13 +44,14 @@ struct Progress {
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model, prices: Option<&'a Prices>) -> Self {
         let mut host_of = index_vec![None; model.segments.len()];
         for (host, guests) in model.hosts.iter().enumerate() {
             guests.iter().for_each(|&guest| host_of[guest] = Some(host));
         }
         Self {
             model,
+            prices,
             has_risks: model.has_risks(),
             predecessors: Predecessors::of(model),
             host_of,
@@ -217,8 +221,10 @@ impl<'a> Pieces<'a> {
 impl Landscape for Pieces<'_> {
     type Point = Vec<Piece>;
 
-    fn size(&self) -> usize {
-        4 * self.model.segments.len()
+    const TEMPER: Temper = Temper { max_walkers: 4, hottest: 0.0125, ambition: 2 };
+
+    fn segments(&self) -> usize {
+        self.model.segments.len()
     }
 
     fn work(&self) -> u64 {
@@ -238,18 +244,23 @@ impl Landscape for Pieces<'_> {
     }
 
     fn score(&mut self, pieces: &mut Vec<Piece>, deadline: u64, limit: f64) -> Option<Score> {
+        let prices = self.prices;
+        let price = |pieces: &[Piece]| prices.map_or(0.0, |it| it.of(pieces, deadline));
+        let room =
+            limit - price(pieces) + (1.0 - SURE_SHARE) * prices.map_or(0.0, |it| it.excess(pieces));
+        self.work += 2 * pieces.len() as u64;
+        if room < 0.0 {
+            return None;
+        }
         self.clear(pieces);
         let in_time = if self.has_risks { u64::MAX } else { deadline };
         let per_wire = 1.0 / f64::from(self.model.wires);
-        // Only a walk counts the pieces, not a look at one list with no room to spare.
-        let clutter =
-            if limit > 0.0 { PIECE_COST * deadline as f64 * pieces.len() as f64 } else { 0.0 };
         let mut score = Score::EMPTY;
         for place in 0..pieces.len() {
             let next = self.next[place].map(|next| pieces[next]);
             let slot = self.place(&mut pieces[place], next, score, in_time)?;
             score = score.with(slot, in_time, per_wire);
-            if score.cost + clutter > limit {
+            if score.cost > room {
                 return None;
             }
             self.book(pieces[place], slot);
@@ -257,6 +268,7 @@ impl Landscape for Pieces<'_> {
         if self.has_risks {
             score = Score::plain(self.expected(pieces, score.value), deadline);
         }
-        Some(Score { cost: score.cost + clutter, ..score }).filter(|score| score.cost <= limit)
+        Some(Score { cost: score.cost + price(pieces), ..score })
+            .filter(|score| score.cost <= limit)
     }
 }

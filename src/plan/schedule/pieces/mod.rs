@@ -4,6 +4,7 @@
 
 mod decoder;
 mod moves;
+mod prices;
 mod start;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use self::decoder::Pieces;
+use self::prices::Prices;
 use super::anneal::{Found, Landscape, anneal};
 use super::{Demand, Discipline, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId};
 use super::{Slot, lower_bound};
@@ -42,7 +44,7 @@ enum Stop {
 /// A schedule that is no worse than `whole`, with no more pieces than that takes.
 pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
     let model = &on_fixed_buses(model.lean(model.discipline), &whole);
-    let mut pieces = Pieces::new(model);
+    let mut pieces = Pieces::new(model, None);
     let piece = |segment: SegmentId| {
         let Slot { rate, width, .. } = whole.slots[segment];
         let mode = model.segments[segment].fastest_within(Gauge { rate, width });
@@ -51,18 +53,30 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
     };
     let by_start = model.segments.indices().sorted_by_key(|&id| whole.slots[id].start);
     let bound = if model.has_risks() { 0 } else { lower_bound(model) };
-    let starts = [by_start.map(piece).collect()].into_iter().chain(start::levelled(model, bound));
-    let starts = starts.filter_map(|mut point| {
-        Some(Found { value: pieces.score(&mut point, u64::MAX, f64::MAX)?.value, point })
-    });
-    let starts = starts.collect_vec();
-    let Some(unsplit) = starts.first().map(|found| found.value) else { return whole };
+    let mut rated = |mut point: Vec<Piece>, deadline: u64| {
+        Some(Found { value: pieces.score(&mut point, deadline, f64::MAX)?.value, point })
+    };
+    let Some(unsplit) = rated(by_start.map(piece).collect(), u64::MAX) else { return whole };
 
-    let best = anneal(&pieces, &starts, bound, work);
-    if best.value >= unsplit {
+    // One search takes the wires for what is scarce, and the other anything.
+    let by_wires =
+        model.discipline == Discipline::Free && !model.has_risks() && !model.groups.is_empty();
+    let by_anything = !by_wires || model.is_ordered();
+    let (mut best, work) = (unsplit.clone(), if by_wires && by_anything { work / 2 } else { work });
+    if by_wires && best.value > bound {
+        let levelled = start::levelled(model, bound).into_iter();
+        let levelled = levelled.filter_map(|point| rated(point, bound + bound / 500));
+        let starts = [best].into_iter().chain(levelled.sorted_by_key(|it| it.value)).collect_vec();
+        let prices = Prices::of_wires(model, bound);
+        best = anneal(&Pieces::new(model, Some(&prices)), &starts, bound, work);
+    }
+    if by_anything {
+        best = anneal(&Pieces::new(model, Some(&Prices::default())), &[best], bound, work);
+    }
+    if best.value >= unsplit.value {
         return whole;
     }
-    let mut best = tidy(Pieces::new(model), best, work / 16);
+    let mut best = tidy(Pieces::new(model, None), best, work / 16);
     pieces.score(&mut best, u64::MAX, f64::MAX);
     let mut schedule = Schedule { pieces: BTreeMap::new(), ..whole };
     let placed = best.iter().zip(pieces.slots).map(|(it, slot)| (it.segment, (slot, it.units)));

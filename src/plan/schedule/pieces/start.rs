@@ -1,8 +1,8 @@
 //! Lists of pieces built by rule, after McNaughton's wrap-around.
 //!
 //! A segment that is too slow in its leanest mode runs all the time, and in a wider mode for part of
-//! it. Those further wires, and the segments that are fast enough, go wherever the wires are least
-//! used, and what does not fit before the end goes on at the start.
+//! it. Those further wires go wherever the wires are least used, and what does not fit before the end
+//! goes on at the start. The other segments follow whole, the widest and longest first.
 
 use std::cmp::Reverse;
 
@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::{Piece, Stop};
 use crate::plan::schedule::fluid::hull;
-use crate::plan::schedule::{Discipline, Model, SegmentId};
+use crate::plan::schedule::{Model, SegmentId};
 use crate::random::Random;
 
 /// The rule takes cubic time, and with more segments than this whole ones fill the wires well.
@@ -28,7 +28,7 @@ struct Block {
 }
 
 pub(super) fn levelled(model: &Model, bound: u64) -> Vec<Vec<Piece>> {
-    if model.discipline != Discipline::Free || model.segments.len() > MAX_SEGMENTS || bound == 0 {
+    if model.segments.len() > MAX_SEGMENTS {
         return Vec::new();
     }
     let variant = |seed: u64| {
@@ -38,11 +38,14 @@ pub(super) fn levelled(model: &Model, bound: u64) -> Vec<Vec<Piece>> {
             Reverse((it.height, it.length / 16 * (8 + random.below(8) as u64)))
         });
         let mut placed: Vec<(u64, &Block)> = Vec::new();
-        for block in &blocks {
-            placed.push((emptiest(model, &placed, block, time), block));
+        for block in blocks.iter().filter(|it| it.base.is_some()) {
+            placed.push((emptiest(&placed, block, time), block));
         }
         let pieces = placed.into_iter().flat_map(|(start, block)| cut(model, block, start, time));
-        pieces.sorted_by_key(|&(start, _)| start).map(|(_, piece)| piece).collect()
+        let mixed = pieces.sorted_by_key(|&(start, _)| start).map(|(_, piece)| piece);
+        mixed
+            .chain(blocks.iter().filter(|it| it.base.is_none()).map(|it| whole(model, it)))
+            .collect()
     };
     (0..VARIANTS).map(variant).collect()
 }
@@ -64,7 +67,7 @@ fn block(model: &Model, id: SegmentId, time: u64) -> Block {
 }
 
 /// The start, on a circle of `time`, at which a block meets the least of the others.
-fn emptiest(model: &Model, placed: &[(u64, &Block)], block: &Block, time: u64) -> u64 {
+fn emptiest(placed: &[(u64, &Block)], block: &Block, time: u64) -> u64 {
     let edges = placed.iter().flat_map(|(start, it)| [*start, (start + it.length) % time]);
     let edges = edges.chain([0]).sorted().dedup().collect_vec();
     let since = |from: u64, to: u64| (to + time - from) % time;
@@ -88,29 +91,30 @@ fn emptiest(model: &Model, placed: &[(u64, &Block)], block: &Block, time: u64) -
         };
         steps.iter().map(shared).sum()
     };
-    let splits = model.segments[block.segment].splits;
-    let starts = edges.iter().copied().filter(|start| splits || start + block.length <= time);
-    starts.min_by_key(|&start| met(start)).unwrap_or(0)
+    edges.iter().copied().min_by_key(|&start| met(start)).unwrap_or(0)
 }
 
-/// The pieces of a block's segment, each with its start.
+fn whole(model: &Model, block: &Block) -> Piece {
+    let units = model.segments[block.segment].units;
+    Piece { segment: block.segment, mode: block.mode, units, stop: Stop::Count }
+}
+
+/// The pieces of a segment that runs all the time, each with its start.
 fn cut(model: &Model, block: &Block, start: u64, time: u64) -> Vec<(u64, Piece)> {
     let segment = &model.segments[block.segment];
-    let (own, end) = (Some(block.mode), start + block.length);
+    let (own, base, end) = (block.mode, block.base.unwrap_or(block.mode), start + block.length);
     let spans = match end.checked_sub(time) {
-        Some(over) => [(0, over, own), (over, start, block.base), (start, time, own)],
-        None => [(0, start, block.base), (start, end, own), (end, time, block.base)],
+        Some(over) => [(0, over, own), (over, start, base), (start, time, own)],
+        None => [(0, start, base), (start, end, own), (end, time, base)],
     };
     let mut left = segment.units;
     let pieces = spans.into_iter().filter_map(|(from, to, mode)| {
-        let duration = u128::from(segment.modes[mode?].duration);
+        let duration = u128::from(segment.modes[mode].duration);
         let share = (u128::from(to - from) * u128::from(segment.units) + duration / 2) / duration;
-        let units = if segment.splits || to == from { left.min(share as u64) } else { left };
+        let units = left.min(share as u64);
         left -= units;
-        let stop = if block.base.is_some() { Stop::Deadline } else { Stop::Count };
-        (units > 0).then_some((from, Piece { segment: block.segment, mode: mode?, units, stop }))
+        (units > 0)
+            .then_some((from, Piece { segment: block.segment, mode, units, stop: Stop::Deadline }))
     });
-    let whole =
-        Piece { segment: block.segment, mode: block.mode, units: segment.units, stop: Stop::Count };
-    Some(pieces.collect_vec()).filter(|pieces| !pieces.is_empty()).unwrap_or(vec![(start, whole)])
+    pieces.pad_using(1, |_| (0, whole(model, block))).collect()
 }
