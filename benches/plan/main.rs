@@ -3,6 +3,7 @@
 //! `cargo bench --bench plan` prints every table, and `-- NAME...` only those named. All but `large`
 //! need `SOCDFT_BENCHMARKS`.
 
+mod control;
 mod disciplines;
 mod domains;
 mod hierarchy;
@@ -20,6 +21,7 @@ const NEED_BENCHMARKS: &[Table] = &[
     ("itc02", itc02::table),
     ("sessions", disciplines::sessions),
     ("preemption", disciplines::preemption),
+    ("control", control::table),
     ("domains", domains::table),
     ("rates", rates::tables),
     ("hierarchy", hierarchy::table),

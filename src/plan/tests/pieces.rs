@@ -7,8 +7,9 @@ use super::load;
 use super::lock::{lock, repaired};
 use crate::hw::Design;
 use crate::model::Logic;
-use crate::plan::{Document, Protocol, follow, fresh, harden};
+use crate::plan::{Document, Plan, PlannedTest, Protocol, follow, fresh, harden};
 use crate::program::{Pins, Place, Program, Signal, Target};
+use crate::soc::Soc;
 use crate::units::Cycles;
 
 /// Both `a.t` and `b.t` run their first patterns early.
@@ -76,24 +77,57 @@ fn faults_of_pieces() {
     finds(SPEC, faults);
 }
 
+/// What `tam_in` carries and what `tam_out` should in each cycle of the schedule.
+fn vectors(soc: &Soc, plan: &Plan) -> Vec<(Vec<bool>, Vec<Logic>)> {
+    let (soc, plan) = harden(soc, plan);
+    let recordings = soc.cores.iter().map(|_| None).collect();
+    let (design, pins) = (Design::new(&soc, &plan), Pins::of(&soc));
+    let tam_in = Pins::position(&pins.inputs, Signal::TamIn);
+    let tam_out = Pins::position(&pins.outputs, Signal::TamOut);
+    let (target, mut all) =
+        (Target { design, pins, recordings, place: Place::OnTester }, Vec::new());
+    let streamed = Program::Production.stream::<()>(&target, &mut |vector| {
+        all.push((vector.drive[tam_in..].to_vec(), vector.expect[tam_out..].to_vec()));
+        Ok(())
+    });
+    assert_eq!(streamed, Ok(()));
+    all.split_off(Protocol::of(&soc).set_up().0 as usize)
+}
+
+#[test]
+fn pieces_carry_the_very_patterns_and_responses_of_the_whole_test() {
+    let folder = tempfile::tempdir().unwrap();
+    let gates =
+        "INPUT(a)\nINPUT(b)\nOUTPUT(y)\nq = DFF(d)\nr = DFF(y)\nd = AND(a, b, r)\ny = XOR(q, d)\n";
+    std::fs::write(folder.path().join("c.bench"), gates).unwrap();
+    let [whole, split] = ["run_to_completion", "preemptive"].map(|discipline| {
+        let spec = format!(
+            "version: 1\nname: chip\ntam: {{ width: 1 }}\nschedule: {{ discipline: {discipline} }}\n\
+             cores: [{{ name: c, count: 2, netlist: c.bench, tests: [{{ name: t, faults: stuck_at, \
+             defect_probability: 0.5, detection: [{{ patterns: 1, share: 0.99 }}] }}] }}]"
+        );
+        std::fs::write(folder.path().join("chip.yaml"), spec).unwrap();
+        let soc = crate::spec::load(&folder.path().join("chip.yaml"), Default::default()).unwrap().0;
+        let plan = fresh(&soc).unwrap();
+        assert_eq!(plan.pieces().count() > 2, discipline == "preemptive");
+        let vectors = vectors(&soc, &plan);
+        let of_test = |test: &PlannedTest| {
+            let cycles = test.pieces().flat_map(|it| it.start.0 as usize..it.end.0 as usize);
+            cycles.map(|cycle| (vectors[cycle].0[0], vectors[cycle].1[0])).collect_vec()
+        };
+        plan.tests.iter().flatten().map(of_test).collect_vec()
+    });
+    assert!(whole[0].iter().any(|&(_, response)| response == Logic::One));
+    assert_eq!(whole, split);
+}
+
 #[test]
 fn no_response_is_lost_in_a_pause() {
     let soc = load(SPEC);
     let plan = fresh(&soc).unwrap();
-    let (soc, plan) = harden(&soc, &plan);
-    let recordings = soc.cores.iter().map(|_| None).collect();
-    let (design, pins) = (Design::new(&soc, &plan), Pins::of(&soc));
-    let target = Target { design, pins, recordings, place: Place::OnTester };
-    let (tam_out, mut responses) =
-        (Pins::position(&target.pins.outputs, Signal::TamOut), Vec::new());
-    let streamed = Program::Production.stream::<()>(&target, &mut |vector| {
-        responses.push(vector.expect[tam_out..tam_out + 2].to_vec());
-        Ok(())
-    });
-    assert_eq!(streamed, Ok(()));
-    let scheduled = &responses[Protocol::of(&soc).set_up().0 as usize..];
+    let vectors = vectors(&soc, &plan);
     let resumed = plan.pieces().filter(|(_, it)| it.part.is_some_and(|part| part.first > 0));
     let bits = resumed.flat_map(|(_, it)| (it.start.0 + 2..it.end.0).cartesian_product(&it.wires));
-    let bits = bits.map(|(cycle, &wire)| scheduled[cycle as usize][wire as usize]).collect_vec();
+    let bits = bits.map(|(cycle, &wire)| vectors[cycle as usize].1[wire as usize]).collect_vec();
     assert!(bits.len() > 100 && !bits.contains(&Logic::Unknown));
 }
