@@ -128,8 +128,7 @@ fn stimulus<E>(
             Some((cadence, loads)) => {
                 let Beat { captured, shifted, .. } = cadence.beat(step);
                 let shifts = if captured == 0 { cadence.load } else { cadence.shifts };
-                let earlier = design.planned(slot).part.map_or(0, |part| part.first);
-                loads.bit(earlier + captured, bit, shifts - 1 - shifted)
+                loads.bit(captured, bit, shifts - 1 - shifted)
             }
             None => tester.random.bit(),
         },

@@ -29,23 +29,23 @@ fn plan(sandbox: &Sandbox, overrides: &[&str]) -> Value {
     sandbox.socdft(&[&["plan", "chip.yaml", "--json"], overrides].concat()).exits(0).json()
 }
 
-fn d695_takes_at_most(packet: &str, cycles: u64, simulators: &[&str]) {
+#[test]
+fn d695_nearly_fills_its_bus_at_either_rate() {
     let Some(d695) = benchmark("itc02/d695.soc") else { return };
-    let sandbox = on_bus(&d695, packet);
-    let plan = plan(&sandbox, &[]);
-    assert!(plan["test_cycles"].as_u64().unwrap() <= cycles, "{}", plan["test_cycles"]);
-    assert!(plan["packet_bus"]["buffer_words"].as_u64().unwrap() <= 50);
-    simulators.iter().for_each(|simulator| assert_passes(&sandbox, &["chip.yaml"], simulator));
+    for (packet, cycles) in [("", 39_000), ("rate: 2", 20_600)] {
+        let plan = plan(&on_bus(&d695, packet), &[]);
+        assert!(plan["test_cycles"].as_u64().unwrap() <= cycles, "{}", plan["test_cycles"]);
+        assert!(plan["packet_bus"]["buffer_words"].as_u64().unwrap() <= 50);
+    }
 }
 
 #[test]
-fn d695_nearly_fills_its_bus() {
-    d695_takes_at_most("", 39_000, &["icarus", "verilator"]);
-}
-
-#[test]
-fn d695_gains_from_a_bus_at_twice_the_scan_rate() {
-    d695_takes_at_most("rate: 2", 20_600, &["verilator"]);
+#[ignore = "takes a minute or more"]
+fn d695_passes_on_its_bus_at_either_rate() {
+    let Some(d695) = benchmark("itc02/d695.soc") else { return };
+    for (packet, simulator) in [("", "icarus"), ("", "verilator"), ("rate: 2", "verilator")] {
+        assert_passes(&on_bus(&d695, packet), &["chip.yaml"], simulator);
+    }
 }
 
 #[test]

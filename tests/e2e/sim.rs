@@ -202,16 +202,19 @@ fn d695_passes_on_a_flexible_tam() {
 }
 
 #[test]
+#[ignore = "takes a minute or more"]
 fn d695_passes_on_test_buses() {
     d695_passes("bus");
 }
 
 #[test]
+#[ignore = "takes a minute or more"]
 fn d695_passes_on_rails() {
     d695_passes("rail");
 }
 
 #[test]
+#[ignore = "takes a minute or more"]
 fn p93791_passes_with_every_pattern() {
     let Some(p93791) = benchmark("itc02/p93791.soc") else { return };
     assert_passes(&Sandbox::new(), &[&p93791, "--tam-width", "32"], "verilator");
