@@ -1,0 +1,3 @@
+stand_ins/abort_on_fail_cpu_stand_in.v
+stand_ins/abort_on_fail_dsp_stand_in.v
+stand_ins/abort_on_fail_ram_stand_in.v
