@@ -44,7 +44,8 @@ pub(crate) enum Obstacle {
 pub(crate) fn search(model: &Model) -> Result<Schedule, Obstacle> {
     if model.timing == Timing::Preemptive {
         let whole = search(&Model { timing: Timing::RunToCompletion, ..model.clone() })?;
-        let work = (PIECES_WORK * effort(model)).max(MIN_WORK * u64::from(model.effort));
+        let times = if model.segments.len() <= pieces::MAX_SEGMENTS { PIECES_WORK } else { 1 };
+        let work = (times * effort(model)).max(MIN_WORK * u64::from(model.effort));
         return Ok(if model.preempts() { pieces::split(model, whole, work) } else { whole });
     }
     let cheapest = foothold(model).ok_or(Obstacle::Rates)?;

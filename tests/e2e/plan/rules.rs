@@ -40,7 +40,9 @@ fn twenty_tests_reach_their_optima() {
         [("15", "run_to_completion", 43), ("none", "run_to_completion", 36), ("15", "sessions", 52)]
     {
         let args = ["plan", &spec, "--json", "--power-limit", limit, "--discipline", discipline];
-        assert_eq!(Sandbox::new().socdft(&args).exits(0).json()["test_cycles"], optimum);
+        let plan = Sandbox::new().socdft(&args).exits(0).json();
+        assert_eq!(plan["test_cycles"], optimum);
+        assert!(plan["lower_bound"] == optimum || discipline == "sessions");
     }
 }
 

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::members;
-use crate::plan::schedule::{Model, WHOLE};
+use crate::plan::schedule::{Model, SegmentId, WHOLE};
 
 const MAX_STEPS: u32 = 200_000;
 
@@ -15,6 +15,14 @@ pub(in crate::plan::schedule) fn clique(model: &Model) -> u64 {
         model.segments.iter_enumerated().map(|(id, it)| (Reverse(it.fastest().duration), id));
     let (times, ids): (Vec<_>, Vec<_>) =
         timed.k_smallest(u128::BITS as usize).map(|(time, id)| (time.0, id)).unzip();
+    let rivals = rivals(model, &ids);
+    let mut search = Search { times, rivals, best: 0, steps: 0 };
+    search.extend(0, (0..ids.len()).map(|bit| 1 << bit).sum());
+    search.best
+}
+
+/// For each of `ids`, the set of those that it cannot run beside.
+fn rivals(model: &Model, ids: &[SegmentId]) -> Vec<u128> {
     let needs = ids.iter().map(|&id| {
         let segment = &model.segments[id];
         let bandwidth = segment.modes.iter().map(|mode| mode.gauge().bandwidth()).min();
@@ -43,9 +51,28 @@ pub(in crate::plan::schedule) fn clique(model: &Model) -> u64 {
             rivals[b] |= 1 << a;
         }
     }
-    let mut search = Search { times, rivals, best: 0, steps: 0 };
-    search.extend(0, (0..ids.len()).map(|bit| 1 << bit).sum());
-    search.best
+    rivals
+}
+
+/// The `count` longest sets of rivals among a few `ids` that no other of them can join.
+pub(super) fn longest(model: &Model, ids: &[SegmentId], count: usize) -> Vec<u128> {
+    let (rivals, mut found) = (rivals(model, ids), Vec::new());
+    // A set, those that may still join it, and those that could but have had their turn.
+    let mut stack = vec![(0, (1 << ids.len()) - 1, 0)];
+    while let Some((set, mut open, mut closed)) = stack.pop() {
+        let Some(pivot) = members(open | closed).next() else {
+            found.push(set);
+            continue;
+        };
+        for next in members(open & !rivals[pivot]) {
+            stack.push((set | 1 << next, open & rivals[next], closed & rivals[next]));
+            (open, closed) = (open ^ 1 << next, closed | 1 << next);
+        }
+    }
+    let time =
+        |set: u128| members(set).map(|it| model.segments[ids[it]].fastest().duration).sum::<u64>();
+    let sets = found.into_iter().filter(|set: &u128| set.count_ones() > 1);
+    sets.k_largest_by_key(count, |&set| (time(set), set)).collect()
 }
 
 struct Search {

@@ -1,23 +1,29 @@
 //! Branch and bound over all schedules with free starts, forward in time.
 //!
 //! At time zero and at each end, any waiting segments start, in any modes that fit. A segment does not
-//! start if it could have at the time before, and of two that are alike the first goes first. Neither
-//! rule loses every shortest schedule.
+//! start if it could have at the time before, and of two that are alike the first goes first, and a
+//! moment that is no better than one before is not gone on from. Whatever these rules cut off is no
+//! shorter than something that the search has already seen.
 
-use std::cmp::Reverse;
+use std::collections::HashMap;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::members;
+use super::jobs::{Job, jobs};
+use super::{clique, members};
 use crate::plan::schedule::candidate::Candidate;
 use crate::plan::schedule::load::Load;
-use crate::plan::schedule::precedence::tails;
-use crate::plan::schedule::{Mode, Model, ResourceId, Segment, SegmentId};
+use crate::plan::schedule::{Mode, Model, ResourceId};
 
 const MAX_SEGMENTS: usize = 20;
-/// About a tenth of a second.
+/// The sets of rivals whose time in a row is watched.
+const CLIQUES: usize = 24;
+/// The states with the same waiting jobs that a new one is compared with.
+const REMEMBERED: usize = 32;
+/// About a tenth of a second. With many modes, far more would finish little else.
 const MAX_WORK: usize = 20_000_000;
+const MAX_WORK_WITH_FEW_MODES: usize = 160_000_000;
 
 pub(in crate::plan::schedule) struct Proof {
     /// The best that was found, if it beats the known length.
@@ -32,14 +38,19 @@ pub(in crate::plan::schedule) fn free(model: &Model, known: u64) -> Proof {
         return Proof { shorter: None, bound: 0 };
     }
     let jobs = jobs(model);
+    let cliques = clique::longest(model, &jobs.iter().map(|job| job.id).collect_vec(), CLIQUES);
+    let modes: usize = model.segments.iter().map(|segment| segment.modes.len()).sum();
     let mut tree = Tree {
+        cliques: cliques.into_iter().map(|set| members(set).collect()).collect(),
         model,
         starts: vec![(0, 0); jobs.len()],
         load: Load::new(model),
         needed: index_vec![0; model.resources.len()],
+        explored: HashMap::new(),
         known,
         shorter: None,
         work: 0,
+        max_work: if modes <= 2 * jobs.len() { MAX_WORK_WITH_FEW_MODES } else { MAX_WORK },
         jobs: &jobs,
     };
     let budget = model.budget.unwrap_or(u64::MAX);
@@ -47,56 +58,7 @@ pub(in crate::plan::schedule) fn free(model: &Model, known: u64) -> Proof {
         let waiting = (1 << jobs.len()) - 1;
         tree.branch(Node { now: 0, waiting, running: 0, first: 0, spare }, None);
     }
-    Proof { shorter: tree.shorter, bound: if tree.work > MAX_WORK { 0 } else { tree.known } }
-}
-
-struct Job<'a> {
-    id: SegmentId,
-    segment: &'a Segment,
-    /// The set of those that must have ended, and of those that must have started.
-    predecessors: u32,
-    twins: u32,
-    tail: u64,
-    /// The least of any mode.
-    cost: u64,
-    /// For each mode, the least wires times duration of it and of the faster ones.
-    areas: Vec<u64>,
-    /// The least amount times duration of each resource.
-    works: Vec<(ResourceId, u128)>,
-}
-
-/// The largest first, since they have the fewest places to go.
-fn jobs(model: &Model) -> Vec<Job<'_>> {
-    let size = |mode: &Mode| Reverse((mode.area(), mode.duration));
-    let ids = model.segments.indices().sorted_by_key(|&id| size(&model.segments[id].modes[0]));
-    let (ids, tails) = (ids.collect_vec(), tails(model));
-    let set = |wanted: &dyn Fn(SegmentId) -> bool| {
-        ids.iter().positions(|&id| wanted(id)).map(|place| 1 << place).sum::<u32>()
-    };
-    let is_loose = |id| model.precedences.iter().all(|it| it.before != id && it.after != id);
-    let job = |(place, &id): (usize, &SegmentId)| {
-        let segment = &model.segments[id];
-        let areas = segment.modes.iter().rev().scan(u64::MAX, |least, mode| {
-            *least = (u64::from(mode.width) * mode.duration).min(*least);
-            Some(*least)
-        });
-        let time = u128::from(segment.fastest().duration);
-        let works = segment.least_demands().into_iter();
-        let is_twin = |other| is_loose(id) && is_loose(other) && model.segments[other] == *segment;
-        Job {
-            id,
-            segment,
-            predecessors: set(&|it| {
-                model.precedences.iter().any(|p| (p.before, p.after) == (it, id))
-            }),
-            twins: set(&is_twin) & ((1 << place) - 1),
-            tail: tails[id],
-            cost: segment.modes.iter().map(|mode| mode.cost).min().unwrap_or(0),
-            areas: areas.collect_vec().into_iter().rev().collect(),
-            works: works.map(|it| (it.resource, u128::from(it.amount) * time)).collect(),
-        }
-    };
-    ids.iter().enumerate().map(job).collect()
+    Proof { shorter: tree.shorter, bound: if tree.work > tree.max_work { 0 } else { tree.known } }
 }
 
 #[derive(Clone, Copy)]
@@ -110,16 +72,28 @@ struct Node {
     spare: u64,
 }
 
+/// A moment from which all ways on have been tried.
+struct State {
+    now: u64,
+    spare: u64,
+    /// Each job with its mode and its end.
+    running: Vec<(usize, usize, u64)>,
+}
+
 struct Tree<'a> {
     model: &'a Model,
     jobs: &'a [Job<'a>],
     /// The start and the mode of each job that is not waiting.
     starts: Vec<(u64, usize)>,
+    cliques: Vec<Vec<usize>>,
     load: Load,
     needed: IndexVec<ResourceId, u128>,
+    /// By the set of waiting jobs.
+    explored: HashMap<u32, Vec<State>>,
     known: u64,
     shorter: Option<Candidate>,
     work: usize,
+    max_work: usize,
 }
 
 impl<'a> Tree<'a> {
@@ -133,7 +107,7 @@ impl<'a> Tree<'a> {
 
     /// `earlier` is the load just before now, and the jobs that had not ended then.
     fn branch(&mut self, node: Node, earlier: Option<(&Load, u32)>) {
-        let Some(spare_area) = self.spare_area(node).filter(|_| self.work <= MAX_WORK) else {
+        let Some(spare_area) = self.spare_area(node).filter(|_| self.work <= self.max_work) else {
             return;
         };
         if node.waiting == 0 {
@@ -173,18 +147,44 @@ impl<'a> Tree<'a> {
         let before = self.load.clone();
         members(ended).for_each(|job| self.load.remove(self.jobs[job].segment, self.mode(job)));
         let next = Node { now, running: node.running ^ ended, first: 0, ..node };
-        self.branch(next, Some((&before, node.waiting | node.running)));
+        if !self.is_dominated(next) {
+            self.branch(next, Some((&before, node.waiting | node.running)));
+            let running = members(next.running).map(|job| (job, self.starts[job].1, self.end(job)));
+            let state = State { now, spare: node.spare, running: running.collect() };
+            self.explored.entry(node.waiting).or_default().push(state);
+        }
         self.load = before;
+    }
+
+    /// Whether the same jobs have waited before, at a time and beside others that were no worse.
+    fn is_dominated(&mut self, node: Node) -> bool {
+        let states = self.explored.get(&node.waiting).map_or(&[][..], Vec::as_slice);
+        let is_no_worse = |&(job, mode, end): &(usize, usize, u64)| {
+            end <= node.now || (mode == self.starts[job].1 && end <= self.end(job))
+        };
+        let mut recent = states.iter().rev().take(REMEMBERED);
+        let place = recent.position(|it| {
+            it.now <= node.now && it.spare >= node.spare && it.running.iter().all(is_no_worse)
+        });
+        self.work += 8 + place.unwrap_or(states.len().min(REMEMBERED));
+        place.is_some()
     }
 
     /// What the wires have left if all ends before the known length. `None` if it cannot.
     fn spare_area(&mut self, node: Node) -> Option<u64> {
         let time = self.known.checked_sub(node.now + 1)?;
         let mut area = time * u64::from(self.model.wires);
+        let mut left = [0; MAX_SEGMENTS];
+        members(node.running).for_each(|job| left[job] = self.end(job) - node.now);
+        members(node.waiting).for_each(|job| left[job] = self.jobs[job].time);
+        for clique in &self.cliques {
+            self.work += clique.len() / 2;
+            (clique.iter().map(|&job| left[job]).sum::<u64>() <= time).then_some(())?;
+        }
         self.work += 8 + self.needed.len();
         self.needed.raw.fill(0);
         for index in members(node.running) {
-            let (mode, left) = (self.mode(index), self.end(index) - node.now);
+            let (mode, left) = (self.mode(index), left[index]);
             area = area.checked_sub(u64::from(mode.width) * left).filter(|_| left <= time)?;
             for demand in self.jobs[index].segment.demands_in(mode) {
                 self.needed[demand.resource] += u128::from(demand.amount) * u128::from(left);

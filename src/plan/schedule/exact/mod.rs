@@ -3,9 +3,10 @@
 
 mod clique;
 mod free;
+mod jobs;
 mod partitions;
 
-pub(super) use clique::clique;
+pub(super) use self::clique::clique;
 pub(super) use free::free;
 pub(super) use partitions::{buses, sessions};
 

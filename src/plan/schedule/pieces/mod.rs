@@ -18,6 +18,8 @@ use super::{Demand, Discipline, Gauge, Mode, Model, Pace, Resource, Schedule, Se
 use super::{Slot, lower_bound};
 use crate::random::Random;
 
+/// With more segments than this, whole ones fill the wires well.
+pub(super) const MAX_SEGMENTS: usize = 100;
 /// Each costs a row of the sequencer's table and a timer.
 const MAX_PIECES: u32 = 6;
 

@@ -8,13 +8,11 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::{Piece, Stop};
+use super::{MAX_SEGMENTS, Piece, Stop};
 use crate::plan::schedule::fluid::hull;
 use crate::plan::schedule::{Model, SegmentId};
 use crate::random::Random;
 
-/// The rule takes cubic time, and with more segments than this whole ones fill the wires well.
-const MAX_SEGMENTS: usize = 100;
 const VARIANTS: u64 = 7;
 
 /// Wires that a segment takes for part of the time.
@@ -27,6 +25,7 @@ struct Block {
     length: u64,
 }
 
+/// It takes cubic time, so a large model gets none.
 pub(super) fn levelled(model: &Model, bound: u64) -> Vec<Vec<Piece>> {
     if model.segments.len() > MAX_SEGMENTS {
         return Vec::new();

@@ -45,3 +45,30 @@ fn the_exact_search_finds_what_it_proves() {
         assert_eq!(makespan(&schedule), exact.bound, "{model:?}");
     }
 }
+
+#[test]
+fn the_exact_search_equals_a_trial_of_every_order_of_seven() {
+    let mut random = Random::new(13);
+    for _ in 0..25 {
+        let segment = |random: &mut Random| {
+            let amounts = [random.below(4) as u64 / 3, 1 + random.below(4) as u64];
+            let demands = (0usize..).zip(amounts).filter(|it| it.1 > 0);
+            let demands =
+                demands.map(|(id, amount)| Demand { resource: id.into(), amount }).collect();
+            let mode = Mode::new(random.below(4) as u32, 1 + random.below(9) as u64);
+            Segment { demands, ..Segment::new([mode].into()) }
+        };
+        let model = Model {
+            resources: index_vec![Resource::Exclusive, Resource::Cumulative { capacity: 7 }],
+            precedences: vec![Precedence { before: 0usize.into(), after: 1usize.into(), lag: 0 }],
+            ..model_of(5, Discipline::Free, (0..7).map(|_| segment(&mut random)).collect())
+        };
+        let mut decoder = decoder::Decoder::new(&model);
+        let orders = model.segments.indices().permutations(7);
+        let candidates =
+            orders.map(|order| candidate::Candidate::new(&model, order, index_vec![0; 7]));
+        let best = candidates.map(|mut it| decoder.value(&mut it)).min().unwrap();
+        assert_eq!(exact::free(&model, 100).bound, best, "{model:?}");
+        assert!(lower_bound(&model) <= best, "{model:?}");
+    }
+}
