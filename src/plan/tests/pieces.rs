@@ -102,18 +102,19 @@ fn pieces_carry_the_very_patterns_and_responses_of_the_whole_test() {
     std::fs::write(folder.path().join("c.bench"), gates).unwrap();
     let [whole, split] = ["run_to_completion", "preemptive"].map(|discipline| {
         let spec = format!(
-            "version: 1\nname: chip\ntam: {{ width: 1 }}\nschedule: {{ discipline: {discipline} }}\n\
-             cores: [{{ name: c, count: 2, netlist: c.bench, tests: [{{ name: t, faults: stuck_at, \
-             defect_probability: 0.5, detection: [{{ patterns: 1, share: 0.99 }}] }}] }}]"
+            "version: 1\nname: chip\ntam: {{ width: 2 }}\nschedule: {{ discipline: {discipline} }}\n\
+             cores: [{{ name: c, count: 3, width: 1, netlist: c.bench, \
+             tests: [{{ name: t, faults: stuck_at }}] }}]"
         );
         std::fs::write(folder.path().join("chip.yaml"), spec).unwrap();
         let soc = crate::spec::load(&folder.path().join("chip.yaml"), Default::default()).unwrap().0;
         let plan = fresh(&soc).unwrap();
-        assert_eq!(plan.pieces().count() > 2, discipline == "preemptive");
+        assert_eq!(plan.pieces().count() > 3, discipline == "preemptive");
         let vectors = vectors(&soc, &plan);
         let of_test = |test: &PlannedTest| {
-            let cycles = test.pieces().flat_map(|it| it.start.0 as usize..it.end.0 as usize);
-            cycles.map(|cycle| (vectors[cycle].0[0], vectors[cycle].1[0])).collect_vec()
+            let cycles = test.pieces().flat_map(|it| (it.start.0..it.end.0).cartesian_product(&it.wires));
+            let bits = cycles.map(|(cycle, &wire)| (&vectors[cycle as usize], wire as usize));
+            bits.map(|(vector, wire)| (vector.0[wire], vector.1[wire])).collect_vec()
         };
         plan.tests.iter().flatten().map(of_test).collect_vec()
     });
