@@ -1,7 +1,7 @@
 //! How the order to start reaches each test: over a line of its own, over buses, or as a token.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashSet};
+use std::collections::{BTreeMap, BinaryHeap, HashMap, HashSet};
 use std::ops::Range;
 
 use index_vec::{IndexVec, index_vec};
@@ -60,12 +60,19 @@ impl Distribution {
     fn seat(&mut self, soc: &Soc, instances: &[InstanceId]) {
         let mut of_instance: IndexVec<InstanceId, _> = index_vec![Vec::new(); soc.instances.len()];
         instances.iter().enumerate().for_each(|(row, &id)| of_instance[id].push(row));
-        let mut taken = HashSet::new();
+        // For each start, the buses that are taken, and how many from the first on are.
+        let (mut taken, mut full) = (HashSet::new(), HashMap::new());
         for rows in of_instance.iter().filter(|rows| !rows.is_empty()) {
             let starts = rows.iter().map(|&row| self.rows[row].active.start).collect_vec();
             let is_idle = |bus: &usize| starts.iter().all(|&start| !taken.contains(&(*bus, start)));
-            let bus = (0..self.buses.len()).find(is_idle).unwrap_or(self.buses.len());
-            taken.extend(starts.iter().map(|&start| (bus, start)));
+            let first = starts.iter().filter_map(|start| full.get(start)).copied().max();
+            let bus =
+                (first.unwrap_or(0)..self.buses.len()).find(is_idle).unwrap_or(self.buses.len());
+            for start in starts {
+                taken.insert((bus, start));
+                let full = full.entry(start).or_insert(0);
+                *full += usize::from(*full == bus);
+            }
             self.buses.resize(self.buses.len().max(bus + 1), Vec::new());
             for &row in rows {
                 self.buses[bus].push(row);
@@ -132,6 +139,7 @@ fn bits(largest: u64) -> u32 {
 /// ended before it, so tests overlap only if they did before.
 pub(super) fn stagger(tests: &mut [PlannedTest]) {
     let (mut running, mut inherited, mut taken) = (BinaryHeap::new(), 0, HashSet::new());
+    let mut reached = HashMap::new();
     for test in tests.iter_mut().sorted_by_key(|test| (test.start, Reverse(test.end))) {
         while let Some(&Reverse((end, delay))) = running.peek()
             && end <= test.start
@@ -139,11 +147,14 @@ pub(super) fn stagger(tests: &mut [PlannedTest]) {
             inherited = u64::max(inherited, delay);
             running.pop();
         }
-        let step = test.rate.divider();
-        let mut delay = inherited.next_multiple_of(step);
-        while !taken.insert(test.active().start.0 + delay) {
-            delay += step;
+        let (step, start) = (test.rate.divider(), test.active().start.0);
+        let wanted = start + inherited.next_multiple_of(step);
+        // Where many want one cycle, each goes on from where the last has found room.
+        let found = reached.entry((wanted, step)).or_insert(wanted);
+        while !taken.insert(*found) {
+            *found += step;
         }
+        let delay = *found - start;
         running.push(Reverse((test.end, delay)));
         test.start += Cycles(delay);
         test.end += Cycles(delay);

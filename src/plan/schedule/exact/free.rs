@@ -37,6 +37,8 @@ pub(in crate::plan::schedule) fn free(model: &Model, known: u64) -> Proof {
     if model.segments.len() > MAX_SEGMENTS || model.has_rates() {
         return Proof { shorter: None, bound: 0 };
     }
+    // One after another they take no longer than this, whatever an edited lock file says.
+    let known = known.min(1 + model.segments.iter().map(|it| it.modes[0].duration).sum::<u64>());
     let jobs = jobs(model);
     let cliques = clique::longest(model, &jobs.iter().map(|job| job.id).collect_vec(), CLIQUES);
     let modes: usize = model.segments.iter().map(|segment| segment.modes.len()).sum();

@@ -176,7 +176,8 @@ impl<'a> Pieces<'a> {
         if let Some(next) = next.filter(|_| piece.stop != Stop::Count) {
             let units = self.units(*piece, next, slot.start, deadline).min(most);
             if std::mem::replace(&mut piece.units, units) != units {
-                slot = self.fit(*piece, done, slot.start);
+                // From its release, so that the list gives the same times once its counts are fixed.
+                slot = self.fit(*piece, done, release);
             }
         } else if next.is_none() && slot.end > deadline && self.model.budget.is_none() {
             let (own, per_wire) = (*piece, 1.0 / f64::from(self.model.wires));
