@@ -91,7 +91,7 @@ fn memory() {
     );
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("synthetic.bench");
-    for gates in [10_000, 100_000, 1_000_000] {
+    for gates in [4_000, 16_000, 64_000] {
         fs::write(&path, synthetic(gates)).unwrap();
         let commands =
             [socdft("faultsim", &path, &["--random", "32768"]), socdft("atpg", &path, &[])];

@@ -2,9 +2,10 @@
 //!
 //! Its flip-flops name no clock, so they get the rising edge of a new input, `clk`.
 
-use std::collections::HashMap;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
+
+use foldhash::{HashMap, HashMapExt};
 
 use crate::diagnostic::{Diagnostic, Result, SHOWN};
 use crate::netlist::{Control, Driver, Gate, Names, NetId, Netlist, Port, Register};

@@ -2,6 +2,8 @@
 
 mod kernel;
 mod word;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
@@ -99,33 +101,12 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    #[cfg_attr(
-        target_arch = "x86_64",
-        expect(unsafe_code, reason = "to pick instructions at run time")
-    )]
     fn work_with(&self, vector: Vector) {
-        match vector {
-            Vector::Plain => self.work::<u64>(),
-            // SAFETY: the guard has found the instructions that the function is compiled for.
-            #[cfg(target_arch = "x86_64")]
-            Vector::Avx2 if vector.is_available() => unsafe { self.work_with_avx2() },
-            // SAFETY: likewise.
-            #[cfg(target_arch = "x86_64")]
-            Vector::Avx512 if vector.is_available() => unsafe { self.work_with_avx512() },
-            _ => self.work::<Wide>(),
+        #[cfg(target_arch = "x86_64")]
+        if self.work_with_x86(vector) {
+            return;
         }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn work_with_avx2(&self) {
-        self.work::<Wide>();
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx512f")]
-    fn work_with_avx512(&self) {
-        self.work::<Wide>();
+        if vector == Vector::Plain { self.work::<u64>() } else { self.work::<Wide>() }
     }
 
     #[inline(always)]
@@ -154,8 +135,8 @@ impl Run<'_> {
                 }
             }
             kernel.evaluate();
-            kernel.detect(self.targets, &live, valid, |target, detecting| {
-                self.record(target, start, detecting.groups());
+            kernel.detect(self.targets, &live, valid, |target, mut detecting| {
+                self.record(target, start, detecting.groups_mut());
             });
         }
     }

@@ -9,7 +9,6 @@ pub(in crate::fault) trait Word:
     const GROUPS: usize;
 
     fn splat(group: u64) -> Self;
-    fn groups(&self) -> &[u64];
     fn groups_mut(&mut self) -> &mut [u64];
     fn is_zero(self) -> bool;
 }
@@ -22,10 +21,6 @@ impl Word for u64 {
         group
     }
 
-    fn groups(&self) -> &[u64] {
-        std::slice::from_ref(self)
-    }
-
     fn groups_mut(&mut self) -> &mut [u64] {
         std::slice::from_mut(self)
     }
@@ -36,7 +31,7 @@ impl Word for u64 {
     }
 }
 
-/// One cache line. Its operators compile to the widest vectors that their caller may use.
+/// One cache line, in whatever vectors every processor of the target has.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Wide([u64; 8]);
@@ -47,10 +42,6 @@ impl Word for Wide {
     #[inline(always)]
     fn splat(group: u64) -> Self {
         Self([group; 8])
-    }
-
-    fn groups(&self) -> &[u64] {
-        &self.0
     }
 
     fn groups_mut(&mut self) -> &mut [u64] {
