@@ -34,12 +34,11 @@ fn patterns(sandbox: &Sandbox, args: &[&str]) -> Value {
     serde_json::from_str(&sandbox.read("patterns.json")).unwrap()
 }
 
-/// Puts in up to `most` faults that are called detected, and as many of the others.
+/// Puts in up to `most` faults that are called detected, and as many that are called redundant.
 fn inject(sandbox: &Sandbox, args: &[&str], more: &[&str], most: usize) {
     let list = sandbox.read("faults.txt");
-    let (detected, others): (Vec<_>, Vec<_>) =
-        list.lines().partition(|it| it.contains(" detected"));
-    for (lines, should_pass) in [(detected, false), (others, true)] {
+    for (class, should_pass) in [(" detected", false), (" redundant", true)] {
+        let lines: Vec<&str> = list.lines().filter(|line| line.contains(class)).collect();
         assert!(!lines.is_empty());
         for line in lines.iter().step_by(lines.len().div_ceil(most)) {
             scan(sandbox, &[args, &["--inject", line.split(' ').next().unwrap()]].concat());
