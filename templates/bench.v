@@ -58,7 +58,7 @@ module {{ name }};
 {%- endfor %}
 
   {{ top }} dut (
-    .wrck(wrck)
+    .{{ clock }}(wrck)
 {%- if fast_half_period.is_some() %},
     .tam_clock(tam_clock)
 {%- endif %}

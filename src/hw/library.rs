@@ -6,12 +6,17 @@ use askama::Template;
 use super::instruction::Instruction;
 use super::module::Module;
 use super::structure::module_name;
-use crate::soc::{CellKind, Soc};
+use crate::soc::{CellKind, Soc, TapInstruction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Block {
     Cell(CellKind),
     Retime,
+    TapController,
+    TapSegment,
+    TapWord,
+    TapInputCells,
+    TapOutputCells,
     Wir,
     WrapperControl,
     BoundaryCells,
@@ -57,6 +62,11 @@ impl Block {
         match self {
             Self::Cell(kind) => kind.name(),
             Self::Retime => "retime",
+            Self::TapController => "tap_controller",
+            Self::TapSegment => "tap_segment",
+            Self::TapWord => "tap_word",
+            Self::TapInputCells => "tap_input_cells",
+            Self::TapOutputCells => "tap_output_cells",
             Self::Wir => "wir",
             Self::WrapperControl => "wrapper_control",
             Self::BoundaryCells => "boundary_cells",
@@ -96,6 +106,11 @@ impl Block {
                 unreachable!("a scanned core brings its own")
             }
             Self::Retime => render!("retime.v", name),
+            Self::TapController => render!("tap_controller.v", name),
+            Self::TapSegment => render!("tap_segment.v", name),
+            Self::TapWord => render!("tap_word.v", name),
+            Self::TapInputCells => render!("tap_input_cells.v", name),
+            Self::TapOutputCells => render!("tap_output_cells.v", name),
             Self::Wir => render!("wir.v", name),
             Self::WrapperControl => render!("wrapper_control.v", name),
             Self::BoundaryCells => render!("boundary_cells.v", name),

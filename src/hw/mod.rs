@@ -15,6 +15,7 @@ mod side_band;
 pub(crate) mod stand_in;
 mod structure;
 mod tam;
+mod tap;
 mod test_access;
 mod time_division;
 mod top;

@@ -7,7 +7,7 @@ use index_vec::IndexVec;
 use super::design::Design;
 use super::side_band::SerialControl;
 use super::structure::{Built, Structure};
-use super::test_access;
+use super::{tap, test_access};
 use crate::soc::{Driver, InstanceId, Link, PinId, PortId, Soc, Terminal};
 use crate::verilog::{Direction, Expr, Ident, Literal, Net};
 
@@ -22,16 +22,20 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
         soc.name
     ));
     module.port_heading("Functional pins.");
-    let pins = (soc.wiring.pins.iter())
+    let mut pins = (soc.wiring.pins.iter())
         .map(|pin| module.port(pin.direction, pin.net(), pin.signed))
         .collect();
-    module.port_heading("Test pins. Hold wrstn low in functional mode.");
-    let serial = SerialControl::new();
-    module.inputs(serial.nets());
-    let mut scan_in = module.input(Net::scalar("wsi"));
-    let wso = module.output(Net::scalar("wso"));
-    let test_pins = test_access::pins(design);
-    test_pins.iter().for_each(|(direction, net)| drop(module.port(*direction, net.clone(), false)));
+    let (serial, test_pins) = (SerialControl::new(), test_access::pins(design));
+    let [mut scan_in, wso] = ["wsi", "wso"].map(Net::scalar);
+    let tap = soc.jtag.map(|jtag| tap::Placed::new(&mut module, design, jtag, &mut pins));
+    if tap.is_none() {
+        module.port_heading("Test pins. Hold wrstn low in functional mode.");
+        module.inputs(serial.nets().chain([&scan_in]));
+        module.output(wso.clone());
+        for (direction, net) in &test_pins {
+            module.port(*direction, net.clone(), false);
+        }
+    }
 
     let wiring = Wiring::declare(&mut module, soc, pins);
 
@@ -41,7 +45,8 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
     let mut access =
         module.generated(test_access::NAME, "u_test_access").inputs(serial.clock_and_reset());
     for (direction, net) in &test_pins {
-        access = access.connect(*direction, net.name.clone(), net);
+        let inside = tap.as_ref().map_or(net, |tap| tap.in_place_of(net));
+        access = access.connect(*direction, net.name.clone(), inside);
     }
     access = access.output("seq_hold", &hold);
     let mut clock = serial.wrck.clone();
@@ -68,7 +73,7 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
     let mut names = IndexVec::new();
     for (id, instance) in soc.instances.iter_enumerated() {
         module.section(format!("Core {}.", instance.name));
-        let is_last = id == soc.instances.last_idx();
+        let is_last = id == soc.instances.last_idx() || tap.is_some();
         let scan_out =
             if is_last { wso.clone() } else { module.wire(&format!("{}_wso", instance.name)) };
         let mut wrapper =
@@ -82,11 +87,14 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
                 wiring.at_port(id, port_id),
             );
         }
-        wrapper = wrapper
-            .input("wrck", &clock)
-            .inputs(serial.nets().skip(1))
-            .input("wsi", &scan_in)
-            .output("wso", &scan_out);
+        wrapper = wrapper.input("wrck", &clock);
+        wrapper = match &tap {
+            Some(tap) => tap.connect(id, wrapper),
+            None => wrapper
+                .inputs(serial.nets().skip(1))
+                .input("wsi", &scan_in)
+                .output("wso", &scan_out),
+        };
         if !soc.has_packet_port(id) {
             wrapper = wrapper.input("seq_hold", &hold);
         }

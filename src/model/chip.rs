@@ -24,13 +24,14 @@ pub(crate) enum Operation {
     Update,
 }
 
-/// The levels on the input pins in one cycle.
+/// The levels on the input pins in one cycle. At a test access port, `wrstn` is `trst_n` and `wsi` is `tdi`.
 #[derive(Clone, Debug)]
 pub(crate) struct Inputs {
     pub wrstn: bool,
     pub select_wir: bool,
     pub operation: Operation,
     pub wsi: bool,
+    pub tms: bool,
     pub test_run: bool,
     pub tam_in: Vec<bool>,
     /// The rightmost bit first. Only those of input pins matter.
@@ -40,7 +41,7 @@ pub(crate) struct Inputs {
 pub(crate) struct Chip<'a> {
     design: &'a Design<'a>,
     links: HashMap<Terminal, Vec<&'a Link>>,
-    wrappers: IndexVec<InstanceId, Wrapper<'a>>,
+    pub(super) wrappers: IndexVec<InstanceId, Wrapper<'a>>,
     sequencer: Sequencer<'a>,
     tam: Tam<'a>,
 }
@@ -144,7 +145,7 @@ impl<'a> Chip<'a> {
         let mut wsi = Logic::from(inputs.wsi);
         for (wrapper, captured) in self.wrappers.iter_mut().zip(captured) {
             let wso = wrapper.wso;
-            wrapper.clock(inputs, wsi, captured);
+            wrapper.clock(inputs, wrapper.segment.map_or(wsi, |segment| segment.wsi), captured);
             wsi = wso;
         }
         self.sequencer.clock(inputs.test_run);

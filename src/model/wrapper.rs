@@ -11,6 +11,7 @@ use super::mega::{Mega, Recording};
 use super::paths::Scanned;
 use super::scan_control::{Pulse, ScanControl};
 use super::sequencer::{Order, Step};
+use super::tap::Segment;
 use super::vtb::Vtb;
 use super::wir::Wir;
 use crate::hw::wrapper::{Feed, Layout, Path};
@@ -43,6 +44,8 @@ pub(super) struct Wrapper<'a> {
     /// This cycle's inputs.
     pub wpi: Vec<Logic>,
     pub bypass_steps: bool,
+    /// Behind a test access port.
+    pub segment: Option<Segment>,
     mode: Mode,
 }
 
@@ -101,6 +104,7 @@ impl<'a> Wrapper<'a> {
             mega: None,
             wpi: unknown,
             bypass_steps: true,
+            segment: None,
             mode: Mode {
                 order: Order::Released,
                 facing: Facing::Transparent,
@@ -120,7 +124,7 @@ impl<'a> Wrapper<'a> {
 
     /// Takes this cycle's control inputs.
     pub fn settle(&mut self, inputs: &Inputs, order: Order) {
-        let on_data = if inputs.select_wir { Operation::None } else { inputs.operation };
+        let on_data = if inputs.select_wir { Operation::None } else { self.operation(inputs) };
         let (facing, route, operation) = match order {
             Order::Idle => (Facing::Safe, Route::None, Operation::None),
             Order::Test(test, step) => {
@@ -234,7 +238,7 @@ impl<'a> Wrapper<'a> {
     /// Both edges of the clock. `captured` is what [`Self::capturing`] gave before them.
     pub fn clock(&mut self, inputs: &Inputs, wsi: Logic, captured: Option<Vec<Logic>>) {
         let Mode { order, facing, route, operation } = self.mode;
-        let on_data = if inputs.select_wir { Operation::None } else { inputs.operation };
+        let on_data = if inputs.select_wir { Operation::None } else { self.operation(inputs) };
 
         let mut wby_input = wsi;
         match (operation, captured) {
@@ -263,7 +267,7 @@ impl<'a> Wrapper<'a> {
             self.bypass.copy_from_slice(&self.wpi);
         }
         if inputs.select_wir {
-            self.wir.clock(self.core, inputs.operation, wsi, self.self_tests_passed());
+            self.wir.clock(self.core, self.operation(inputs), wsi, self.self_tests_passed());
         }
         match (order, &mut self.mega) {
             (Order::Test(_, Step::Run), Some(mega)) => mega.step(&self.wpi),
@@ -349,6 +353,15 @@ impl<'a> Wrapper<'a> {
                 }
             }
             _ => self.scanned.capture_inward(&|_| true),
+        }
+    }
+
+    /// What reaches its serial port.
+    fn operation(&self, inputs: &Inputs) -> Operation {
+        if self.segment.is_none_or(|it| it.is_selected) {
+            inputs.operation
+        } else {
+            Operation::None
         }
     }
 

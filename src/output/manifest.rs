@@ -84,6 +84,9 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
             core.name
         ));
     }
+    if soc.jtag.is_some() {
+        obstacles.push("it has a JTAG port in place of its serial port".into());
+    }
     if soc.tam.packet.is_some() {
         obstacles.push("it has a packet TAM, whose pins no converter feeds".into());
     }

@@ -27,6 +27,7 @@ mod protocol;
 mod repair;
 mod schedule;
 mod stagger;
+mod tap;
 #[cfg(test)]
 mod tests;
 mod types;
@@ -43,6 +44,7 @@ pub(crate) use document::*;
 pub(crate) use expected::Expected;
 pub(crate) use harden::harden;
 pub(crate) use protocol::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
+pub(crate) use tap::{Scan, TapStep};
 pub(crate) use types::*;
 pub(crate) use wrapper::Shifted;
 

@@ -5,6 +5,7 @@
 use index_vec::IndexVec;
 
 use super::switching_cycles;
+use super::tap::{self, TapStep};
 use crate::soc::{Bist, Driver, InstanceId, Soc, Terminal};
 use crate::units::Cycles;
 use crate::verilog::Direction;
@@ -36,6 +37,8 @@ pub(crate) enum Phase {
     /// `test_run` falls, and the serial port returns to its instructions.
     Stop,
     UnloadSignatures(SerialPath),
+    /// On a chip with a test access port, these stand for all of the above but [`Phase::Wait`].
+    Tap(TapStep),
 }
 
 /// The register that each wrapper puts between `wsi` and `wso`, and its length.
@@ -56,6 +59,12 @@ impl Protocol {
     pub const STOP_CYCLES: u64 = 2;
 
     pub fn of(soc: &Soc) -> Self {
+        let plain = Self::at_serial_port(soc);
+        if soc.jtag.is_some() { tap::translate(soc, plain) } else { plain }
+    }
+
+    /// As it is without a test access port.
+    pub fn at_serial_port(soc: &Soc) -> Self {
         let mut before = vec![Phase::Reset];
         let mut after = vec![Phase::Stop];
 
@@ -119,6 +128,7 @@ impl Phase {
             }
             Self::LoadSeeds(path) | Self::UnloadSignatures(path) => path.length(),
             Self::Wait(cycles) => cycles.0,
+            Self::Tap(step) => step.cycles(),
             Self::Start => 1,
             Self::Stop => Protocol::STOP_CYCLES,
         })
@@ -126,7 +136,7 @@ impl Phase {
 }
 
 impl SerialPath {
-    fn bypass(soc: &Soc) -> Self {
+    pub(super) fn bypass(soc: &Soc) -> Self {
         Self(soc.instances.iter().map(|_| (Register::Bypass, 1)).collect())
     }
 

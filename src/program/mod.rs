@@ -10,6 +10,7 @@ mod pins;
 mod production;
 mod recording;
 mod site;
+mod tap;
 mod tester;
 mod traffic;
 
@@ -22,6 +23,7 @@ pub(crate) use site::{Locator, Site};
 pub(crate) use tester::Vector;
 
 use self::tester::Tester;
+use crate::diagnostic::Diagnostic;
 use crate::hw::Design;
 use crate::model::Recording;
 use crate::soc::CoreId;
@@ -38,6 +40,8 @@ pub(crate) struct Target<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     OnTester,
+    /// With its JTAG pins on a player, its cores' resets asserted and `tam_in` low.
+    OnBoard,
     /// Inside another chip, which hides its functional pins from the tester, and may have reset its cores.
     Embedded {
         is_reset: bool,
@@ -51,19 +55,31 @@ pub(crate) enum Program {
     Production,
     /// Every instruction of every wrapper with random data, checking the functional pins too.
     Instructions,
+    /// The chip's test through its JTAG pins alone, as in the SVF.
+    Jtag,
 }
 
 impl Program {
+    /// Refuses a chip that cannot run it.
+    pub fn check(self, design: &Design) -> Result<(), Diagnostic> {
+        if self == Self::Jtag { tap::check_serial(design) } else { Ok(()) }
+    }
+
     /// Hands each cycle's vector to `sink`, until that fails.
     pub fn stream<E>(
         self,
         target: &Target,
         sink: &mut dyn FnMut(&Vector) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut tester = Tester::new(target, sink);
+        let place = if self == Self::Jtag { Place::OnBoard } else { target.place };
+        let mut tester = Tester::new(target, place, sink);
         match self {
             Self::Production => production::run(&mut tester),
+            Self::Instructions if target.design.soc.jtag.is_some() => {
+                tap::exercise::run(&mut tester)
+            }
             Self::Instructions => instructions::run(&mut tester),
+            Self::Jtag => tap::run_serial(&mut tester),
         }
     }
 }

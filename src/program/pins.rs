@@ -8,9 +8,11 @@ use crate::soc::{Driver, Level, Link, PinId, Role, Soc, Tap, Terminal};
 use crate::units::Hertz;
 use crate::verilog::{Direction, Net};
 
-/// Neither list has `wrck` or `tam_clock`, which always pulse, an `inout` pin, which is left open, or the
+/// Neither list has [`Pins::clock`] or `tam_clock`, which always pulse, an `inout` pin, which is left open, or the
 /// pins for another master of a packet bus, which is held in reset.
 pub(crate) struct Pins {
+    /// `wrck` or `tck`.
+    pub clock: &'static str,
     pub inputs: Vec<(Signal, Net)>,
     pub outputs: Vec<(Signal, Net)>,
     /// The bits of input pins that lead to a core's clock or reset.
@@ -32,9 +34,11 @@ pub(crate) enum Signal {
     ShiftWr,
     UpdateWr,
     Wsi,
+    Tms,
     TestRun,
     TamIn,
     Wso,
+    TdoOe,
     TestDone,
     TestFail,
     TamOut,
@@ -58,7 +62,7 @@ impl Pins {
                 .filter(move |(_, pin)| pin.direction == direction);
             pins.map(|(id, pin)| (Signal::Functional(id), pin.net()))
         };
-        let inputs = [
+        let mut inputs = vec![
             (Signal::Wrstn, "wrstn"),
             (Signal::SelectWir, "select_wir"),
             (Signal::CaptureWr, "capture_wr"),
@@ -67,8 +71,12 @@ impl Pins {
             (Signal::Wsi, "wsi"),
             (Signal::TestRun, "test_run"),
         ];
-        let outputs = [(Signal::Wso, "wso"), (Signal::TestDone, "test_done")];
         let fail = soc.has_fail_pin().then_some((Signal::TestFail, "test_fail"));
+        let mut outputs = vec![(Signal::Wso, "wso"), (Signal::TestDone, "test_done")];
+        if soc.jtag.is_some() {
+            inputs = vec![(Signal::Wrstn, "trst_n"), (Signal::Tms, "tms"), (Signal::Wsi, "tdi")];
+            outputs = vec![(Signal::Wso, "tdo"), (Signal::TdoOe, "tdo_oe")];
+        }
         let controls = soc.wiring.links.iter().filter_map(|link| match *link {
             Link {
                 from: Driver::Tap(Tap { terminal: Terminal::Pin(pin), offset }),
@@ -91,7 +99,8 @@ impl Pins {
             _ => None,
         });
         Self {
-            inputs: (inputs.map(scalar).into_iter())
+            clock: if soc.jtag.is_some() { "tck" } else { "wrck" },
+            inputs: (inputs.into_iter().map(scalar))
                 .chain([(Signal::TamIn, Net::vector("tam_in", soc.tam.pins()))])
                 .chain(functional(Direction::Input))
                 .collect(),

@@ -9,7 +9,7 @@ use super::traffic::{self, Transfer};
 use crate::hw::{Instruction, Slot};
 use crate::model::Operation;
 use crate::plan::{Beat, Phase, Protocol, Register, SerialPath};
-use crate::soc::Core;
+use crate::soc::{Core, Soc};
 use crate::units::Cycles;
 
 pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
@@ -25,27 +25,34 @@ pub(crate) fn captures(core: &Core) -> bool {
     core.rtl.is_none() || core.gates.is_some()
 }
 
-fn apply<E>(tester: &mut Tester<E>, phase: &Phase) -> Result<(), E> {
+pub(super) fn opcode(register: Register) -> u8 {
+    match register {
+        Register::Bypass => Instruction::WsBypass.opcode(),
+        Register::Safe => Instruction::WsSafe.opcode(),
+        Register::Boundary => Instruction::WsExtest.opcode(),
+        Register::Bist => Instruction::WsBist.opcode(),
+    }
+}
+
+/// What [`Phase::LoadSeeds`] shifts in.
+pub(super) fn seeds(soc: &Soc) -> Vec<bool> {
+    let of_core = |core: &Core| match &core.bist {
+        Some(bist) => {
+            let signature = repeat_n(false, bist.misr.polynomial.degree() as usize);
+            signature.chain(bist.seed.iter().copied()).chain([!captures(core)]).collect()
+        }
+        None => vec![false],
+    };
+    soc.instances.indices().rev().flat_map(|id| of_core(soc.core_of(id))).collect()
+}
+
+pub(super) fn apply<E>(tester: &mut Tester<E>, phase: &Phase) -> Result<(), E> {
     match phase {
         Phase::Reset => tester.reset(),
-        Phase::Select(path) => tester.instruct(path.0.iter().map(|(register, _)| match register {
-            Register::Bypass => Instruction::WsBypass.opcode(),
-            Register::Safe => Instruction::WsSafe.opcode(),
-            Register::Boundary => Instruction::WsExtest.opcode(),
-            Register::Bist => Instruction::WsBist.opcode(),
-        })),
+        Phase::Select(path) => tester.instruct(path.0.iter().map(|part| opcode(part.0))),
         Phase::Interconnect { path, patterns } => interconnect(tester, path, *patterns),
-        Phase::LoadSeeds(path) => {
-            let soc = tester.design.soc;
-            path.0.indices().rev().map(|id| soc.core_of(id)).try_for_each(|core| match &core.bist {
-                Some(bist) => {
-                    let signature = repeat_n(false, bist.misr.polynomial.degree() as usize);
-                    tester
-                        .shift(signature.chain(bist.seed.iter().copied()).chain([!captures(core)]))
-                }
-                None => tester.shift([false]),
-            })
-        }
+        Phase::LoadSeeds(_) => tester.shift(seeds(tester.design.soc)),
+        Phase::Tap(step) => super::tap::apply(tester, step),
         Phase::Wait(cycles) => tester.wait(cycles.0),
         Phase::Start => {
             tester.inputs.test_run = true;

@@ -7,7 +7,7 @@ use super::pins::{PinBit, Signal};
 use super::traffic::{self, Transfer};
 use crate::hw::wrapper::{Feed, Segment};
 use crate::hw::{Design, Slot};
-use crate::plan::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
+use crate::plan::{Phase, Protocol, Register, SerialPath, TapStep, WIR_WIDTH};
 use crate::soc::{Driver, InstanceId, Link, Tap, Terminal};
 use crate::units::Cycles;
 
@@ -62,7 +62,18 @@ impl<'a> Locator<'a> {
             .iter()
             .find(|(start, phase)| (*start..*start + phase.cycles()).contains(&cycle));
         let phase = phase.map(|(start, phase)| ((cycle - *start).0, phase));
+        // A scan of a TAP compares the pins for the pattern before its own.
+        let phase = phase.map(|(elapsed, phase)| match phase {
+            Phase::Tap(TapStep::Scan(scan)) if matches!(pin.signal, Signal::Functional(_)) => (
+                u64::from(scan.pattern.saturating_sub(1)) * pattern_cycles(&scan.phase),
+                &*scan.phase,
+            ),
+            _ => (elapsed, phase),
+        });
         match (pin.signal, phase) {
+            (Signal::Functional(_), Some((elapsed, Phase::Tap(step)))) => {
+                self.through_tap(step, elapsed).unwrap_or_default()
+            }
             (Signal::TamOut, None) if self.design.soc.tam.packet.is_some() => {
                 self.in_packet(cycle - self.set_up, pin.offset).unwrap_or_default()
             }
@@ -240,7 +251,39 @@ impl<'a> Locator<'a> {
             }
             Phase::LoadSeeds(path) => named("seed", self.in_path(path, elapsed)?),
             Phase::UnloadSignatures(path) => named("signature", self.in_path(path, elapsed)?),
+            Phase::Tap(step) => self.through_tap(step, elapsed)?,
             Phase::Reset | Phase::Wait(_) | Phase::Start | Phase::Stop => return None,
+        })
+    }
+
+    fn through_tap(&self, step: &TapStep, elapsed: u64) -> Option<Site> {
+        let named = |test: &str, bit| Site { test: Some(test.into()), bit, ..Site::default() };
+        let shifts = |elapsed: u64| elapsed.checked_sub(TapStep::BEFORE_SHIFT);
+        Some(match step {
+            TapStep::Reset => return None,
+            TapStep::Identify => named("IDCODE", shifts(elapsed)),
+            TapStep::Instruct(_) => named("TAP instruction", shifts(elapsed.saturating_sub(1))),
+            TapStep::Scan(scan) => match scan.bits().nth(shifts(elapsed)? as usize)? {
+                (instance, None) => {
+                    Site { instance: Some(instance), ..named("segment insertion bit", None) }
+                }
+                (_, Some(place)) => {
+                    let capture = u64::from(matches!(*scan.phase, Phase::Select(_)));
+                    let earlier = u64::from(scan.pattern) * pattern_cycles(&scan.phase);
+                    self.serial(&scan.phase, capture + earlier + place)?
+                }
+            },
+            TapStep::Pins { cells, .. } => {
+                let (soc, scan) = (self.design.soc, TapStep::scan_cycles(*cells));
+                let tested = elapsed.checked_sub(scan + 2 * TapStep::instruct_cycles());
+                let into = tested.or(elapsed.checked_sub(TapStep::instruct_cycles()))? % scan;
+                let bit = shifts(into).filter(|bit| bit < cells);
+                let cell = bit.and_then(|bit| soc.pin_cells().nth((cells - 1 - bit) as usize));
+                let cell = cell.map(|(pin, offset)| {
+                    soc.wiring.pins[pin].name.bit_name(soc.wiring.pins[pin].range, offset)
+                });
+                Site { pattern: tested.map(|it| it / scan), cell, ..named("boundary scan", bit) }
+            }
         })
     }
 
@@ -263,4 +306,9 @@ impl<'a> Locator<'a> {
         }
         None
     }
+}
+
+/// What one pattern of an interconnect test takes at the serial port.
+fn pattern_cycles(phase: &Phase) -> u64 {
+    if let Phase::Interconnect { path, .. } = phase { path.length() + 2 } else { 0 }
 }

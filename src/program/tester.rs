@@ -1,9 +1,9 @@
 //! Applies stimuli to the golden model, and turns each cycle into a vector.
 
 use super::pins::{PinBit, Pins, Signal};
-use super::{Place, Target};
+use super::{Place, Target, tap};
 use crate::hw::Design;
-use crate::model::{BusWord, Chip, Inputs, Logic, Operation};
+use crate::model::{BusWord, Chip, Inputs, Logic, Operation, TestAccessPort};
 use crate::plan::{Protocol, WIR_WIDTH};
 use crate::random::Random;
 use crate::soc::Terminal;
@@ -30,21 +30,30 @@ pub(super) struct Tester<'a, E> {
     pub random: Random,
     /// Whether the functional outputs are compared.
     pub observes_pins: bool,
+    /// While the words of `tam_in` go in at `tdi`: how many the open scan has had.
+    pub words_in_scan: Option<usize>,
+    place: Place,
+    tap: Option<TestAccessPort<'a>>,
     chip: Chip<'a>,
     vector: Vector,
     sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>,
 }
 
 impl<'a, E> Tester<'a, E> {
-    pub fn new(target: &'a Target<'a>, sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>) -> Self {
-        let Target { design, pins, recordings, place } = target;
+    pub fn new(
+        target: &'a Target<'a>,
+        place: Place,
+        sink: &'a mut dyn FnMut(&Vector) -> Result<(), E>,
+    ) -> Self {
+        let Target { design, pins, recordings, .. } = target;
         let soc = design.soc;
-        let at_rest = if *place == Place::OnTester { Logic::Zero } else { Logic::Unknown };
+        let at_rest = if place == Place::OnTester { Logic::Zero } else { Logic::Unknown };
         let inputs = Inputs {
             wrstn: false,
             select_wir: false,
             operation: Operation::None,
             wsi: false,
+            tms: false,
             test_run: false,
             tam_in: vec![false; soc.tam.pins() as usize],
             pins: soc.wiring.pins.iter().map(|pin| vec![at_rest; pin.width() as usize]).collect(),
@@ -56,18 +65,42 @@ impl<'a, E> Tester<'a, E> {
             bus_words: Vec::new(),
         };
         let (random, chip) = (Random::new(1500), Chip::new(design, recordings));
-        Self { target, design, pins, inputs, random, observes_pins: false, chip, vector, sink }
+        let tap = TestAccessPort::of(soc, &inputs);
+        Self {
+            target,
+            design,
+            pins,
+            inputs,
+            random,
+            observes_pins: false,
+            words_in_scan: None,
+            place,
+            tap,
+            chip,
+            vector,
+            sink,
+        }
     }
 
     /// One cycle with the inputs as they stand.
     pub fn cycle(&mut self) -> Result<(), E> {
-        self.chip.settle(&self.inputs);
+        if let Some(words) = self.words_in_scan.take() {
+            self.words_in_scan = Some(tap::send_word(self, words, false)?);
+            return Ok(());
+        }
+        match &mut self.tap {
+            Some(tap) => tap.settle(&mut self.chip, &self.inputs),
+            None => self.chip.settle(&self.inputs),
+        }
         self.vector.functional_pins_changed |= self.observes_pins;
         self.record();
         (self.sink)(&self.vector)?;
         // Pins that were compared in this cycle must be masked again in the next.
         self.vector.functional_pins_changed = self.observes_pins;
-        self.chip.clock(&self.inputs);
+        match &mut self.tap {
+            Some(tap) => tap.clock(&mut self.chip, &self.inputs),
+            None => self.chip.clock(&self.inputs),
+        }
         self.vector.bus_words.clear();
         self.vector.bus_words.extend(self.chip.bus_words());
         Ok(())
@@ -131,8 +164,9 @@ impl<'a, E> Tester<'a, E> {
             if let Signal::Functional(pin) = bit.signal
                 && let Some(level) = level_of(bit)
             {
-                let is_driven = match self.target.place {
+                let is_driven = match self.place {
                     Place::OnTester => true,
+                    Place::OnBoard => self.pins.reset_level(bit).is_some(),
                     Place::Embedded { is_reset } => {
                         is_reset && self.pins.reset_level(bit).is_some()
                     }
@@ -145,7 +179,7 @@ impl<'a, E> Tester<'a, E> {
     }
 
     fn record(&mut self) {
-        let (inputs, chip) = (&self.inputs, &self.chip);
+        let (inputs, chip, tap) = (&self.inputs, &self.chip, self.tap.as_ref());
         let Vector { drive, expect, functional_pins_changed, .. } = &mut self.vector;
         let mut rest = &mut drive[..];
         for (signal, _) in &self.pins.inputs {
@@ -156,6 +190,7 @@ impl<'a, E> Tester<'a, E> {
                 Signal::ShiftWr => &[inputs.operation == Operation::Shift],
                 Signal::UpdateWr => &[inputs.operation == Operation::Update],
                 Signal::Wsi => &[inputs.wsi],
+                Signal::Tms => &[inputs.tms],
                 Signal::TestRun => &[inputs.test_run],
                 Signal::TamIn => &inputs.tam_in,
                 Signal::Functional(pin) if *functional_pins_changed => {
@@ -168,13 +203,16 @@ impl<'a, E> Tester<'a, E> {
         let mut rest = &mut expect[..];
         for (signal, _) in &self.pins.outputs {
             rest = match signal {
-                Signal::Wso => put(rest, &[chip.wso()]),
+                Signal::Wso => put(rest, &[tap.map_or_else(|| chip.wso(), TestAccessPort::tdo)]),
+                Signal::TdoOe => put(rest, &[tap.map_or(Logic::Unknown, TestAccessPort::tdo_oe)]),
+                _ if self.place == Place::OnBoard => break,
                 Signal::TestDone => put(rest, &[chip.test_done()]),
                 // The model is a good chip.
                 Signal::TestFail => put(rest, &[Logic::Zero]),
                 Signal::TamOut => put(rest, chip.tam_out()),
                 Signal::Functional(pin) if self.observes_pins => {
-                    put(rest, &chip.value(inputs, Terminal::Pin(*pin)))
+                    let scanned = tap.and_then(|tap| tap.drives(*pin));
+                    put(rest, &scanned.unwrap_or_else(|| chip.value(inputs, Terminal::Pin(*pin))))
                 }
                 _ => break,
             };

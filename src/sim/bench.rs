@@ -27,6 +27,7 @@ fn period(soc: &Soc) -> u64 {
 struct View<'a> {
     name: &'a str,
     top: &'a str,
+    clock: &'a str,
     words: u32,
     outputs: u32,
     period: u64,
@@ -121,6 +122,7 @@ pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Modul
         &View {
             name: &name,
             top,
+            clock: pins.clock,
             words,
             outputs,
             period,

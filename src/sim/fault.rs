@@ -47,9 +47,16 @@ impl Fault {
         let in_interconnect = || {
             let takes_part = |phase: &Phase| matches!(phase, Phase::Interconnect { path, .. } if path.0[instance].0 == Register::Boundary);
             let boundary = &design.wrapper(instance).boundary;
-            (protocol.before.iter().any(takes_part) && boundary.bidirs.end > 0).then(|| {
-                fault(&rtl.drive_inputs, 0, Cycles(0)..protocol.set_up(), "the interconnect test")
-            })
+            (Protocol::at_serial_port(design.soc).before.iter().any(takes_part)
+                && boundary.bidirs.end > 0)
+                .then(|| {
+                    fault(
+                        &rtl.drive_inputs,
+                        0,
+                        Cycles(0)..protocol.set_up(),
+                        "the interconnect test",
+                    )
+                })
         };
         in_test.or_else(in_interconnect).ok_or_else(|| {
             Diagnostic::error(

@@ -52,6 +52,7 @@ pub(crate) fn simulate(
     options.vcd.map(run::check_waves_target).transpose()?;
     let (soc, plan) = plan::harden(soc, plan);
     let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    options.program.check(&target.design)?;
     let fault =
         options.inject.map(|instance| Fault::in_core(&target.design, instance)).transpose()?;
     fault.iter().for_each(|fault| tell(Event::Injected(&fault.description)));

@@ -5,6 +5,7 @@ mod core;
 mod domains;
 mod gates;
 mod ids;
+mod jtag;
 mod mega;
 mod packet;
 mod rules;
@@ -22,6 +23,7 @@ pub(crate) use self::core::*;
 pub(crate) use self::domains::*;
 pub(crate) use self::gates::*;
 pub(crate) use self::ids::*;
+pub(crate) use self::jtag::*;
 pub(crate) use self::mega::*;
 pub(crate) use self::packet::*;
 pub(crate) use self::rules::*;
@@ -34,6 +36,7 @@ pub(crate) struct Soc {
     pub name: String,
     pub origin: Origin,
     pub tam: Tam,
+    pub jtag: Option<Jtag>,
     /// Present if a core has clock domains or a range of scan frequency.
     pub tester_frequency: Option<Hertz>,
     /// No test draws more at its slowest.

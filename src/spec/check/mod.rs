@@ -18,6 +18,7 @@ mod failures;
 mod gates;
 mod generated;
 mod instances;
+mod jtag;
 mod keys;
 mod mega;
 mod module_names;
@@ -89,6 +90,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let rules = rules::check(spec, tam, &references, report);
     let cells = cells::check(&spec.cells, &sources, report);
     let wiring = connections::wire(&spec.connections, &instances, &cores, report);
+    let jtag = spec.jtag.as_ref().map(|jtag| jtag::check(jtag, wiring.as_ref(), report));
 
     let is_untested = |core: &&At<Core>| core.tests.is_empty() && core.mega_core.is_none();
     let untested: Vec<_> = written.iter().filter(is_untested).collect();
@@ -105,6 +107,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         name: spec.name.as_ref()?.value.clone(),
         origin,
         tam: tam?,
+        jtag,
         power_limit,
         cores: all(cores)?,
         instances: instances.list,

@@ -8,8 +8,14 @@ use crate::spec::format::Spec;
 use crate::spec::report::Report;
 
 /// What follows `<name>_` in a generated module's name.
-const OF_CHIP: [&str; 37] = [
+const OF_CHIP: &[&str] = &[
     "top",
+    "tap",
+    "tap_controller",
+    "tap_segment",
+    "tap_word",
+    "tap_input_cells",
+    "tap_output_cells",
     "test_access",
     "tam",
     "sequencer",

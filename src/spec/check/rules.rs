@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::names::{self, Scope};
 use super::references::References;
 use super::{all, conflicts};
-use crate::soc::{Control, Discipline, Rules, SharedResource, TEST_PINS, Tam, TestRef};
+use crate::soc::{Control, Discipline, JTAG_PINS, Rules, SharedResource, TEST_PINS, Tam, TestRef};
 use crate::spec::format::{Resource, Spec, Text};
 use crate::spec::limits;
 use crate::spec::report::Report;
@@ -35,7 +35,7 @@ pub(super) fn check(
     if tam.is_some_and(|tam| tam.packet.is_some()) {
         refuse_for_packets(spec, aborts, report);
     }
-    let pins = |limit| pins(limit, tam?, aborts.is_some(), references, report);
+    let pins = |limit| pins(limit, spec, tam?, aborts.is_some(), references, report);
     let pins = spec.pin_limit.as_ref().map(pins);
     let clashes = conflicts::clashes(spec, references, report);
     let precedences = precedences(&spec.precedence, references, report);
@@ -104,6 +104,7 @@ fn resource(
 /// The pins that the chip's own leave to the tests' `control_pins`.
 fn pins(
     limit: &At<u32>,
+    spec: &Spec,
     tam: Tam,
     aborts: bool,
     references: &References<'_>,
@@ -113,9 +114,11 @@ fn pins(
         "tam_in" | "tam_out" => false,
         "tam_clock" => tam.packet.map_or(tam.fastest, |bus| bus.rate) > Rate::TESTER,
         "test_fail" => aborts && references.written().any(|(_, test)| test.cycles.is_some()),
-        _ => true,
+        _ => spec.jtag.is_none(),
     };
-    let control = TEST_PINS.into_iter().filter(|pin| is_control(pin)).count() as u64;
+    // `tdo` and `tdo_oe` share a pad.
+    let of_tap = if spec.jtag.is_some() { JTAG_PINS.len() - 1 } else { 0 };
+    let control = (of_tap + TEST_PINS.into_iter().filter(|pin| is_control(pin)).count()) as u64;
     let users =
         references.written().filter_map(|(id, test)| Some((id, test.control_pins.as_ref()?)));
     let users = users.filter(|(_, pins)| pins.value > 0).collect_vec();

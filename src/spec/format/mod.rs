@@ -6,6 +6,7 @@
 
 mod clocking;
 mod core;
+mod jtag;
 mod rules;
 
 use indexmap::IndexMap;
@@ -15,6 +16,7 @@ use serde::Deserialize;
 
 pub(super) use self::clocking::*;
 pub(super) use self::core::*;
+pub(super) use self::jtag::*;
 pub(super) use self::rules::*;
 use super::limits;
 use super::yaml::At;
@@ -66,6 +68,8 @@ pub(super) struct Spec {
     /// The test access mechanism.
     #[schemars(required)]
     pub tam: Option<Tam>,
+    /// An IEEE 1149.1 test access port, in place of the pins of the serial port and the sequencer.
+    pub jtag: Option<At<Jtag>>,
     /// The tester. Needed as soon as the spec has a frequency.
     pub tester: Option<Tester>,
     /// The most that tests may draw together, in the unit of their `power`.
