@@ -3,6 +3,7 @@
 mod cache;
 mod cli;
 mod diagnostic;
+mod export;
 mod facade;
 mod fault;
 mod gf2;

@@ -2,8 +2,10 @@
 
 mod atpg;
 mod block;
+mod diagnose;
 mod diff;
 mod explore;
+mod export;
 mod faultsim;
 mod generate;
 mod import;
@@ -12,6 +14,7 @@ mod plan;
 mod report;
 mod scan;
 mod schema;
+mod serve;
 mod sim;
 mod spec_args;
 mod table;
@@ -36,6 +39,9 @@ enum Command {
     Explore(explore::Args),
     Report(report::Args),
     Sim(sim::Args),
+    Export(export::Args),
+    Serve(serve::Args),
+    Diagnose(diagnose::Args),
     Import(import::Args),
     Block(block::Args),
     Scan(scan::Args),
@@ -61,6 +67,9 @@ pub fn main() -> ExitCode {
         Command::Explore(args) => explore::run(args),
         Command::Report(args) => report::run(args),
         Command::Sim(args) => sim::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Serve(args) => serve::run(args),
+        Command::Diagnose(args) => diagnose::run(args),
         Command::Import(args) => import::run(args),
         Command::Block(args) => block::run(args),
         Command::Scan(args) => scan::run(args),

@@ -81,7 +81,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     Ok(if passed { Outcome::Success } else { Outcome::Found })
 }
 
-fn instance_named(soc: &Soc, name: &str) -> Result<InstanceId> {
+pub(super) fn instance_named(soc: &Soc, name: &str) -> Result<InstanceId> {
     soc.instances.position(|instance| instance.name == name).ok_or_else(|| {
         Diagnostic::error(
             "unknown_core",
@@ -93,7 +93,7 @@ fn instance_named(soc: &Soc, name: &str) -> Result<InstanceId> {
 }
 
 /// Says what the simulation cannot check.
-fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
+pub(super) fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
     for core in soc.cores.iter().filter(|core| !program::captures(core) && core.mega.is_none()) {
         let tested =

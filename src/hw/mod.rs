@@ -23,6 +23,6 @@ pub(crate) mod wrapper;
 
 pub(crate) use design::{Design, Slot};
 pub(crate) use instruction::Instruction;
-pub(crate) use module::{Banner, Module};
+pub(crate) use module::{Banner, Module, Placed};
 pub(crate) use rtl::{Rtl, Scope};
 pub(crate) use time_division::Lane;

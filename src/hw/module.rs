@@ -2,7 +2,8 @@
 
 use askama::Template;
 
-use crate::verilog::{Comment, Timescale};
+use crate::soc::CellKind;
+use crate::verilog::{Comment, Ident, Timescale};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Module {
@@ -10,6 +11,20 @@ pub(crate) struct Module {
     pub name: String,
     /// The block's description, then the module.
     text: String,
+    /// Of a module that only wires others together.
+    pub instances: Vec<Placed>,
+}
+
+/// An instance, as far as timing constraints must know it.
+#[derive(Clone, Debug)]
+pub(crate) struct Placed {
+    pub name: Ident,
+    pub module: Ident,
+    /// Of a replaceable cell, whose first ports then follow [`CellKind::ports`].
+    pub cell: Option<CellKind>,
+    pub ports: Vec<Ident>,
+    /// The net and the offset at each port, if that is one bit.
+    pub nets: Vec<Option<(String, u32)>>,
 }
 
 /// What every file of a design opens with.
@@ -30,7 +45,7 @@ struct File<'a> {
 
 impl Module {
     pub fn render(name: impl Into<String>, view: &impl Template) -> Self {
-        Self { name: name.into(), text: print(view) }
+        Self { name: name.into(), text: print(view), instances: Vec::new() }
     }
 
     pub fn file_text(&self, banner: &Banner) -> String {

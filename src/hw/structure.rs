@@ -6,7 +6,7 @@ use std::fmt::Display;
 use askama::Template;
 
 use super::library::Block;
-use super::module::Module;
+use super::module::{Module, Placed};
 use super::side_band::SerialControl;
 use crate::soc::{CellKind, Soc};
 use crate::verilog::{Comment, Direction, Expr, Ident, Literal, Net, PortList, Range};
@@ -48,6 +48,7 @@ enum Statement {
 pub(crate) struct Instance {
     module: Ident,
     name: Ident,
+    cell: Option<CellKind>,
     parameters: Vec<(Ident, String)>,
     connections: Vec<Connection>,
 }
@@ -154,7 +155,13 @@ impl<'a> Structure<'a> {
 
     /// An instance of any module, to be connected and then placed with [`Self::add`].
     pub fn instance(&mut self, module: Ident, hint: &str) -> Instance {
-        Instance { module, name: self.fresh(hint), parameters: Vec::new(), connections: Vec::new() }
+        Instance {
+            module,
+            name: self.fresh(hint),
+            cell: None,
+            parameters: Vec::new(),
+            connections: Vec::new(),
+        }
     }
 
     /// An instance of the generated module `<soc>_<suffix>`.
@@ -178,6 +185,7 @@ impl<'a> Structure<'a> {
             }
         };
         debug_assert_eq!(ports.len(), N);
+        instance.cell = Some(kind);
         for (index, (port, net)) in ports.into_iter().zip(nets).enumerate() {
             let direction = if index + 1 < N { Direction::Input } else { Direction::Output };
             instance = instance.connect(direction, port, net);
@@ -276,11 +284,13 @@ impl<'a> Structure<'a> {
             ports: &self.ports,
             sections: &self.sections,
         };
-        Built {
-            module: Module::render(&self.name, &view),
-            blocks: self.blocks,
-            submodules: self.submodules,
+        let mut module = Module::render(&self.name, &view);
+        for statement in self.sections.iter().flat_map(|section| &section.statements) {
+            if let Statement::Instance(instance) = statement {
+                module.instances.push(instance.placed());
+            }
         }
+        Built { module, blocks: self.blocks, submodules: self.submodules }
     }
 
     fn unread(&self, net: &Net) -> Vec<Expr> {
@@ -367,6 +377,20 @@ impl Instance {
     /// Connects each net to the output of its own name.
     pub fn outputs<'n>(self, nets: impl IntoIterator<Item = &'n Net>) -> Self {
         nets.into_iter().fold(self, |instance, net| instance.output(net.name.as_str(), net))
+    }
+
+    fn placed(&self) -> Placed {
+        let bit = |connection: &Connection| match connection.value.reads() {
+            [(net, bits)] if bits.len() == 1 => Some((net.as_str().to_owned(), bits.start)),
+            _ => None,
+        };
+        Placed {
+            name: self.name.clone(),
+            module: self.module.clone(),
+            cell: self.cell,
+            ports: self.connections.iter().map(|connection| connection.port.clone()).collect(),
+            nets: self.connections.iter().map(bit).collect(),
+        }
     }
 
     fn parameter_lines(&self) -> Vec<String> {

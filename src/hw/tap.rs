@@ -36,13 +36,13 @@ fn pins() -> [(Direction, Net); 6] {
 }
 
 /// A TAP in the chip's top.
-pub(super) struct Placed {
+pub(super) struct InTop {
     /// What the TAM gets in place of `tam_in`.
     stimuli: Net,
     segments: IndexVec<InstanceId, [Net; SEGMENT.len()]>,
 }
 
-impl Placed {
+impl InTop {
     /// Adds the chip's test pins too. Each of the functional `pins` becomes the net that the cores meet.
     pub fn new(
         top: &mut Structure,

@@ -27,7 +27,7 @@ pub(super) fn build(design: &Design) -> (Built, IndexVec<InstanceId, Ident>) {
         .collect();
     let (serial, test_pins) = (SerialControl::new(), test_access::pins(design));
     let [mut scan_in, wso] = ["wsi", "wso"].map(Net::scalar);
-    let tap = soc.jtag.map(|jtag| tap::Placed::new(&mut module, design, jtag, &mut pins));
+    let tap = soc.jtag.map(|jtag| tap::InTop::new(&mut module, design, jtag, &mut pins));
     if tap.is_none() {
         module.port_heading("Test pins. Hold wrstn low in functional mode.");
         module.inputs(serial.nets().chain([&scan_in]));

@@ -205,7 +205,7 @@ impl<'a, E> Tester<'a, E> {
             rest = match signal {
                 Signal::Wso => put(rest, &[tap.map_or_else(|| chip.wso(), TestAccessPort::tdo)]),
                 Signal::TdoOe => put(rest, &[tap.map_or(Logic::Unknown, TestAccessPort::tdo_oe)]),
-                _ if self.place == Place::OnBoard => break,
+                Signal::TamOut if self.place == Place::OnBoard => break,
                 Signal::TestDone => put(rest, &[chip.test_done()]),
                 // The model is a good chip.
                 Signal::TestFail => put(rest, &[Logic::Zero]),

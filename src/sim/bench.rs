@@ -16,7 +16,7 @@ pub(super) const WAVES: &str = "waves.vcd";
 
 /// A tester cycle in picoseconds, in whole steps of the bench and of any faster test clock. Unless the
 /// spec says otherwise it is long, so that delays in a core's RTL stay well inside it.
-fn period(soc: &Soc) -> u64 {
+pub(crate) fn period(soc: &Soc) -> u64 {
     let steps = 10 * Rate::FASTEST.multiplier();
     soc.tester_frequency
         .map_or(100_000, |tester| (tester.picoseconds(1) as u64).next_multiple_of(steps))

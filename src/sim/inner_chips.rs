@@ -12,7 +12,7 @@ use crate::spec;
 const MAX_DEPTH: u32 = 16;
 
 /// `soc` has no soft core, and lies `depth` chips deep.
-pub(super) fn target<'a>(
+pub(crate) fn target<'a>(
     soc: &'a Soc,
     plan: &'a Plan,
     place: Place,

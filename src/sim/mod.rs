@@ -1,10 +1,12 @@
 //! Runs a test program against the generated RTL in Icarus or Verilator.
 
 mod bench;
+pub(crate) mod diagnose;
 mod fault;
 mod inner_chips;
 mod monitors;
 mod run;
+pub(crate) mod serve;
 mod simulator;
 mod vectors;
 mod verdict;
@@ -12,6 +14,8 @@ mod workspace;
 
 use std::path::Path;
 
+pub(crate) use bench::period;
+pub(crate) use inner_chips::target;
 pub(crate) use simulator::Simulator;
 pub(crate) use verdict::Verdict;
 
@@ -70,7 +74,7 @@ pub(crate) fn simulate(
     workspace.tree.write(&Folder::new(scratch.path())?, false)?;
 
     tell(Event::Compiling);
-    run::compile(&workspace, options, scratch.path())?;
+    run::compile(&workspace, options.simulator, options.vcd.is_some(), scratch.path())?;
     let verdict = run::execute(&target, options, scratch.path(), tell)?;
     if let Some(file) = options.vcd {
         run::keep_waves(scratch.path(), file)?;

@@ -20,12 +20,17 @@ use crate::program::Target;
 /// The lines of a tool's output that an error shows.
 const QUOTED_LINES: usize = 30;
 
-pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -> Result<()> {
+pub(super) fn compile(
+    workspace: &Workspace,
+    simulator: Simulator,
+    waves: bool,
+    folder: &Path,
+) -> Result<()> {
     let build = folder.join(BUILD);
     fs::create_dir(&build).map_err(|error| Diagnostic::io("create", &build, &error))?;
-    let words = options.simulator.compile_command(&workspace.compilation, options.vcd.is_some());
+    let words = simulator.compile_command(&workspace.compilation, waves);
     let output = command(&words, folder).args(&workspace.files).stdin(Stdio::null()).output();
-    let output = output.map_err(|error| cannot_start(options.simulator, &words[0], &error))?;
+    let output = output.map_err(|error| cannot_start(simulator, &words[0], &error))?;
     if output.status.success() {
         return Ok(());
     }
@@ -34,7 +39,7 @@ pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -
     let help = format!(
         "check that the cores' `files` are complete and that `{}` is installed; `--keep DIR` leaves the \
          sources. It said:\n{}",
-        options.simulator.packages(),
+        simulator.packages(),
         log.lines().take(QUOTED_LINES).join("\n")
     );
     Err(Diagnostic::error("compile", message).help(help).into())
@@ -105,7 +110,7 @@ pub(super) fn keep_waves(folder: &Path, file: &Path) -> Result<()> {
     Ok(copied.map_err(|error| Diagnostic::io("write", file, &error))?)
 }
 
-fn command(words: &[String], folder: &Path) -> Command {
+pub(super) fn command(words: &[String], folder: &Path) -> Command {
     let program =
         if words[0].contains('/') { folder.join(&words[0]) } else { words[0].clone().into() };
     let mut command = Command::new(program);
@@ -113,7 +118,7 @@ fn command(words: &[String], folder: &Path) -> Command {
     command
 }
 
-fn cannot_start(simulator: Simulator, program: &str, error: &io::Error) -> Diagnostic {
+pub(super) fn cannot_start(simulator: Simulator, program: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::error("missing_tool", format!("cannot run `{program}`: {error}"))
         .help(format!("install it; on Debian, `apt-get install {}`", simulator.packages()))
 }

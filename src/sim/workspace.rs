@@ -8,7 +8,7 @@ use super::fault::Fault;
 use super::simulator::{BUILD, Compilation, Simulator};
 use super::{bench, monitors, vectors};
 use crate::diagnostic::Result;
-use crate::hw::{Rtl, Scope};
+use crate::hw::{Module, Rtl, Scope};
 use crate::import::copies::Copies;
 use crate::output::{self, Tree};
 use crate::program::Target;
@@ -39,12 +39,20 @@ struct Makefile<'a> {
 
 impl Workspace {
     pub fn new(target: &Target, fault: Option<&Fault>) -> Result<Self> {
+        Self::with_bench(target, fault, bench::module)
+    }
+
+    pub fn with_bench(
+        target: &Target,
+        fault: Option<&Fault>,
+        bench: fn(&Target, &Rtl, Option<&Fault>) -> Module,
+    ) -> Result<Self> {
         let (design, soc) = (&target.design, target.design.soc);
         let rtl = Rtl::new(soc, design.plan, Scope::Chip);
         let mut tree = Tree::new("a simulation", output::inputs(soc));
 
         // The bench comes first, so that files with no time scale take its own.
-        let bench = bench::module(target, &rtl, fault);
+        let bench = bench(target, &rtl, fault);
         let bench_file = format!("{}.v", bench.name);
         tree.add(&bench_file, bench.file_text(&bench::banner(&rtl)) + monitors::modules(soc));
         let Copies { texts, files: cores, include_dirs } =
