@@ -14,6 +14,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{self, Program};
 use crate::sim::{self, Event, Options, Simulator, Verdict};
 use crate::soc::{InstanceId, Soc, TestKind};
+use crate::source::Source;
 use crate::units::Cycles;
 
 /// Run the test program against the RTL, and compare it with the golden model
@@ -30,6 +31,9 @@ pub(super) struct Args {
     /// Put a fault into this core, to see the test fail
     #[arg(long, value_name = "CORE", conflicts_with = "program")]
     inject: Option<String>,
+    /// Take the vectors from this STIL file, which `export` wrote
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["program", "keep"])]
+    replay: Option<PathBuf>,
     /// Leave a folder in which `make icarus` and `make verilator` rerun the simulation
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
@@ -52,6 +56,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         simulator: args.simulator,
         program: args.program,
         inject: args.inject.map(|name| instance_named(&soc, &name)).transpose()?,
+        replay: args.replay.as_deref().map(Source::read).transpose()?,
         keep: args.keep.as_deref(),
         vcd: args.vcd.as_deref(),
         phases: args.phases,
@@ -95,14 +100,20 @@ pub(super) fn instance_named(soc: &Soc, name: &str) -> Result<InstanceId> {
 /// Says what the simulation cannot check.
 pub(super) fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
     let mut notes = Vec::new();
-    for core in soc.cores.iter().filter(|core| !program::captures(core) && core.mega.is_none()) {
+    for core in soc
+        .cores
+        .iter()
+        .filter(|core| core.rtl.is_some() && core.gates.is_none() && core.mega.is_none())
+    {
         let tested =
             if core.chains.is_empty() { "boundary is" } else { "scan chains and boundary are" };
         let message = format!(
             "core `{}`: what its RTL captures is unknown, so its captures are skipped; its {tested} tested, not its logic",
             core.name
         );
-        notes.push(Diagnostic::note("chains_only", message));
+        if !core.tests.iter().any(|test| program::captures(core, test)) {
+            notes.push(Diagnostic::note("chains_only", message));
+        }
         for test in core
             .tests
             .iter()

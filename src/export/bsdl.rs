@@ -90,7 +90,11 @@ pub(super) fn write(out: &mut dyn Write, design: &Design) -> io::Result<()> {
     let fast = design.rates.is_fast().then(|| Net::scalar("tam_clock"));
     let master = soc.tam.packet.iter().flat_map(packet::master_pins).map(|(_, net)| net);
     let fail = soc.has_fail_pin().then(|| Net::scalar("test_fail"));
-    tam.into_iter().chain(fail).chain(fast).chain(master).for_each(|net| _ = declare(&net, "linkage"));
+    tam.into_iter()
+        .chain(fail)
+        .chain(fast)
+        .chain(master)
+        .for_each(|net| _ = declare(&net, "linkage"));
 
     banner(out, "--", soc, "bsdl")?;
     writeln!(

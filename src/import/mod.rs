@@ -5,6 +5,7 @@ pub(crate) mod copies;
 pub(crate) mod itc02;
 pub(crate) mod manifest;
 pub(crate) mod netlist;
+pub(crate) mod stil;
 pub(crate) mod synthesis;
 pub(crate) mod verilog;
 mod yosys_json;

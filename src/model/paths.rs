@@ -5,6 +5,7 @@ use super::boundary::{Boundary, Facing};
 use super::core::{Clocked, Core, Values};
 use super::logic::shift;
 use crate::hw::wrapper::{Path, Segment};
+use crate::soc::Response;
 
 pub(super) struct Scanned<'a> {
     pub boundary: Boundary<'a>,
@@ -37,6 +38,17 @@ impl Scanned<'_> {
     /// The core's outputs. They are followed only while the cells drive its inputs.
     pub fn core_outputs(&self, facing: Facing) -> Values {
         self.core.outputs((facing == Facing::Inward).then(|| self.boundary.core_inputs()).as_ref())
+    }
+
+    /// One capture, whose result another tool has worked out.
+    pub fn capture_given(&mut self, response: &Response) {
+        let logic = |bit: &Option<bool>| bit.map_or(Logic::Unknown, Logic::from);
+        let outputs =
+            response.outputs.iter().map(|bits| bits.iter().map(logic).collect()).collect();
+        self.boundary.cells =
+            self.boundary.captured(Facing::Inward, &outputs, &|_| true, |_| Vec::new());
+        let state = self.core.chains.iter_mut().flatten();
+        state.zip(&response.state).for_each(|(bit, next)| *bit = logic(next));
     }
 
     /// One capture of the core and of the cells that face it.

@@ -35,6 +35,8 @@ pub(super) struct Wrapper<'a> {
     pub scanned: Scanned<'a>,
     bist: Option<BistControl>,
     verdicts: IndexVec<TestId, Logic>,
+    /// The pattern that each test captures next. The schedule runs once.
+    patterns: IndexVec<TestId, u64>,
     /// For each layout.
     vtbs: Vec<Option<Vtb<'a>>>,
     scan_control: Option<ScanControl>,
@@ -98,6 +100,10 @@ impl<'a> Wrapper<'a> {
             },
             bist: None,
             verdicts: core.tests.iter().map(|_| Logic::Unknown).collect(),
+            patterns: design.plan.tests[instance]
+                .iter()
+                .map(|it| it.part.map_or(0, |part| part.first))
+                .collect(),
             vtbs: wrapper.layouts.iter().map(vtb).collect(),
             scan_control: (!core.domains.is_empty())
                 .then(|| ScanControl::new(CaptureWindow::of(design.soc, core))),
@@ -336,6 +342,14 @@ impl<'a> Wrapper<'a> {
             _ => self.wpi[0],
         };
         assert_ne!(skips, Logic::Unknown, "the program leaves no capture to chance");
+        if let Order::Test(test, _) = self.mode.order
+            && let Some(imported) = self.core.tests[test].imported()
+        {
+            self.patterns[test] += 1;
+            return self
+                .scanned
+                .capture_given(&imported.responses[self.patterns[test] as usize - 1]);
+        }
         let launch = self.launch();
         match (self.mode.route, &mut self.scan_control) {
             _ if skips == Logic::One => {}

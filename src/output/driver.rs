@@ -65,7 +65,7 @@ pub(super) fn add_to(tree: &mut Tree, soc: &Soc, plan: &Plan, banner: &Banner) {
             tests.push(Test {
                 core: &soc.instances[id].name,
                 name: &test.name,
-                header: header(index, !captures(core)),
+                header: header(index, !captures(core, &core.tests[index])),
                 stimulus_words: stream.stimulus_words(),
                 response_words: stream.response_words(),
                 slots: stream.packets.slots,

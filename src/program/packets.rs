@@ -48,7 +48,8 @@ impl<'a> Turns<'a> {
             set(width, write.is_some());
             set(width + 1, read.is_some());
             let Some(word) = write else { continue };
-            let header = header(self.slot.test, !captures(design.soc.core_of(self.slot.instance)));
+            let core = design.soc.core_of(self.slot.instance);
+            let header = header(self.slot.test, !captures(core, &core.tests[self.slot.test]));
             let (chains, slices) = (u64::from(self.stream.chains), self.stream.cadence.load);
             for wire in 0..width {
                 let level = match (word.checked_sub(1), loads) {

@@ -9,7 +9,7 @@ use super::traffic::{self, Transfer};
 use crate::hw::{Instruction, Slot};
 use crate::model::Operation;
 use crate::plan::{Beat, Phase, Protocol, Register, SerialPath};
-use crate::soc::{Core, Soc};
+use crate::soc::{Core, Soc, Test};
 use crate::units::Cycles;
 
 pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
@@ -21,7 +21,11 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
 
 /// Whether the response to a capture is known. Where it is not, every capture is skipped, so that the
 /// patterns come back as they went in and test the chains.
-pub(crate) fn captures(core: &Core) -> bool {
+pub(crate) fn captures(core: &Core, test: &Test) -> bool {
+    is_known(core) || test.imported().is_some()
+}
+
+fn is_known(core: &Core) -> bool {
     core.rtl.is_none() || core.gates.is_some()
 }
 
@@ -39,7 +43,7 @@ pub(super) fn seeds(soc: &Soc) -> Vec<bool> {
     let of_core = |core: &Core| match &core.bist {
         Some(bist) => {
             let signature = repeat_n(false, bist.misr.polynomial.degree() as usize);
-            signature.chain(bist.seed.iter().copied()).chain([!captures(core)]).collect()
+            signature.chain(bist.seed.iter().copied()).chain([!is_known(core)]).collect()
         }
         None => vec![false],
     };
@@ -128,7 +132,8 @@ fn stimulus<E>(
     }
     match slot.cadence {
         Some(cadence) if cadence.beat(step).is_capture => {
-            bit == 0 && !captures(design.soc.core_of(slot.instance))
+            let core = design.soc.core_of(slot.instance);
+            bit == 0 && !captures(core, &core.tests[slot.test])
         }
         Some(cadence) if step >= slot.steps - cadence.unload => false,
         cadence => match cadence.zip(loads) {

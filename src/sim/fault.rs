@@ -85,7 +85,10 @@ fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<
         Segment::Chain(chain) => Some(core.chains[*chain].output),
         Segment::Cells(_) => None,
     });
-    let output = core.data_ports(Direction::Output).next().filter(|_| captures(core));
+    let output = core
+        .data_ports(Direction::Output)
+        .next()
+        .filter(|_| captures(core, &core.tests[slot.test]));
     let last_cell = (wrapper.boundary.outputs.end > wrapper.boundary.bidirs.start)
         .then(|| wrapper.boundary.outputs.end - 1);
     chain

@@ -5,6 +5,7 @@ pub(crate) mod diagnose;
 mod fault;
 mod inner_chips;
 mod monitors;
+mod replay;
 mod run;
 pub(crate) mod serve;
 mod simulator;
@@ -13,6 +14,7 @@ mod verdict;
 mod workspace;
 
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use bench::period;
 pub(crate) use inner_chips::target;
@@ -26,11 +28,14 @@ use crate::output::Folder;
 use crate::plan::{self, Plan};
 use crate::program::{Place, Program};
 use crate::soc::{InstanceId, Soc};
+use crate::source::Source;
 use crate::units::Cycles;
 
 pub(crate) struct Options<'a> {
     pub simulator: Simulator,
     pub program: Program,
+    /// A STIL file to run in its place.
+    pub replay: Option<Arc<Source>>,
     /// Put a fault into this instance.
     pub inject: Option<InstanceId>,
     /// Leave a folder here that reruns with `make`.
@@ -57,6 +62,9 @@ pub(crate) fn simulate(
     let (soc, plan) = plan::harden(soc, plan);
     let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
     options.program.check(&target.design)?;
+    if let Some(file) = &options.replay {
+        replay::stream(file, &target, &mut |_| Ok(()))?;
+    }
     let fault =
         options.inject.map(|instance| Fault::in_core(&target.design, instance)).transpose()?;
     fault.iter().for_each(|fault| tell(Event::Injected(&fault.description)));

@@ -69,7 +69,11 @@ pub(super) fn execute(
     let stdin = child.stdin.take();
     std::thread::scope(|scope| {
         // This fails only if the bench has ended early, which its report then shows.
-        scope.spawn(|| stdin.map(|stdin| vectors::write(stdin, options.program, target)));
+        scope.spawn(|| {
+            stdin.map(|stdin| {
+                vectors::write(stdin, options.program, options.replay.as_ref(), target)
+            })
+        });
         for line in BufReader::new(report).split(b'\n').map_while(io::Result::ok) {
             let line = String::from_utf8_lossy(&line);
             match reader.read(&line) {

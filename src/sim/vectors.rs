@@ -3,10 +3,12 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::Logic;
 use crate::program::{Pins, Program, Target, Vector};
+use crate::source::Source;
 
 pub(super) const FILE: &str = "vectors.txt";
 pub(super) const WORD_BITS: u32 = 64;
@@ -35,7 +37,12 @@ impl Word {
     }
 }
 
-pub(super) fn write(out: impl Write, program: Program, target: &Target) -> io::Result<()> {
+pub(super) fn write(
+    out: impl Write,
+    program: Program,
+    replay: Option<&Arc<Source>>,
+    target: &Target,
+) -> io::Result<()> {
     let pins = &target.pins;
     let mut out = BufWriter::with_capacity(1 << 16, out);
     out.write_all(TITLE.as_bytes())?;
@@ -47,7 +54,7 @@ pub(super) fn write(out: impl Write, program: Program, target: &Target) -> io::R
     let mut words = vec![None; all_words];
     // The cycles that end the open line; `None` before the first.
     let mut pending: Option<u64> = None;
-    program.stream(target, &mut |vector| {
+    let sink = &mut |vector: &Vector| {
         let live = if vector.functional_pins_changed { all_words } else { test_words };
         for (index, known) in words[..live].iter_mut().enumerate() {
             let word = Word::of(vector, index);
@@ -60,7 +67,12 @@ pub(super) fn write(out: impl Write, program: Program, target: &Target) -> io::R
         }
         pending = pending.map(|cycles| cycles + 1);
         io::Result::Ok(())
-    })?;
+    };
+    match replay {
+        Some(file) => super::replay::stream(file, target, sink)
+            .map_err(|error| io::Error::other(error.message))?,
+        None => program.stream(target, sink)?,
+    }
     writeln!(out, "{:x}\n{all_words:x}", pending.unwrap_or(0))?;
     out.flush()
 }
@@ -102,7 +114,7 @@ type Writer = fn(&mut File, Program, &Target) -> io::Result<()>;
 /// The name, the first line and the writer of each file that a kept folder has.
 fn files(target: &Target) -> impl Iterator<Item = (&'static str, &'static str, Writer)> {
     let vectors: (_, _, Writer) =
-        (FILE, TITLE, |file, program, target| write(file, program, target));
+        (FILE, TITLE, |file, program, target| write(file, program, None, target));
     let packets: (_, _, Writer) =
         (PACKETS, PACKETS_TITLE, |file, program, target| write_packets(file, program, target));
     [vectors].into_iter().chain(target.design.soc.tam.packet.map(|_| packets))

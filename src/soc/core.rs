@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::{ChainId, Domain, DomainId, Gates, Launch, Mega, PatternSet, PortId, TestId};
+use super::{ChainId, Domain, DomainId, Gates, Imported, Launch, Mega, PatternSet, PortId, TestId};
 use crate::gf2::Feedback;
 use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
@@ -269,6 +269,12 @@ pub(crate) struct Test {
     pub failures: Vec<(u64, f64)>,
     /// Set only by [`harden`](crate::plan::harden), on each piece of a split test but the last.
     pub is_paused: bool,
+}
+
+impl Test {
+    pub fn imported(&self) -> Option<&Imported> {
+        self.given.as_ref()?.imported.as_ref()
+    }
 }
 
 /// Pattern and cycle counts are at least one.

@@ -37,6 +37,24 @@ pub(crate) struct Stretch {
 pub(crate) struct PatternSet {
     pub patterns: Vec<Pattern>,
     pub coverage: Option<Coverage>,
+    pub imported: Option<Imported>,
+}
+
+/// Of patterns from another tool.
+#[derive(Debug)]
+pub(crate) struct Imported {
+    pub file: PathBuf,
+    /// One for each pattern.
+    pub responses: Vec<Response>,
+}
+
+/// What a core must give for a pattern. `None` is masked.
+#[derive(Debug)]
+pub(crate) struct Response {
+    /// As [`Pattern::state`], after the capture.
+    pub state: Vec<Option<bool>>,
+    /// As [`Pattern::inputs`], for the outputs before the capture.
+    pub outputs: IndexVec<PortId, Vec<Option<bool>>>,
 }
 
 #[derive(Debug)]

@@ -11,6 +11,7 @@ mod limits;
 mod patterns;
 mod report;
 pub(crate) mod starter;
+mod stil;
 #[cfg(test)]
 mod tests;
 mod yaml;
@@ -82,6 +83,7 @@ fn validate(mut tree: Node, overrides: Overrides, report: &mut Report) -> Option
     let mut soc =
         check::soc(&spec, Origin { spec: report.source.path.clone(), overrides }, report)?;
     if !report.has_errors() {
+        stil::read(&spec, &mut soc, report);
         patterns::generate(&spec, &mut soc);
     }
     Some(soc)

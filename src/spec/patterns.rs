@@ -46,7 +46,8 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
             if let Some(&(_, probability)) = test.failures.last() {
                 test.failures = failures(probability, &detected);
             }
-            test.given = Some(Arc::new(PatternSet { patterns, coverage: Some(coverage) }));
+            test.given =
+                Some(Arc::new(PatternSet { patterns, coverage: Some(coverage), imported: None }));
         }
     });
 }

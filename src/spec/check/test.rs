@@ -96,9 +96,16 @@ pub(super) fn check(
 
 fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
     let name = &test.name;
-    let help = "give one of `patterns` (from the tester), `faults` (to generate them), `cycles` (the \
-                core's own self-test) and `random_patterns` (from an LFSR)";
+    let help = "give one of `patterns` (from the tester), `faults` (to generate them), `stil` (to read \
+                them), `cycles` (the core's own self-test) and `random_patterns` (from an LFSR)";
     let (key, kind) = match (test.patterns, test.cycles, test.random_patterns, &test.faults) {
+        (None, None, None, None) if test.stil.is_some() => {
+            ("stil", TestKind::Scan { patterns: 1, uses_chains: true })
+        }
+        _ if test.stil.is_some() => {
+            let message = format!("test `{name}` is of more than one kind");
+            return report.refuse(test.span, "conflicting_keys", message, help);
+        }
         // The patterns are generated, and counted, once the whole spec has been found sound.
         (None, None, None, Some(_)) => {
             ("faults", TestKind::Scan { patterns: 1, uses_chains: true })

@@ -209,7 +209,7 @@ pub(in crate::spec) struct PortOptions {
     pub wrap: Option<bool>,
 }
 
-/// A test, with one of `patterns`, `faults`, `cycles` and `random_patterns`.
+/// A test, with one of `patterns`, `faults`, `stil`, `cycles` and `random_patterns`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::spec) struct Test {
@@ -222,6 +222,8 @@ pub(in crate::spec) struct Test {
     pub faults: Option<At<Faults>>,
     /// With `faults`: what goes into the bits that no fault needs. `random` by default.
     pub fill: Option<At<Fill>>,
+    /// A scan test whose patterns and responses are in this STIL file, relative to the spec.
+    pub stil: Option<Text>,
     /// With `patterns`: `false` shifts only the boundary cells.
     pub scan: Option<At<bool>>,
     /// With `patterns` and `clock_domains`: what launches a transition at speed. By default nothing.
