@@ -1,0 +1,4 @@
+cores/jtag_arbiter_scanned.v
+cores/jtag_arbiter_scanned_flip_flop.v
+stand_ins/jtag_filter_stand_in.v
+stand_ins/jtag_codec_stand_in.v
