@@ -2,12 +2,15 @@
 
 mod blocks;
 mod clock_domains;
+mod export;
 mod faults;
 mod figures;
+mod flows;
 mod generate;
 mod hardware_rules;
 mod harness;
 mod hierarchy;
+mod jtag;
 mod library;
 mod netlists;
 mod packets;
@@ -19,3 +22,5 @@ mod rtl_cores;
 mod serial_port;
 mod sim;
 mod spec;
+mod stil_patterns;
+mod timing;

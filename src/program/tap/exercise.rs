@@ -53,6 +53,7 @@ pub(in crate::program) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
         }
     }
     // Five cycles of a high `tms` reset it from anywhere.
+    instruct(tester, TapInstruction::Bypass.opcode())?;
     walk(tester, "100111110")?;
     apply(tester, &TapStep::Identify)
 }
