@@ -76,6 +76,11 @@ pub(super) fn check(
             report.error(detection.span, "conflicting_keys", message, "remove it");
             continue;
         }
+        if let Some(detection) = test.detection.as_ref().filter(|_| test.stil.is_some()) {
+            let message = "`detection` is not for `stil`, whose patterns count alike";
+            report.error(detection.span, "conflicting_keys", message, "remove it");
+            continue;
+        }
         let (probability, detection) = (test.defect_probability.as_ref(), test.detection.as_ref());
         if let Some(probability) = probability
             && kind.is_self_test()
