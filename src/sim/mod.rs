@@ -1,17 +1,23 @@
 //! Runs a test program against the generated RTL in Icarus or Verilator.
 
 mod bench;
+pub(crate) mod diagnose;
 mod fault;
 mod inner_chips;
 mod monitors;
+mod replay;
 mod run;
+pub(crate) mod serve;
 mod simulator;
 mod vectors;
 mod verdict;
 mod workspace;
 
 use std::path::Path;
+use std::sync::Arc;
 
+pub(crate) use bench::period;
+pub(crate) use inner_chips::target;
 pub(crate) use simulator::Simulator;
 pub(crate) use verdict::Verdict;
 
@@ -22,11 +28,14 @@ use crate::output::Folder;
 use crate::plan::{self, Plan};
 use crate::program::{Place, Program};
 use crate::soc::{InstanceId, Soc};
+use crate::source::Source;
 use crate::units::Cycles;
 
 pub(crate) struct Options<'a> {
     pub simulator: Simulator,
     pub program: Program,
+    /// A STIL file to run in its place.
+    pub replay: Option<Arc<Source>>,
     /// Put a fault into this instance.
     pub inject: Option<InstanceId>,
     /// Leave a folder here that reruns with `make`.
@@ -52,6 +61,10 @@ pub(crate) fn simulate(
     options.vcd.map(run::check_waves_target).transpose()?;
     let (soc, plan) = plan::harden(soc, plan);
     let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    options.program.check(&target.design)?;
+    if let Some(file) = &options.replay {
+        replay::stream(file, &target, &mut |_| Ok(()))?;
+    }
     let fault =
         options.inject.map(|instance| Fault::in_core(&target.design, instance)).transpose()?;
     fault.iter().for_each(|fault| tell(Event::Injected(&fault.description)));
@@ -69,7 +82,7 @@ pub(crate) fn simulate(
     workspace.tree.write(&Folder::new(scratch.path())?, false)?;
 
     tell(Event::Compiling);
-    run::compile(&workspace, options, scratch.path())?;
+    run::compile(&workspace, options.simulator, options.vcd.is_some(), scratch.path())?;
     let verdict = run::execute(&target, options, scratch.path(), tell)?;
     if let Some(file) = options.vcd {
         run::keep_waves(scratch.path(), file)?;

@@ -20,12 +20,17 @@ use crate::program::Target;
 /// The lines of a tool's output that an error shows.
 const QUOTED_LINES: usize = 30;
 
-pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -> Result<()> {
+pub(super) fn compile(
+    workspace: &Workspace,
+    simulator: Simulator,
+    waves: bool,
+    folder: &Path,
+) -> Result<()> {
     let build = folder.join(BUILD);
     fs::create_dir(&build).map_err(|error| Diagnostic::io("create", &build, &error))?;
-    let words = options.simulator.compile_command(&workspace.compilation, options.vcd.is_some());
+    let words = simulator.compile_command(&workspace.compilation, waves);
     let output = command(&words, folder).args(&workspace.files).stdin(Stdio::null()).output();
-    let output = output.map_err(|error| cannot_start(options.simulator, &words[0], &error))?;
+    let output = output.map_err(|error| cannot_start(simulator, &words[0], &error))?;
     if output.status.success() {
         return Ok(());
     }
@@ -34,7 +39,7 @@ pub(super) fn compile(workspace: &Workspace, options: &Options, folder: &Path) -
     let help = format!(
         "check that the cores' `files` are complete and that `{}` is installed; `--keep DIR` leaves the \
          sources. It said:\n{}",
-        options.simulator.packages(),
+        simulator.packages(),
         log.lines().take(QUOTED_LINES).join("\n")
     );
     Err(Diagnostic::error("compile", message).help(help).into())
@@ -64,7 +69,11 @@ pub(super) fn execute(
     let stdin = child.stdin.take();
     std::thread::scope(|scope| {
         // This fails only if the bench has ended early, which its report then shows.
-        scope.spawn(|| stdin.map(|stdin| vectors::write(stdin, options.program, target)));
+        scope.spawn(|| {
+            stdin.map(|stdin| {
+                vectors::write(stdin, options.program, options.replay.as_ref(), target)
+            })
+        });
         for line in BufReader::new(report).split(b'\n').map_while(io::Result::ok) {
             let line = String::from_utf8_lossy(&line);
             match reader.read(&line) {
@@ -105,7 +114,7 @@ pub(super) fn keep_waves(folder: &Path, file: &Path) -> Result<()> {
     Ok(copied.map_err(|error| Diagnostic::io("write", file, &error))?)
 }
 
-fn command(words: &[String], folder: &Path) -> Command {
+pub(super) fn command(words: &[String], folder: &Path) -> Command {
     let program =
         if words[0].contains('/') { folder.join(&words[0]) } else { words[0].clone().into() };
     let mut command = Command::new(program);
@@ -113,7 +122,7 @@ fn command(words: &[String], folder: &Path) -> Command {
     command
 }
 
-fn cannot_start(simulator: Simulator, program: &str, error: &io::Error) -> Diagnostic {
+pub(super) fn cannot_start(simulator: Simulator, program: &str, error: &io::Error) -> Diagnostic {
     Diagnostic::error("missing_tool", format!("cannot run `{program}`: {error}"))
         .help(format!("install it; on Debian, `apt-get install {}`", simulator.packages()))
 }

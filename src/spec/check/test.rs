@@ -76,6 +76,11 @@ pub(super) fn check(
             report.error(detection.span, "conflicting_keys", message, "remove it");
             continue;
         }
+        if let Some(detection) = test.detection.as_ref().filter(|_| test.stil.is_some()) {
+            let message = "`detection` is not for `stil`, whose patterns count alike";
+            report.error(detection.span, "conflicting_keys", message, "remove it");
+            continue;
+        }
         let (probability, detection) = (test.defect_probability.as_ref(), test.detection.as_ref());
         if let Some(probability) = probability
             && kind.is_self_test()
@@ -96,9 +101,16 @@ pub(super) fn check(
 
 fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
     let name = &test.name;
-    let help = "give one of `patterns` (from the tester), `faults` (to generate them), `cycles` (the \
-                core's own self-test) and `random_patterns` (from an LFSR)";
+    let help = "give one of `patterns` (from the tester), `faults` (to generate them), `stil` (to read \
+                them), `cycles` (the core's own self-test) and `random_patterns` (from an LFSR)";
     let (key, kind) = match (test.patterns, test.cycles, test.random_patterns, &test.faults) {
+        (None, None, None, None) if test.stil.is_some() => {
+            ("stil", TestKind::Scan { patterns: 1, uses_chains: true })
+        }
+        _ if test.stil.is_some() => {
+            let message = format!("test `{name}` is of more than one kind");
+            return report.refuse(test.span, "conflicting_keys", message, help);
+        }
         // The patterns are generated, and counted, once the whole spec has been found sound.
         (None, None, None, Some(_)) => {
             ("faults", TestKind::Scan { patterns: 1, uses_chains: true })
