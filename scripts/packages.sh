@@ -35,3 +35,15 @@ need_pypi() {
     --no-compile --upgrade --target "$folder" "$@"
   echo "$*" >"$stamp"
 }
+
+# All that the tests run.
+need_test_tools() {
+  need_debian iverilog verilator yosys make g++ ccache python3 patch chromium openocd
+  command -v sta >/dev/null || install_debian opensta
+  need_pypi target/cores pythondata-cpu-picorv32==1.0.post218 pythondata-cpu-serv==1.2.0.post146
+  need_pypi target/cocotb cocotb==1.9.2 cocotbext-ahb==0.5.1 cocotbext-axi==0.1.28
+  need_pypi target/stil semi-ate-stil==0.3.2 lark==1.3.1
+  need_pypi target/fusesoc fusesoc==2.4.7 edalize==0.6.8
+  # cocotb loads Python as a shared library.
+  PYTHONPATH=target/cocotb python3 -m find_libpython >/dev/null 2>&1 || install_debian libpython3-dev
+}

@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Plan, Shifted, WrapperChain};
-use crate::soc::{ChainId, Core, InstanceId, PortBit, ScanChain, Soc, Test};
+use crate::soc::{ChainId, Core, Gates, InstanceId, PortBit, ScanChain, Soc, Test};
 use crate::verilog::Range;
 
 /// The same chip and plan with no soft core and no `later` piece. Cores and instances keep their
@@ -52,8 +52,12 @@ fn list_pieces(soc: &mut Soc, plan: &mut Plan) {
                 soc.cores[id].tests = tests;
             } else if !is_alike {
                 let name = soc.instances[instance].name.clone();
-                soc.instances[instance].core =
-                    soc.cores.push(Core { name, tests, ..whole.clone() });
+                let mut copy = Core { name, tests, ..whole.clone() };
+                if let Some(rtl) = copy.rtl.as_mut().filter(|_| whole.gates.is_some()) {
+                    // Its chains may be cut differently too.
+                    rtl.top = Gates::module(&soc.name, &copy.name);
+                }
+                soc.instances[instance].core = soc.cores.push(copy);
             }
         }
     }

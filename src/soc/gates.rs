@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Edge, PortId};
 use crate::netlist::{FlipFlopId, Netlist};
+use crate::verilog::Ident;
 
 /// The core's first ports are the netlist's, in their order; then come its scan ports, if it has a
 /// flip-flop. It has no bidirectional or unwrapped port, and its module is generated.
@@ -22,6 +23,15 @@ pub(crate) struct Gates {
     pub inputs: Vec<PathBuf>,
     /// Of the text of its netlist.
     pub digest: String,
+}
+
+impl Gates {
+    /// What follows `<name>_<core>` in the names of a scanned core and, with more, of its cells.
+    pub const SUFFIX: &str = "_scanned";
+
+    pub fn module(soc: &str, core: &str) -> Ident {
+        Ident::own(format!("{soc}_{core}{}", Self::SUFFIX))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

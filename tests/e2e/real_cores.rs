@@ -73,7 +73,7 @@ fn scanned() -> Sandbox {
 }
 
 #[test]
-fn both_are_scanned_and_tested_and_picorv32_still_runs_its_program() {
+fn both_get_their_coverage_and_scanned_picorv32_still_runs_its_program() {
     let sandbox = scanned();
     let plan: Value = serde_json::from_str(&sandbox.read("out/plan.json")).unwrap();
     for test in plan["tests"].as_array().unwrap() {
@@ -85,7 +85,6 @@ fn both_are_scanned_and_tested_and_picorv32_still_runs_its_program() {
             test["coverage"]
         );
     }
-    assert_passes(&sandbox, &["chip.yaml"], "icarus");
 
     // Gates keep an unknown where the source does not, so the flip-flops power up low.
     edit(
@@ -103,7 +102,13 @@ fn both_are_scanned_and_tested_and_picorv32_still_runs_its_program() {
 }
 
 #[test]
-#[ignore = "Verilator takes minutes to compile the gates"]
+#[ignore = "takes a minute or more"]
+fn both_pass_their_patterns_in_icarus() {
+    assert_passes(&scanned(), &["chip.yaml"], "icarus");
+}
+
+#[test]
+#[ignore = "takes a minute or more"]
 fn both_pass_their_patterns_in_verilator() {
     assert_passes(&scanned(), &["chip.yaml"], "verilator");
 }

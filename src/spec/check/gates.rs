@@ -7,7 +7,6 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::Chip;
-use super::module_names::OF_SCANNED;
 use super::ports::Ports;
 use super::sources::relay;
 use crate::cache;
@@ -92,7 +91,7 @@ pub(super) fn check<'a>(
             });
         ScanChain { input, output, length: cells as u32, clock, edge }
     });
-    let top = Ident::own(format!("{}_{}{OF_SCANNED}", chip.name?, core.name));
+    let top = Gates::module(chip.name?, &core.name);
     let digest = cache::digest([&*source.text]);
     Some(Scanned {
         rtl: Rtl { top, parameters: Vec::new(), sources: black_boxes },

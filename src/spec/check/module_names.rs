@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::cells;
 use super::instances::Instances;
+use crate::soc::Gates;
 use crate::spec::format::Spec;
 use crate::spec::report::Report;
 
@@ -59,8 +60,6 @@ const OF_CORE: [&str; 4] = ["_wrapper", "_stand_in", "_lfsr", "_misr"];
 const OF_INSTANCE: &str = "_packet_port";
 /// What follows `<name>_<core or instance>` in the names of a wrapper's own blocks, whatever is next.
 const OF_WRAPPER: &str = "_wrapper_";
-/// What follows `<name>_<core>` in the names of a scanned core and, with more, of its cells.
-pub(super) const OF_SCANNED: &str = "_scanned";
 
 pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], report: &mut Report) {
     let Some(soc) = &spec.name else { return };
@@ -75,7 +74,7 @@ pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], re
             rest.match_indices('_').filter(|&(at, _)| rest[at..].starts_with(OF_WRAPPER));
         if OF_CHIP.contains(&rest) && !replaced
             || owners.any(|core| cores.contains(core))
-            || rest.match_indices(OF_SCANNED).any(|(at, _)| cores.contains(&rest[..at]))
+            || rest.match_indices(Gates::SUFFIX).any(|(at, _)| instances.knows(&rest[..at]))
             || rest.strip_suffix(OF_INSTANCE).is_some_and(|name| instances.knows(name))
             || stems.any(|(at, _)| instances.knows(&rest[..at]))
         {

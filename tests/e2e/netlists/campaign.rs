@@ -217,7 +217,7 @@ fn faults_in_small_cores_do_at_the_pins_as_they_are_called() {
 }
 
 #[test]
-#[ignore = "Verilator takes minutes to compile the gates"]
+#[ignore = "takes a minute or more"]
 fn two_hundred_faults_in_d695_do_at_the_pins_as_they_are_called() {
     let netlists = [
         "iscas85/c6288",

@@ -117,7 +117,12 @@ fn a_split_test_still_gets_each_of_its_patterns() {
         let _ = fs::remove_dir_all(sandbox.path("kept"));
         sandbox.socdft(&["sim", "chip.yaml", "--keep", "kept"]).exits(0);
         let watch = "always @(posedge clk_a) if (test_mode && !scan_enable_1) $display(\"captures %m %b\", {nibble, sum, parity});\nendmodule";
-        edit(&sandbox, "kept/rtl/chip_core_scanned.v", "endmodule", watch);
+        for entry in fs::read_dir(sandbox.path("kept/rtl")).unwrap() {
+            let file = format!("kept/rtl/{}", entry.unwrap().file_name().display());
+            if file.ends_with("_scanned.v") {
+                edit(&sandbox, &file, "endmodule", watch);
+            }
+        }
         let log = sandbox.tool("make", &["-C", "kept", "icarus"]).exits(0).stdout;
         let mut lines: Vec<_> =
             log.lines().filter(|line| line.starts_with("captures")).map(str::to_owned).collect();
