@@ -15,7 +15,7 @@ module twenty_tests_schedule (
   output wire [19:0] active
 );
 
-  localparam [5:0] TEST_CYCLES = 6'd44;
+  localparam [5:0] TEST_CYCLES = 6'd43;
 
   reg run_q;
   reg hold_q;
@@ -57,65 +57,65 @@ module twenty_tests_schedule (
   reg  [19:0] active_q;
 
   // b1.bist
-  assign starts[0] = cycle_q == 6'd0;
-  assign ends[0]   = cycle_q == 6'd12;
+  assign starts[0] = cycle_q == 6'd15;
+  assign ends[0]   = cycle_q == 6'd27;
   // b2.bist
-  assign starts[1] = cycle_q == 6'd12;
-  assign ends[1]   = cycle_q == 6'd23;
+  assign starts[1] = cycle_q == 6'd0;
+  assign ends[1]   = cycle_q == 6'd11;
   // b3.bist
-  assign starts[2] = cycle_q == 6'd13;
-  assign ends[2]   = cycle_q == 6'd22;
+  assign starts[2] = cycle_q == 6'd0;
+  assign ends[2]   = cycle_q == 6'd9;
   // b4.bist
-  assign starts[3] = cycle_q == 6'd35;
-  assign ends[3]   = cycle_q == 6'd43;
+  assign starts[3] = cycle_q == 6'd26;
+  assign ends[3]   = cycle_q == 6'd34;
   // b5.bist
-  assign starts[4] = cycle_q == 6'd5;
-  assign ends[4]   = cycle_q == 6'd13;
+  assign starts[4] = cycle_q == 6'd13;
+  assign ends[4]   = cycle_q == 6'd21;
   // b6.bist
-  assign starts[5] = cycle_q == 6'd27;
-  assign ends[5]   = cycle_q == 6'd35;
+  assign starts[5] = cycle_q == 6'd34;
+  assign ends[5]   = cycle_q == 6'd42;
   // b7.bist
-  assign starts[6] = cycle_q == 6'd36;
-  assign ends[6]   = cycle_q == 6'd44;
+  assign starts[6] = cycle_q == 6'd27;
+  assign ends[6]   = cycle_q == 6'd35;
   // b8.bist
-  assign starts[7] = cycle_q == 6'd5;
-  assign ends[7]   = cycle_q == 6'd11;
+  assign starts[7] = cycle_q == 6'd15;
+  assign ends[7]   = cycle_q == 6'd21;
   // b9.bist
-  assign starts[8] = cycle_q == 6'd27;
-  assign ends[8]   = cycle_q == 6'd33;
+  assign starts[8] = cycle_q == 6'd34;
+  assign ends[8]   = cycle_q == 6'd40;
   // b10.bist
-  assign starts[9] = cycle_q == 6'd0;
-  assign ends[9]   = cycle_q == 6'd5;
+  assign starts[9] = cycle_q == 6'd21;
+  assign ends[9]   = cycle_q == 6'd26;
   // b11.bist
-  assign starts[10] = cycle_q == 6'd27;
-  assign ends[10]   = cycle_q == 6'd32;
+  assign starts[10] = cycle_q == 6'd35;
+  assign ends[10]   = cycle_q == 6'd40;
   // b12.bist
-  assign starts[11] = cycle_q == 6'd23;
-  assign ends[11]   = cycle_q == 6'd27;
+  assign starts[11] = cycle_q == 6'd11;
+  assign ends[11]   = cycle_q == 6'd15;
   // b13.bist
-  assign starts[12] = cycle_q == 6'd22;
-  assign ends[12]   = cycle_q == 6'd26;
+  assign starts[12] = cycle_q == 6'd9;
+  assign ends[12]   = cycle_q == 6'd13;
   // b14.bist
-  assign starts[13] = cycle_q == 6'd33;
-  assign ends[13]   = cycle_q == 6'd36;
+  assign starts[13] = cycle_q == 6'd40;
+  assign ends[13]   = cycle_q == 6'd43;
   // b15.bist
-  assign starts[14] = cycle_q == 6'd2;
-  assign ends[14]   = cycle_q == 6'd5;
+  assign starts[14] = cycle_q == 6'd21;
+  assign ends[14]   = cycle_q == 6'd24;
   // b16.bist
-  assign starts[15] = cycle_q == 6'd0;
-  assign ends[15]   = cycle_q == 6'd2;
+  assign starts[15] = cycle_q == 6'd24;
+  assign ends[15]   = cycle_q == 6'd26;
   // b17.bist
-  assign starts[16] = cycle_q == 6'd2;
-  assign ends[16]   = cycle_q == 6'd4;
+  assign starts[16] = cycle_q == 6'd21;
+  assign ends[16]   = cycle_q == 6'd23;
   // b18.bist
-  assign starts[17] = cycle_q == 6'd43;
-  assign ends[17]   = cycle_q == 6'd44;
+  assign starts[17] = cycle_q == 6'd42;
+  assign ends[17]   = cycle_q == 6'd43;
   // b19.bist
-  assign starts[18] = cycle_q == 6'd22;
-  assign ends[18]   = cycle_q == 6'd23;
+  assign starts[18] = cycle_q == 6'd9;
+  assign ends[18]   = cycle_q == 6'd10;
   // b20.bist
-  assign starts[19] = cycle_q == 6'd11;
-  assign ends[19]   = cycle_q == 6'd12;
+  assign starts[19] = cycle_q == 6'd40;
+  assign ends[19]   = cycle_q == 6'd41;
 
   always @(negedge wrck or negedge wrstn) begin
     if (!wrstn) begin
