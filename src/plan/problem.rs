@@ -168,9 +168,7 @@ impl<'a> Problem<'a> {
                     demands: meter.map_or(Some(Vec::new()), |it| it.demands(power, divide))?,
                 })
             });
-            modes.coalesce(|a, b| {
-                if (b.duration, b.cost) < (a.duration, a.cost) { Err((a, b)) } else { Ok(a) }
-            })
+            modes.dedup_by(|kept, wider| (wider.duration, wider.cost) >= (kept.duration, kept.cost))
         };
         rates.map(Rate).flat_map(at_rate).collect()
     }
