@@ -1,7 +1,9 @@
 //! Fault lists, collapsed by equivalence over stems and branches, but not across flip-flops.
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
+use super::{FaultModel, ScanTest};
 use crate::netlist::{Controls, Driver, FlipFlopId, Gate, NetId, Netlist};
 use crate::verilog::Direction;
 
@@ -92,10 +94,18 @@ fn control_nets(netlist: &Netlist, controls: &Controls) -> IndexVec<NetId, bool>
 
 /// Says of each fault whether it meets an unknown, a held input, or a reader that no test sees. If
 /// such a fault has no test, it may still upset the working circuit.
-pub(super) fn hindered(netlist: &Netlist, controls: &Controls, faults: &[Fault]) -> Vec<bool> {
+pub(super) fn hindered(test: &ScanTest) -> Vec<bool> {
+    let ScanTest { netlist, controls, faults, .. } = test;
     let is_fixed =
         |&net: &NetId| controls.is_unknown(netlist, net) || controls.held.contains_key(&net);
-    let tainted = netlist.fan_out(netlist.nets.indices().filter(is_fixed));
+    let sources = || netlist.nets.indices().filter(is_fixed);
+    let mut tainted = netlist.fan_out(sources());
+    // Each clock edge before a pattern's last carries them through the flip-flops.
+    let cycles = if test.model == FaultModel::LaunchOnCapture { 2 } else { 1 };
+    for _ in 1..cycles * controls.domains.iter().map(|domain| domain.active).unique().count() {
+        let reached = netlist.flip_flops.iter().filter(|register| tainted[register.d]);
+        tainted = netlist.fan_out(sources().chain(reached.map(|register| register.q)));
+    }
     let obstacles = netlist.nets.indices().filter(|&net| tainted[net]).chain(netlist.unobserved());
     let meets = netlist.fan_in(obstacles);
     let outputs: Vec<NetId> = netlist.port_bits(Direction::Output).collect();

@@ -38,6 +38,7 @@ pub(crate) struct ScanTest<'a> {
     pub controls: Controls,
     pub layout: Layout,
     pub faults: Vec<Fault>,
+    model: FaultModel,
     circuit: Circuit,
     /// Sorted by node. A pattern detects a fault if it detects any of its targets.
     targets: Vec<Target>,
@@ -66,7 +67,7 @@ impl<'a> ScanTest<'a> {
         let faults = list::collapsed(netlist, &controls, is_timed);
         let (circuit, targets) =
             circuit::unroll(netlist, &controls, chains, model, &layout, &faults);
-        Self { netlist, chains, controls, layout, faults, circuit, targets }
+        Self { netlist, chains, controls, layout, faults, model, circuit, targets }
     }
 
     /// For each fault, the first pattern that detects it.

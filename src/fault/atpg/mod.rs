@@ -84,7 +84,7 @@ impl ScanTest<'_> {
         let patterns = fill.apply(self, &cubes, seed);
 
         let firsts = self.simulate(&patterns, Vector::fastest());
-        let hindered = list::hindered(self.netlist, &self.controls, &self.faults);
+        let hindered = list::hindered(self);
         let status = |(first, (class, _), is_hindered)| match (first, class) {
             (Some(pattern), _) => Status::Detected(pattern),
             (None, Class::Redundant) if is_hindered => Status::Blocked,

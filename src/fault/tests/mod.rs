@@ -88,7 +88,7 @@ fn collapsing_keeps_an_equivalent_of_every_fault() {
 #[test]
 fn each_fault_is_detected_by_any_fill_or_has_no_test_at_all() {
     let (mut free, mut redundant) = (0, 0);
-    for seed in 0..48 {
+    for seed in (0..48).chain([115]) {
         let case = Case::new(seed, if seed % 3 == 0 { 3 } else { 2 }, 25);
         let test = ScanTest::new(&case.netlist, &case.chains, case.model);
         let set = test.generate(if seed < 24 { Fill::Random } else { Fill::LowPower }, seed);
