@@ -16,7 +16,7 @@ pub(crate) use sdc::Mode;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::{self, Plan};
-use crate::program::{Place, Program, Target};
+use crate::program::{Control, Pins, Place, Program, Target};
 use crate::sim;
 use crate::soc::Soc;
 
@@ -76,7 +76,7 @@ pub(crate) fn export(
     });
     written.map_err(|error| Diagnostic::io("write", path, &error))?;
     if matches!(format, Format::Stil | Format::Svf) {
-        notes.extend(random_patterns(&soc));
+        notes.extend(stand_ins(&soc));
         notes.extend(free_clocks(&target).into_iter().map(|it| Diagnostic::note("free_clock", it)));
     }
     Ok(notes)
@@ -102,7 +102,7 @@ fn banner(out: &mut dyn Write, comment: &str, soc: &Soc, format: &str) -> io::Re
 }
 
 /// The responses of a core by counts are its stand-in's, and no real chip gives them.
-fn random_patterns(soc: &Soc) -> Option<Diagnostic> {
+fn stand_ins(soc: &Soc) -> Option<Diagnostic> {
     let core = soc.cores.iter().find(|core| core.rtl.is_none() && !core.tests.is_empty())?;
     let message = format!(
         "the expected responses of cores by counts, such as `{}`, are those of their stand-ins",
@@ -113,7 +113,6 @@ fn random_patterns(soc: &Soc) -> Option<Diagnostic> {
 
 /// What the vectors cannot say about the clocks of clock domains.
 fn free_clocks(target: &Target) -> Vec<String> {
-    use crate::program::{Control, Pins};
     let clocks = Pins::bits(&target.pins.inputs).filter_map(|(bit, net)| {
         let Some(Control::Clock(Some(frequency))) = target.pins.controls.get(&bit) else {
             return None;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::banner;
 use super::icl::{instance_name, module_name};
 use crate::model::Logic;
-use crate::plan::{Phase, Protocol, Scan, TapStep};
+use crate::plan::{Phase, Protocol, Register, Scan, TapStep};
 use crate::program::{Pins, Program, Signal, Target};
 use crate::soc::{Soc, TapInstruction};
 
@@ -92,7 +92,7 @@ fn accesses(out: &mut dyn Write, soc: &Soc, scan: &Scan, bits: &[Bit]) -> io::Re
             _ => {}
         }
     }
-    let is_interconnect = matches!(&*scan.phase, Phase::Select(path) if path.0.iter().any(|it| it.0 == crate::plan::Register::Boundary));
+    let is_interconnect = matches!(&*scan.phase, Phase::Select(path) if path.0.iter().any(|it| it.0 == Register::Boundary));
     if lines.is_empty() || is_interconnect {
         return Ok(());
     }

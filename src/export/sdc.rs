@@ -12,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::hw::{Placed, Rtl, Scope, packet};
 use crate::program::{Control, Pins, Signal, Target};
 use crate::sim::period;
-use crate::soc::{CellKind, Soc};
+use crate::soc::{CellKind, Driver, InstanceId, PortId, Soc, Terminal};
 use crate::verilog::Direction;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -173,7 +173,7 @@ pub(super) fn write(out: &mut dyn Write, target: &Target, mode: Mode) -> io::Res
 }
 
 impl Writer<'_> {
-    /// Adds the clocks of a module's nets to those of its ports. Instances stand in no order of flow.
+    /// Adds the clocks of a module's nets to those of its ports.
     fn follow(&mut self, module: &str, prefix: &str, carried: &mut Carried) {
         let instances = self.modules.get(module).copied().unwrap_or_default();
         // The TAP and the test access come before the wrappers, and a cell before its readers.
@@ -292,8 +292,7 @@ impl Writer<'_> {
     }
 
     /// The name of the clock at the pin that feeds a port.
-    fn clock_pin(&self, id: crate::soc::InstanceId, port: crate::soc::PortId) -> Option<String> {
-        use crate::soc::{Driver, Terminal};
+    fn clock_pin(&self, id: InstanceId, port: PortId) -> Option<String> {
         let link = self
             .soc
             .wiring

@@ -238,7 +238,10 @@ fn scan_structures(out: &mut dyn Write, target: &Target) -> io::Result<()> {
             if !std::mem::replace(&mut is_open, true) {
                 writeln!(out, "ScanStructures {{")?;
             }
-            writeln!(out, "  ScanChain \"{}.{chain}\" {{", design.label(slot))?;
+            // The pieces of a split test may be on different wires.
+            let part = design.planned(slot).part;
+            let piece = part.map_or(String::new(), |part| format!(".from_{}", part.first));
+            writeln!(out, "  ScanChain \"{}{piece}.{chain}\" {{", design.label(slot))?;
             writeln!(out, "    ScanLength {};", cells.len())?;
             writeln!(out, "    ScanIn \"tam_in[{pin}]\";\n    ScanOut \"tam_out[{pin}]\";")?;
             writeln!(out, "    ScanMasterClock \"{}\";", target.pins.clock)?;

@@ -7,6 +7,7 @@ use super::chip::{Chip, Inputs, Operation};
 use super::logic::shift;
 use super::tap_state::{Column, Row, TapState};
 use crate::soc::{Driver, InstanceId, Jtag, PinId, Role, Soc, TapInstruction, Terminal};
+use crate::verilog::Direction::{Input, Output};
 
 /// A wrapper's place in the network of segment insertion bits.
 #[derive(Clone, Copy)]
@@ -169,7 +170,6 @@ impl<'a> TestAccessPort<'a> {
     }
 
     fn sample(&self, chip: &Chip) -> Vec<Logic> {
-        use crate::verilog::Direction::{Input, Output};
         let mut levels = self.inside.pins.clone();
         for link in &self.soc.wiring.links {
             if let (Driver::Tap(from), Terminal::Port(id, port)) = (&link.from, link.to.terminal)

@@ -9,7 +9,7 @@ use super::inner_chips;
 use super::verdict::Mismatch;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::{self, Plan};
-use crate::program::{Locator, Pins, Place, Program};
+use crate::program::{Locator, Pins, Place, Program, Signal};
 use crate::soc::Soc;
 use crate::source::{Location, Source};
 use crate::units::Cycles;
@@ -36,7 +36,14 @@ pub(crate) fn run(soc: &Soc, plan: &Plan, log: &Arc<Source>) -> Result<Vec<Misma
                 errors.push(Diagnostic::error("masked", message).help(help).at(at));
                 continue;
             };
-            let site = locator.site(cycle, bit);
+            let mut site = locator.site(cycle, bit);
+            if bit.signal == Signal::TestFail {
+                // It tells the test's row next. A chip that has stopped fails all else, so that is dropped.
+                let told = failures.by_ref().filter(|later| later.1 == place);
+                let places =
+                    told.map(|later| (later.0 - cycle).0 - 1).filter(|&it| it < usize::BITS.into());
+                site = locator.stop(cycle, places.map(|it| 1 << it).sum());
+            }
             let core = site.instance.map(|instance| soc.instances[instance].name.clone());
             let [expected, got] = [level, !level].map(|level| u8::from(level).to_string());
             found.push(Mismatch { cycle, pin, expected, got, core, site });

@@ -17,7 +17,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::{Module, Rtl, packet};
 use crate::output::Folder;
 use crate::plan::{self, Plan};
-use crate::program::{Control, PinBit, Place, Signal, Target};
+use crate::program::{Control, PinBit, Place, Program, Signal, Target};
 use crate::soc::{InstanceId, Level, Soc};
 use crate::verilog::{Direction, Expr, Ident, Literal, Net};
 
@@ -39,7 +39,6 @@ type Tell<'a> = &'a mut dyn FnMut(Event) -> Result<()>;
 
 /// Ends only with an error.
 pub(crate) fn run(soc: &Soc, plan: &Plan, options: &Options, tell: Tell) -> Result<()> {
-    soc.needs_jtag()?;
     let unusable = |error: io::Error| {
         Diagnostic::error("listen", format!("cannot listen on port {}: {error}", options.port))
             .help("give --port another, or 0 for any")
@@ -47,6 +46,7 @@ pub(crate) fn run(soc: &Soc, plan: &Plan, options: &Options, tell: Tell) -> Resu
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, options.port)).map_err(unusable)?;
     let (soc, plan) = plan::harden(soc, plan);
     let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    Program::Jtag.check(&target.design)?;
     let fault = options.inject.map(|id| Fault::in_core(&target.design, id)).transpose()?;
     if let Some(Fault { instance, net, offset, .. }) = &fault {
         let bit = net.name.bit_name(net.range, *offset);
@@ -159,15 +159,10 @@ fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Module {
             _ => connections.push((&net.name, net.all())),
         }
     }
-    let fast = design.rates.is_fast().then(|| (Direction::Input, Net::scalar("tam_clock")));
-    let others =
-        design.soc.tam.packet.iter().flat_map(packet::master_pins).chain(fast).collect_vec();
+    let others = design.soc.tam.packet.iter().flat_map(packet::master_pins).collect_vec();
     for (_, pin) in others.iter().filter(|(direction, _)| *direction == Direction::Input) {
-        let level = match pin.name.as_str() {
-            "tam_clock" => wire("tck"),
-            name if name.ends_with("_clock") => wire("functional_clock"),
-            _ => Expr::zeros(pin.width()),
-        };
+        let is_clock = pin.name.as_str().ends_with("_clock");
+        let level = if is_clock { wire("functional_clock") } else { Expr::zeros(pin.width()) };
         connections.push((&pin.name, level));
     }
     let fault = fault.map(|Fault { instance, net, offset, .. }| {

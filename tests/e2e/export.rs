@@ -179,3 +179,18 @@ fn diagnose_names_the_cell_that_was_broken() {
         sandbox.write("fails", log).socdft(&["diagnose", &spec, "fails"]).exits(2).says(error);
     }
 }
+
+#[test]
+fn diagnose_blames_only_the_self_test_that_stopped_the_chip() {
+    let (sandbox, spec) = (Sandbox::new(), example("abort_on_fail"));
+    let plan = sandbox.socdft(&["plan", &spec, "--json"]).exits(0).json();
+    let mut tests = plan["tests"].as_array().unwrap().iter();
+    let core =
+        tests.find(|it| it["wires"] == serde_json::json!([])).unwrap()["core"].as_str().unwrap();
+    let run = sandbox.socdft(&["sim", &spec, "--inject", core, "--json"]).exits(1).json();
+    let rose = run["first_mismatch"]["cycle"].as_u64().unwrap();
+    sandbox.write("fails", format!("{rose} test_fail\n{} test_done\n", rose + 1));
+    let result = sandbox.socdft(&["diagnose", &spec, "fails", "--json"]).exits(0).json();
+    assert_eq!(result["failing_cores"], serde_json::json!([core]));
+    assert_eq!(result["failures"].as_array().unwrap().len(), 1);
+}

@@ -103,6 +103,22 @@ fn the_patterns_of_fan_pass_on_the_iscas_netlists() {
     sandbox.socdft(&["sim", "chip.yaml"]).exits(1).says("core s27, test fan");
 }
 
+#[test]
+fn a_split_test_goes_on_with_its_next_pattern() {
+    let Some(file) = foreign("FAN_s208.stil") else { return };
+    let (sandbox, netlist) = (Sandbox::new(), benchmark("iscas89/s208.bench").unwrap());
+    sandbox.write(
+        "chip.yaml",
+        format!(
+            "{{ version: 1, name: chip, tam: {{ width: 2 }}, schedule: {{ discipline: preemptive }}, cores: [\
+             {{ name: s, count: 3, width: 1, netlist: {netlist}, tests: [{{ name: fan, stil: {file} }}] }}] }}"
+        ),
+    );
+    sandbox.socdft(&["export", "stil", "chip.yaml", "-o", "chip.stil"]).exits(0);
+    assert!(sandbox.read("chip.stil").contains(".fan.from_0.0"), "no test was split");
+    sandbox.socdft(&["sim", "chip.yaml", "--replay", "chip.stil"]).exits(0);
+}
+
 /// Its netlist is not at hand, so the core is a shell with the file's ports.
 #[test]
 fn every_comparison_of_a_tetramax_file_reaches_the_pins() {

@@ -46,6 +46,12 @@ fn check(seed: u64) {
     let result = sandbox.socdft(&["sim", "chip.yaml", "--json"]).exits(0).json();
     assert_eq!(result["cycles"], plan["total_cycles"]);
     sandbox.socdft(&["sim", "chip.yaml", "--program", "instructions"]).exits(0);
+    if chip.spec.get("jtag").is_some() {
+        let run = sandbox.socdft(&["sim", "chip.yaml", "--program", "jtag"]);
+        if !run.stderr.contains("needs_tam_pins") {
+            run.exits(0);
+        }
+    }
 
     let victim = dice.pick(&chip.instances);
     let run = sandbox.socdft(&["sim", "chip.yaml", "--json", "--inject", victim]);
