@@ -76,10 +76,6 @@ impl Chip {
         if dice.one_in(2) {
             schedule(dice, &mut spec, is_packet);
         }
-        if dice.one_in(4) {
-            spec["jtag"] =
-                json!({ "idcode": 1, "boundary_scan": !outputs.is_empty() && dice.one_in(2) });
-        }
         Self { spec, verilog, instances }
     }
 }

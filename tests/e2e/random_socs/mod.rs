@@ -23,7 +23,11 @@ fn seeds() -> Range<u64> {
 
 fn check(seed: u64) {
     let mut dice = Dice::new(seed);
-    let chip = Chip::random(&mut dice);
+    let mut chip = Chip::random(&mut dice);
+    if seed % 4 == 1 {
+        let has_pins = chip.spec["cores"][0]["outputs"].as_u64() > Some(0);
+        chip.spec["jtag"] = json!({ "idcode": 1, "boundary_scan": has_pins });
+    }
     let sandbox = Sandbox::new();
     sandbox.write("chip.yaml", chip.spec.to_string()).write("cores.v", &chip.verilog);
 
@@ -68,6 +72,9 @@ fn random_socs_pass_and_their_faults_fail() {
         .collect();
     if let Some(&seed) = failed.first() {
         let chip = Chip::random(&mut Dice::new(seed));
-        panic!("seeds {failed:?} failed; the first is\n{}\n{}", chip.spec, chip.verilog);
+        panic!(
+            "seeds {failed:?} failed; the first is, but for a TAP,\n{}\n{}",
+            chip.spec, chip.verilog
+        );
     }
 }
