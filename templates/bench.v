@@ -154,8 +154,9 @@ module {{ name }};
         compared[index*64 +: 64]   = mask;
         while (cycles != 0) begin
           apply = 1'b1;
-          #(2 * STEP) settled = 1'b1;
-          #STEP       compare;
+          // No edge of a faster test clock falls in this moment, in which a fault is lifted.
+          #1          settled = 1'b1;
+          #(3 * STEP - 1) compare;
           #STEP       wrck = 1'b1;
           apply = 1'b0;
           settled = 1'b0;
