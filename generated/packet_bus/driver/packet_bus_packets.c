@@ -5,14 +5,14 @@
 
 // Raise it where the bus is much faster than wrck.
 #ifndef PACKET_BUS_PATIENCE
-#define PACKET_BUS_PATIENCE UINT64_C(18624)
+#define PACKET_BUS_PATIENCE UINT64_C(19088)
 #endif
 
 const struct packet_bus_test packet_bus_tests[PACKET_BUS_TESTS] = {
-  {"dsp", "stuck_at", PACKET_BUS_DSP_BASE, 0, 243, 243, UINT64_C(0x7776767e7676767e), 1, 2},
-  {"codec", "stuck_at", PACKET_BUS_CODEC_BASE, 0, 179, 163, UINT64_C(0x0889898109898981), 2, 2},
-  {"codec", "bridging", PACKET_BUS_CODEC_BASE, 2, 72, 65, UINT64_C(0x7f7e7e7e7e7e7efe), 0, 0},
-  {"timer", "stuck_at", PACKET_BUS_TIMER_BASE, 0, 18, 18, UINT64_C(0x0001010101010101), 0, 1},
+  {"dsp", "stuck_at", PACKET_BUS_DSP_BASE, 0, 243, 243, UINT64_C(0x5757577757775777), 0, 1},
+  {"codec", "stuck_at", PACKET_BUS_CODEC_BASE, 0, 179, 163, UINT64_C(0x28a8a888a888a888), 0, 0},
+  {"codec", "bridging", PACKET_BUS_CODEC_BASE, 2, 72, 65, UINT64_C(0x775f5f7f577f5f7f), 2, 2},
+  {"timer", "stuck_at", PACKET_BUS_TIMER_BASE, 0, 12, 11, UINT64_C(0x0020200020002000), 1, 2},
 };
 
 enum turn { IDLE, MOVED, FAULT };

@@ -120,7 +120,7 @@ module packet_bus_codec_packet_port (
     .last_capture        (5'd0),
     .patterns            (select[1] ? 5'd8 : 5'd20),
     .words               (select[1] ? 8'd72 : 8'd179),
-    .pace                (select[1] ? 5'd16 : 5'd11),
+    .pace                (select[1] ? 5'd16 : 5'd12),
     .stimuli_have_room   (stimuli_have_room),
     .stimuli_have_slice  (stimuli_have_slice),
     .responses_have_room (responses_have_room),

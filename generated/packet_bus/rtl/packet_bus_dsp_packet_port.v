@@ -59,7 +59,7 @@ module packet_bus_dsp_packet_port (
     .IN       (32),
     .OUT      (6),
     .GRAIN    (2),
-    .CAPACITY (68)
+    .CAPACITY (52)
   ) u_stimuli (
     .clk      (wrck),
     .clear    (~busy),
@@ -76,7 +76,7 @@ module packet_bus_dsp_packet_port (
     .IN       (6),
     .OUT      (32),
     .GRAIN    (2),
-    .CAPACITY (68)
+    .CAPACITY (52)
   ) u_responses (
     .clk      (wrck),
     .clear    (~busy),

@@ -15,7 +15,7 @@ module packet_bus_schedule (
   output wire [4:0] active
 );
 
-  localparam [10:0] TEST_CYCLES = 11'd1597;
+  localparam [10:0] TEST_CYCLES = 11'd1594;
 
   reg run_q;
   reg hold_q;
@@ -57,20 +57,20 @@ module packet_bus_schedule (
   reg  [4:0] active_q;
 
   // dsp.stuck_at
-  assign starts[0] = cycle_q == 11'd217;
-  assign ends[0]   = cycle_q == 11'd1597;
+  assign starts[0] = cycle_q == 11'd0;
+  assign ends[0]   = cycle_q == 11'd1380;
   // dsp.self_test
-  assign starts[1] = cycle_q == 11'd0;
-  assign ends[1]   = cycle_q == 11'd120;
+  assign starts[1] = cycle_q == 11'd1380;
+  assign ends[1]   = cycle_q == 11'd1500;
   // codec.stuck_at
-  assign starts[2] = cycle_q == 11'd356;
-  assign ends[2]   = cycle_q == 11'd1524;
+  assign starts[2] = cycle_q == 11'd0;
+  assign ends[2]   = cycle_q == 11'd1105;
   // codec.bridging
-  assign starts[3] = cycle_q == 11'd0;
-  assign ends[3]   = cycle_q == 11'd217;
+  assign starts[3] = cycle_q == 11'd1380;
+  assign ends[3]   = cycle_q == 11'd1594;
   // timer.stuck_at
-  assign starts[4] = cycle_q == 11'd0;
-  assign ends[4]   = cycle_q == 11'd356;
+  assign starts[4] = cycle_q == 11'd1105;
+  assign ends[4]   = cycle_q == 11'd1593;
 
   always @(negedge wrck or negedge wrstn) begin
     if (!wrstn) begin

@@ -42,8 +42,8 @@ module packet_bus_tam (
   input  wire [1:0]  codec_seq_select_scheduled,
 
   // To and from timer.
-  output wire [1:0]  timer_wpi,
-  input  wire [1:0]  timer_wpo,
+  output wire [0:0]  timer_wpi,
+  input  wire [0:0]  timer_wpo,
   input  wire        timer_wp_selected,
   output wire        timer_seq_hold,
   output wire [0:0]  timer_seq_select,
@@ -85,7 +85,7 @@ module packet_bus_tam (
   );
 
   packet_bus_packet_slots #(
-    .SLOTS (64'h7776767e7676767e)
+    .SLOTS (64'h5757577757775777)
   ) u_dsp_stuck_at_slots (
     .active (dsp_seq_select_scheduled[0]),
     .slot   (cycle),
@@ -93,7 +93,7 @@ module packet_bus_tam (
   );
 
   packet_bus_packet_slots #(
-    .SLOTS (64'h0889898109898981)
+    .SLOTS (64'h28a8a888a888a888)
   ) u_codec_stuck_at_slots (
     .active (codec_seq_select_scheduled[0]),
     .slot   (cycle),
@@ -101,7 +101,7 @@ module packet_bus_tam (
   );
 
   packet_bus_packet_slots #(
-    .SLOTS (64'h7f7e7e7e7e7e7efe)
+    .SLOTS (64'h775f5f7f577f5f7f)
   ) u_codec_bridging_slots (
     .active (codec_seq_select_scheduled[1]),
     .slot   (cycle),
@@ -109,7 +109,7 @@ module packet_bus_tam (
   );
 
   packet_bus_packet_slots #(
-    .SLOTS (64'h0001010101010101)
+    .SLOTS (64'h0020200020002000)
   ) u_timer_stuck_at_slots (
     .active (timer_seq_select_scheduled),
     .slot   (cycle),

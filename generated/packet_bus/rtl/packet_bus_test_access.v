@@ -44,8 +44,8 @@ module packet_bus_test_access (
   output wire        codec_seq_capture,
 
   // To and from timer.
-  output wire [1:0]  timer_wpi,
-  input  wire [1:0]  timer_wpo,
+  output wire [0:0]  timer_wpi,
+  input  wire [0:0]  timer_wpo,
   input  wire        timer_wp_selected,
   output wire        timer_seq_hold,
   output wire [0:0]  timer_seq_select,

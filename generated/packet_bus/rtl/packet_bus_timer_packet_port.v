@@ -5,7 +5,7 @@
 // its response words from there. Bit 0 of a header skips the captures, which tests the chains
 // alone.
 //
-// - stuck_at: header 0, then 18 words in and 18 out
+// - stuck_at: header 0, then 12 words in and 11 out
 module packet_bus_timer_packet_port (
   input  wire        wrck,
   input  wire        wrstn,
@@ -24,8 +24,8 @@ module packet_bus_timer_packet_port (
   output wire [31:0] hrdata,
 
   // To and from the wrapper.
-  output wire [1:0]  wpi,
-  input  wire [1:0]  wpo,
+  output wire [0:0]  wpi,
+  input  wire [0:0]  wpo,
   output wire        seq_hold,
   output wire [0:0]  seq_select,
   output wire        seq_shift,
@@ -53,13 +53,13 @@ module packet_bus_timer_packet_port (
   wire       responses_have_word;
   wire       responses_are_empty;
   wire       pop_responses;
-  wire [1:0] slice;
+  wire [0:0] slice;
 
   packet_bus_gearbox #(
     .IN       (32),
-    .OUT      (2),
-    .GRAIN    (2),
-    .CAPACITY (80)
+    .OUT      (1),
+    .GRAIN    (1),
+    .CAPACITY (48)
   ) u_stimuli (
     .clk      (wrck),
     .clear    (~busy),
@@ -73,10 +73,10 @@ module packet_bus_timer_packet_port (
   );
 
   packet_bus_gearbox #(
-    .IN       (2),
+    .IN       (1),
     .OUT      (32),
-    .GRAIN    (2),
-    .CAPACITY (80)
+    .GRAIN    (1),
+    .CAPACITY (48)
   ) u_responses (
     .clk      (wrck),
     .clear    (~busy),
@@ -98,9 +98,9 @@ module packet_bus_timer_packet_port (
 
   packet_bus_packet_control #(
     .TESTS    (1),
-    .STEPS    (5),
+    .STEPS    (6),
     .PATTERNS (4),
-    .WORDS    (5),
+    .WORDS    (4),
     .DIVIDER  (5)
   ) u_control (
     .wrck                (wrck),
@@ -114,11 +114,11 @@ module packet_bus_timer_packet_port (
     .select              (select),
     .named               (word[31:1] == 31'd0),
     .named_chains_only   (word[0]),
-    .scan_in             (5'd24),
-    .scan_out            (5'd24),
-    .last_capture        (5'd0),
+    .scan_in             (6'd32),
+    .scan_out            (6'd28),
+    .last_capture        (6'd0),
     .patterns            (4'd12),
-    .words               (5'd18),
+    .words               (4'd12),
     .pace                (5'd16),
     .stimuli_have_room   (stimuli_have_room),
     .stimuli_have_slice  (stimuli_have_slice),
@@ -135,7 +135,7 @@ module packet_bus_timer_packet_port (
     .skip_capture        (skip_capture)
   );
 
-  assign wpi = pop_stimuli ? slice : {1'd0, skip_capture};
+  assign wpi = pop_stimuli ? slice : skip_capture;
 
   // As the sequencer's do, these change only while wrck is low.
   wire seq_hold_q;

@@ -6,8 +6,7 @@
 // Boundary cells: 8 for inputs, 0 for bidirectional bits, 4 for outputs, 0 for enables.
 //
 // The wrapper chains of layout 0, for WP_INTEST, stuck_at:
-// - 0: chain 0
-// - 1: data_in[0] to data_in[7], data_out[0] to data_out[3]
+// - 0: data_in[0] to data_in[7], chain 0, data_out[0] to data_out[3]
 module packet_bus_timer_wrapper (
   // The core's own ports.
   input  wire       clk,
@@ -25,8 +24,8 @@ module packet_bus_timer_wrapper (
   output wire       wso,
 
   // Parallel port.
-  input  wire [1:0] wpi,
-  output wire [1:0] wpo,
+  input  wire [0:0] wpi,
+  output wire [0:0] wpo,
   output wire       wp_selected,
 
   // From the sequencer. Tie these low to use the instructions alone.
@@ -117,7 +116,7 @@ module packet_bus_timer_wrapper (
     .seq_test          (seq_select),
     .seq_self_test     (1'b0),
     .seq_shift         (seq_shift),
-    .seq_capture       (seq_capture & ~wpi[0]),
+    .seq_capture       (seq_capture & ~wpi),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
     .chains_in_path    (serial_scan | layout_0),
@@ -193,10 +192,10 @@ module packet_bus_timer_wrapper (
   );
 
   // Parallel bypass.
-  wire [1:0] wpi_q;
+  wire [0:0] wpi_q;
 
   packet_bus_retime #(
-    .WIDTH (2)
+    .WIDTH (1)
   ) u_parallel_bypass (
     .clk    (wrck),
     .enable (bypass_shift),
@@ -206,34 +205,33 @@ module packet_bus_timer_wrapper (
 
   // Scan paths. A lock-up latch stands wherever one changes clock.
   wire data_in_0_lockup;
+  wire data_out_0_lockup;
   wire chain_0_lockup;
-  wire wpo_0_lockup;
 
   packet_bus_lockup_latch u_data_in_0_lockup (
     .clk (wrck),
-    .d   (serial_scan ? core_scan_out : (layout_0 | parallel_extest) ? wpi[1] : wsi),
+    .d   (serial_scan ? core_scan_out : (layout_0 | parallel_extest) ? wpi : wsi),
     .q   (data_in_0_lockup)
   );
 
   assign data_in_cti = {data_in_cto[6:0], data_in_0_lockup};
-  assign data_out_cti = {data_out_cto[2:0], data_in_cto[7]};
+
+  packet_bus_lockup_latch u_data_out_0_lockup (
+    .clk (wrck),
+    .d   (layout_0 ? core_scan_out : data_in_cto[7]),
+    .q   (data_out_0_lockup)
+  );
+
+  assign data_out_cti = {data_out_cto[2:0], data_out_0_lockup};
 
   packet_bus_lockup_latch u_chain_0_lockup (
     .clk (wrck),
-    .d   (layout_0 ? wpi[0] : wsi),
+    .d   (layout_0 ? data_in_cto[7] : wsi),
     .q   (chain_0_lockup)
   );
 
   assign core_scan_in = chain_0_lockup;
-
-  packet_bus_lockup_latch u_wpo_0_lockup (
-    .clk (wrck),
-    .d   (layout_0 ? core_scan_out : parallel_extest ? wpi[0] : wpi_q[0]),
-    .q   (wpo_0_lockup)
-  );
-
-  assign wpo[0] = wpo_0_lockup;
-  assign wpo[1] = (layout_0 | parallel_extest) ? data_out_cto[3] : wpi_q[1];
+  assign wpo = (layout_0 | parallel_extest) ? data_out_cto[3] : wpi_q;
 
   // The core.
   packet_bus_timer_stand_in u_core (

@@ -62,8 +62,8 @@ module packet_bus_top (
   wire [1:0]  codec_seq_select;
   wire        codec_seq_shift;
   wire        codec_seq_capture;
-  wire [1:0]  timer_wpi;
-  wire [1:0]  timer_wpo;
+  wire [0:0]  timer_wpi;
+  wire [0:0]  timer_wpo;
   wire        timer_wp_selected;
   wire        timer_seq_hold;
   wire [0:0]  timer_seq_select;
