@@ -1,5 +1,6 @@
 //! Plans the test of a system-on-chip and generates its design-for-test hardware as Verilog.
 
+mod bist;
 mod cache;
 mod cli;
 mod diagnostic;
@@ -16,6 +17,7 @@ mod plan;
 mod program;
 mod random;
 mod report;
+mod self_testing;
 mod sim;
 mod soc;
 mod source;

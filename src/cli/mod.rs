@@ -1,6 +1,7 @@
 //! The command line: the only code that prints, shows progress or picks an exit status.
 
 mod atpg;
+mod bist;
 mod block;
 mod diagnose;
 mod diff;
@@ -47,6 +48,7 @@ enum Command {
     Scan(scan::Args),
     Faultsim(faultsim::Args),
     Atpg(atpg::Args),
+    Bist(bist::Args),
     Schema(schema::Args),
 }
 
@@ -75,6 +77,7 @@ pub fn main() -> ExitCode {
         Command::Scan(args) => scan::run(args),
         Command::Faultsim(args) => faultsim::run(args),
         Command::Atpg(args) => atpg::run(args),
+        Command::Bist(args) => bist::run(args),
         Command::Schema(args) => schema::run(args),
     };
     match outcome {

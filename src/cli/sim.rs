@@ -104,6 +104,7 @@ pub(super) fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
         .cores
         .iter()
         .filter(|core| core.rtl.is_some() && core.gates.is_none() && core.mega.is_none())
+        .filter(|core| core.self_testing.is_none())
     {
         let tested =
             if core.chains.is_empty() { "boundary is" } else { "scan chains and boundary are" };

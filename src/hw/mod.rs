@@ -3,7 +3,7 @@
 mod design;
 mod instruction;
 pub(crate) mod lfsr;
-mod library;
+pub(crate) mod library;
 pub(crate) mod misr;
 mod module;
 pub(crate) mod packet;
@@ -13,7 +13,7 @@ mod schedule;
 mod sequencer;
 mod side_band;
 pub(crate) mod stand_in;
-mod structure;
+pub(crate) mod structure;
 mod tam;
 mod tap;
 mod test_access;

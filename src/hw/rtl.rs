@@ -98,6 +98,9 @@ impl Rtl {
 }
 
 fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
+    if let Some(block) = &core.self_testing {
+        return block.modules(soc);
+    }
     let (Some(gates), Some(rtl)) = (&core.gates, &core.rtl) else { return Vec::new() };
     let mut order = gates.order.iter().copied();
     let chains =

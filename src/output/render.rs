@@ -54,12 +54,15 @@ pub(crate) fn inputs(soc: &Soc) -> Vec<PathBuf> {
     let of_chips = chips.flat_map(|chip| import::manifest::inputs(&chip.manifest));
     let of_netlists =
         soc.cores.iter().flat_map(|core| &core.gates).flat_map(|gates| gates.inputs.clone());
+    let blocks = soc.cores.iter().flat_map(|core| &core.self_testing);
+    let of_blocks = blocks.flat_map(|block| block.inputs.clone());
     let tests = soc.cores.iter().flat_map(|core| &core.tests);
     let of_tests = tests.filter_map(|test| Some(test.imported()?.file.clone()));
     chain!(
         [soc.origin.spec.clone()],
         of_chips,
         of_netlists,
+        of_blocks,
         of_tests,
         sources.files,
         sources.included

@@ -8,6 +8,7 @@ use index_vec::IndexVec;
 
 use super::{ChainId, Domain, DomainId, Gates, Imported, Launch, Mega, PatternSet, PortId, TestId};
 use crate::gf2::Feedback;
+use crate::self_testing;
 use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
@@ -66,9 +67,32 @@ pub(crate) struct Core {
     pub hazards: Vec<(DomainId, DomainId)>,
     /// A hard mega-core has no chains, no domains and one test, a [`TestKind::Mega`].
     pub mega: Option<Mega>,
+    /// Of a core that is generated whole. It has no chains and one test, a [`TestKind::SelfTest`].
+    pub self_testing: Option<Arc<self_testing::Block>>,
 }
 
 impl Core {
+    /// A core with no port and no test.
+    pub fn new(name: String) -> Self {
+        Self {
+            name,
+            rtl: None,
+            gates: None,
+            ports: IndexVec::new(),
+            bidirs: Vec::new(),
+            chains: IndexVec::new(),
+            tests: IndexVec::new(),
+            width: None,
+            bist: None,
+            rates: Rate::TESTER..=Rate::TESTER,
+            is_soft: false,
+            domains: IndexVec::new(),
+            hazards: Vec::new(),
+            mega: None,
+            self_testing: None,
+        }
+    }
+
     /// The boundary cells that the test time counts.
     pub fn cell_counts(&self) -> CellCounts {
         let bits = |direction| self.data_ports(direction).map(|(_, port, _)| port.width()).sum();
@@ -272,6 +296,11 @@ pub(crate) struct Test {
 }
 
 impl Test {
+    /// A test with random patterns, if any, that is not known to fail.
+    pub fn new(name: String, power: Power, kind: TestKind) -> Self {
+        Self { name, power, kind, given: None, failures: Vec::new(), is_paused: false }
+    }
+
     pub fn imported(&self) -> Option<&Imported> {
         self.given.as_ref()?.imported.as_ref()
     }

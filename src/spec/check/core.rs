@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::demands::Demands;
 use super::ports::Ports;
-use super::{Chip, bist, counts, domain_ports, domains, gates, keys, mega, rates, roles, test};
+use super::{
+    Chip, bist, counts, domain_ports, domains, gates, keys, mega, rates, roles, self_testing, test,
+};
 use crate::soc::{Core, CoreId};
 use crate::spec::format;
 use crate::spec::limits;
@@ -38,8 +40,16 @@ pub(super) fn check(
         Some(mega) => mega::check(written, mega, inner, &demands, report).map(Some),
         None => Some(None),
     });
-    let mut netlist = None;
+    let (mut netlist, mut own) = (None, None);
     let mut body = mega.as_ref().and_then(|_| {
+        if let Some(block) = &written.self_testing {
+            let self_testing::Built { rtl, ports, test, block } =
+                self_testing::check(written, block, chip, &demands, report)?;
+            spend(limits::PORTS, ports.len() as u64, report)?;
+            spend(limits::PORT_BITS, ports.bits(), report)?;
+            own = Some((Arc::new(block), test));
+            return Some((Some(rtl), ports, Default::default()));
+        }
         if written.has_gates() {
             let gates::Scanned { rtl, ports, chains, gates } = gates::check(written, chip, report)?;
             spend(limits::PORTS, ports.len() as u64, report)?;
@@ -68,12 +78,13 @@ pub(super) fn check(
     let bist = bist::check(written, body.as_ref().map_or(0, |(.., chains)| chains.len()), report);
     let (rtl, mut ports, chains) = body?;
     let (mega, inner_test) = mega?.unzip();
-    tests.extend(inner_test);
+    let (block, own_test) = own.unzip();
+    tests.extend(inner_test.into_iter().chain(own_test));
+    let is_generated = netlist.is_some() || block.is_some();
     let listed = written.bidirectional.as_deref().or(inner.map(|inner| &inner.bidirs));
-    let listed = listed.map(Vec::as_slice).or(netlist.as_ref().map(|_| &[][..]));
+    let listed = listed.map(Vec::as_slice).or(is_generated.then_some(&[][..]));
     let bidirs = roles::bidirs(listed, &mut ports, report);
     let mut core = Core {
-        name: name.value.clone(),
         ports: ports.finish(written, rtl.is_some(), report),
         rtl,
         is_soft: written.scan_flip_flops.is_some() || (netlist.is_some() && !chains.is_empty()),
@@ -84,9 +95,9 @@ pub(super) fn check(
         width: written.width.as_deref().copied(),
         bist,
         rates: rates?,
-        domains: Default::default(),
-        hazards: Vec::new(),
         mega,
+        self_testing: block,
+        ..Core::new(name.value.clone())
     };
     let controls = domain_ports::assign(written, &mut core, report)?;
     let parts = itertools::izip!(domains::listed(written), clocking?, controls);

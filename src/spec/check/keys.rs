@@ -35,7 +35,12 @@ pub(super) fn check(core: &Core, report: &mut Report) -> Option<()> {
     let counts = given!(core; inputs, outputs, bidirs, scan_chains, scan_flip_flops);
     let of_rtl = given!(core; clocks, resets, test_mode, scan, bidirectional);
 
-    if let Some(mega) = &core.mega_core {
+    if core.self_testing.is_some() {
+        let mut keys = given!(core; rtl, netlist, clock_domains, mega_core, bist);
+        keys.extend(core.tests.first().map(|_| ("tests", core.tests.span)));
+        let help = "remove it: the block's ports, Verilog and test are generated";
+        refuse(owner, [keys, counts.clone(), of_rtl].concat(), "and `self_testing`", help);
+    } else if let Some(mega) = &core.mega_core {
         let mut keys =
             given!(core; scan_chains, scan_flip_flops, clock_domains, rtl, netlist, bist);
         keys.extend(core.tests.first().map(|_| ("tests", core.tests.span)));

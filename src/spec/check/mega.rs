@@ -50,14 +50,7 @@ pub(super) fn check(
     }
     let kind = TestKind::Mega { cycles: Cycles(cycles) };
     let failures = failures::curve(kind, written.defect_probability.as_ref(), None, report)?;
-    let test = Test {
-        name: TEST_NAME.into(),
-        power: power?,
-        kind,
-        given: None,
-        failures,
-        is_paused: false,
-    };
+    let test = Test { failures, ..Test::new(TEST_NAME.into(), power?, kind) };
     demands.power(&test, written.power.as_ref().map_or(written.span, |it| it.span), report);
     Some((mega, test))
 }

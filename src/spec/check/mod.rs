@@ -20,6 +20,7 @@ mod generated;
 mod instances;
 mod jtag;
 mod keys;
+mod logic_bist;
 mod mega;
 mod module_names;
 pub(super) mod names;
@@ -31,6 +32,7 @@ mod references;
 mod roles;
 mod rules;
 mod select;
+mod self_testing;
 mod sources;
 mod tam;
 mod test;
@@ -92,7 +94,9 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let wiring = connections::wire(&spec.connections, &instances, &cores, report);
     let jtag = spec.jtag.as_ref().map(|jtag| jtag::check(jtag, wiring.as_ref(), report));
 
-    let is_untested = |core: &&At<Core>| core.tests.is_empty() && core.mega_core.is_none();
+    let is_untested = |core: &&At<Core>| {
+        core.tests.is_empty() && core.mega_core.is_none() && core.self_testing.is_none()
+    };
     let untested: Vec<_> = written.iter().filter(is_untested).collect();
     if let [first, others @ ..] = &untested[..] {
         let message = match others.len() {

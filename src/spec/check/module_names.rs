@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::cells;
 use super::instances::Instances;
+use crate::self_testing;
 use crate::soc::Gates;
 use crate::spec::format::Spec;
 use crate::spec::report::Report;
@@ -74,7 +75,9 @@ pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], re
             rest.match_indices('_').filter(|&(at, _)| rest[at..].starts_with(OF_WRAPPER));
         if OF_CHIP.contains(&rest) && !replaced
             || owners.any(|core| cores.contains(core))
-            || rest.match_indices(Gates::SUFFIX).any(|(at, _)| instances.knows(&rest[..at]))
+            || [Gates::SUFFIX, self_testing::Block::SUFFIX].iter().any(|suffix| {
+                rest.match_indices(suffix).any(|(at, _)| instances.knows(&rest[..at]))
+            })
             || rest.strip_suffix(OF_INSTANCE).is_some_and(|name| instances.knows(name))
             || stems.any(|(at, _)| instances.knows(&rest[..at]))
         {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::all;
 use super::instances::Instances;
-use super::mega;
+use super::{mega, self_testing};
 use crate::soc::{InstanceId, TestId, TestRef};
 use crate::spec::format::{Core, Test, Text};
 use crate::spec::limits;
@@ -37,6 +37,7 @@ impl<'a> References<'a> {
         let core = self.core_of(instance);
         let own = core.tests.iter().map(|test| test.name.as_str());
         own.chain(core.mega_core.as_ref().map(|_| mega::TEST_NAME))
+            .chain(core.self_testing.as_ref().map(|_| self_testing::TEST_NAME))
     }
 
     /// As in `` `dsp.stuck_at` ``.

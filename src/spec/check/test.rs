@@ -92,7 +92,7 @@ pub(super) fn check(
         }
         let failures = failures::curve(kind, probability, detection, report).unwrap_or_default();
         let (name, power) = (test.name.value.clone(), power.unwrap_or_default());
-        let test = Test { name, power, kind, given: None, failures, is_paused: false };
+        let test = Test { failures, ..Test::new(name, power, kind) };
         demands.power(&test, span, report);
         tests.push(test);
     }

@@ -4,7 +4,9 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, Text, signals};
+use super::{
+    ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, SelfTesting, Text, signals,
+};
 use crate::gf2::{Form, Polynomial};
 use crate::spec::limits;
 use crate::spec::yaml::At;
@@ -78,6 +80,8 @@ pub(in crate::spec) struct Core {
     pub slowest_shift: Option<At<u32>>,
     /// Makes it a hard mega-core, which has a TAM and a test of its own.
     pub mega_core: Option<At<MegaCore>>,
+    /// Generates the core as a block that tests itself with its own registers.
+    pub self_testing: Option<At<SelfTesting>>,
 
     /// Options of boundary cells, by port. A core by counts has `data_in` and `data_out`.
     #[serde(default)]

@@ -7,7 +7,9 @@
 mod clocking;
 mod core;
 mod jtag;
+mod logic_bist;
 mod rules;
+mod self_testing;
 
 use indexmap::IndexMap;
 use schemars::generate::SchemaSettings;
@@ -17,7 +19,9 @@ use serde::Deserialize;
 pub(super) use self::clocking::*;
 pub(super) use self::core::*;
 pub(super) use self::jtag::*;
+pub(super) use self::logic_bist::*;
 pub(super) use self::rules::*;
+pub(super) use self::self_testing::*;
 use super::limits;
 use super::yaml::At;
 use crate::soc::{Architecture, BusProtocol};

@@ -1,0 +1,3 @@
+//! Measures the self-test schemes.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Logic self-test: which patterns it applies, and its hardware.

@@ -1,0 +1,1 @@
+//! The logic self-test of a core with a netlist.

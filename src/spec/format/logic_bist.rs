@@ -1,0 +1,1 @@
+//! The keys of a logic self-test.

@@ -1,0 +1,1 @@
+//! Memory test and repair.
