@@ -10,7 +10,7 @@ use super::design::Design;
 use super::instruction::Instruction;
 use super::structure::module_name;
 use super::wrapper::WrapperRtl;
-use super::{Banner, Module, sequencer, tam, test_access, top};
+use super::{Banner, Module, sequencer, stand_in, tam, test_access, top};
 use crate::netlist::Chains;
 use crate::plan::{self, Plan, WIR_WIDTH};
 use crate::soc::{Core, CoreId, InstanceId, Soc};
@@ -86,7 +86,7 @@ impl Rtl {
             // The wrappers of one core share its LFSR and MISR.
             hardware: hardware.unique_by(|module| module.name.clone()).collect(),
             stand_ins: stand_ins
-                .filter_map(|(core, one)| Some(one.as_ref()?.module(soc, &soc.cores[core])))
+                .flat_map(|(core, one)| stand_in::modules(soc, &soc.cores[core], one.as_ref()))
                 .collect(),
             scanned: (soc.cores.iter_enumerated().filter(|(core, _)| in_scope(*core)))
                 .flat_map(|(_, core)| scanned(soc, core))

@@ -49,6 +49,11 @@ pub(super) fn suffix(core: &Core) -> String {
     format!("{}_stand_in", core.name)
 }
 
+/// What stands in for `core`, or for parts of it.
+pub(super) fn modules(soc: &Soc, core: &Core, own: Option<&StandIn>) -> Vec<Module> {
+    own.map(|it| it.module(soc, core)).into_iter().collect()
+}
+
 /// A stand-in for each core that needs one.
 pub(super) fn for_cores(soc: &Soc) -> IndexVec<CoreId, Option<StandIn>> {
     let stand_in = |core: &Core| {
