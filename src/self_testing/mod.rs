@@ -24,4 +24,14 @@ impl Block {
     pub fn summary(&self) -> String {
         String::new()
     }
+
+    /// All that was decided and measured, for `plan --json`.
+    pub fn report(&self) -> serde_json::Value {
+        serde_json::Value::Null
+    }
+
+    /// A wire of the block's module that a unit drives. The test observes its bit 0.
+    pub fn unit_output(&self) -> crate::verilog::Net {
+        crate::verilog::Net::scalar("")
+    }
 }
