@@ -1,5 +1,8 @@
 //! The hardware: one file per block, with its parameters and the view that its template prints.
 
+pub(crate) mod accumulator;
+pub(crate) mod bilbo;
+pub(crate) mod circular_path;
 mod design;
 mod instruction;
 pub(crate) mod lfsr;
