@@ -5,7 +5,6 @@ use askama::Template;
 
 use super::instruction::Instruction;
 use super::module::Module;
-use super::structure::module_name;
 use crate::soc::{CellKind, Soc, TapInstruction};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,7 +95,12 @@ impl Block {
     }
 
     pub fn module(self, soc: &Soc) -> Module {
-        let name = &module_name(soc, self.name());
+        self.named(&soc.name)
+    }
+
+    /// The module `<prefix>_<name>`.
+    pub fn named(self, prefix: &str) -> Module {
+        let name = &format!("{prefix}_{}", self.name());
         match self {
             Self::Cell(CellKind::ClockGate) => render!("clock_gate.v", name),
             Self::Cell(CellKind::ClockMux) => render!("clock_mux.v", name),

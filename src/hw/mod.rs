@@ -7,6 +7,7 @@ mod design;
 mod instruction;
 pub(crate) mod lfsr;
 pub(crate) mod library;
+pub(crate) mod logic_bist;
 pub(crate) mod misr;
 mod module;
 pub(crate) mod packet;

@@ -8,11 +8,13 @@ use askama::Template;
 use super::library::Block;
 use super::module::{Module, Placed};
 use super::side_band::SerialControl;
-use crate::soc::{CellKind, Soc};
+use crate::soc::{CellKind, LibraryCells, Soc};
 use crate::verilog::{Comment, Direction, Expr, Ident, Literal, Net, PortList, Range};
 
 pub(crate) struct Structure<'a> {
-    soc: &'a Soc,
+    /// What the names of generated modules start with.
+    prefix: &'a str,
+    cells: &'a LibraryCells,
     name: String,
     description: Vec<Comment>,
     ports: PortList,
@@ -63,9 +65,15 @@ struct Connection {
 impl<'a> Structure<'a> {
     /// The module `<soc>_<suffix>`.
     pub fn new(soc: &'a Soc, suffix: &str) -> Self {
-        let name = module_name(soc, suffix);
+        Self::within(&soc.name, &soc.cells, suffix)
+    }
+
+    /// The module `<prefix>_<suffix>`, for hardware that is part of no SoC.
+    pub fn within(prefix: &'a str, cells: &'a LibraryCells, suffix: &str) -> Self {
+        let name = format!("{prefix}_{suffix}");
         Self {
-            soc,
+            prefix,
+            cells,
             taken: HashSet::from([name.clone()]),
             name,
             description: Vec::new(),
@@ -166,7 +174,7 @@ impl<'a> Structure<'a> {
 
     /// An instance of the generated module `<soc>_<suffix>`.
     pub fn generated(&mut self, suffix: &str, hint: &str) -> Instance {
-        self.instance(Ident::own(module_name(self.soc, suffix)), hint)
+        self.instance(Ident::own(format!("{}_{suffix}", self.prefix)), hint)
     }
 
     /// An instance of a library block, which is then generated too.
@@ -177,7 +185,7 @@ impl<'a> Structure<'a> {
 
     /// Places a replaceable cell: ours, or the user's. `nets` follow [`CellKind::ports`].
     pub fn cell<const N: usize>(&mut self, kind: CellKind, hint: &str, nets: [Expr; N]) {
-        let mapped = self.soc.cells.get(&kind);
+        let mapped = self.cells.get(&kind);
         let (mut instance, ports) = match mapped {
             Some(cell) => (self.instance(cell.module.clone(), hint), cell.ports.clone()),
             None => {

@@ -18,10 +18,10 @@ const STATISTICS: &str = "statistics.txt";
 /// Without the cores, and without library cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Area {
-    flip_flops: u64,
-    latches: u64,
+    pub flip_flops: u64,
+    pub latches: u64,
     /// Of two inputs, and inverters and multiplexers.
-    gates: u64,
+    pub gates: u64,
 }
 
 pub(crate) struct Areas {
@@ -44,7 +44,7 @@ impl Area {
     }
 
     /// From the lines of Yosys's `stat` that count a kind of its own cells.
-    fn read(statistics: &str) -> Self {
+    pub fn read(statistics: &str) -> Self {
         let kinds = statistics.lines().filter_map(|line| {
             // The count comes after the name or, in later versions, before it.
             let (a, b) = line.split_whitespace().collect_tuple()?;

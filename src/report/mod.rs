@@ -7,7 +7,7 @@ mod chart;
 use askama::Template;
 use itertools::Itertools;
 
-pub(crate) use self::area::Areas;
+pub(crate) use self::area::{Area, Areas};
 use self::chains::Wrapper;
 use self::chart::{Axis, PowerChart, ScheduleChart};
 use crate::plan::{self, Distribution, Document, Limit, Plan};

@@ -107,7 +107,10 @@ pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Modul
 
     let fault = fault.map(|fault| Injection {
         description: Comment::new(&format!("Injected fault: {}.", fault.description), 2),
-        net: format!("dut.{}.{}", rtl.instance_names[fault.instance], fault.net.name),
+        net: format!(
+            "dut.{}.{}{}",
+            rtl.instance_names[fault.instance], fault.within, fault.net.name
+        ),
         width: fault.net.width(),
         flipped: Literal::bits(
             &(0..fault.net.width()).map(|offset| offset == fault.offset).collect_vec(),

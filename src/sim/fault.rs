@@ -13,7 +13,9 @@ use crate::verilog::{Direction, Net};
 
 pub(super) struct Fault {
     pub instance: InstanceId,
-    /// A net of the instance's wrapper, and its inverted bit.
+    /// The way from the wrapper down to the net's module, such as `u_core.`. May be empty.
+    pub within: &'static str,
+    /// A net of that module, and its inverted bit.
     pub net: Net,
     pub offset: u32,
     /// The tester cycles in which it is inverted.
@@ -29,7 +31,7 @@ impl Fault {
         let fault = |net: &Net, offset, cycles, during: &str| {
             let bit = net.name.bit_name(net.range, offset);
             let description = format!("{bit} in the wrapper of {name} is inverted during {during}");
-            Self { instance, net: net.clone(), offset, cycles, description }
+            Self { instance, within: "", net: net.clone(), offset, cycles, description }
         };
 
         let in_test =

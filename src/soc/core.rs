@@ -220,6 +220,8 @@ pub(crate) enum Role {
     Clock,
     /// A clock that only a test needs, and that the wrapper supplies.
     TestClock,
+    /// A reset that only a test needs: the wrapper's `wrstn`.
+    TestReset,
     Reset(Level),
     ScanEnable(Level),
     /// Active while the wrapper has taken the core over.
@@ -291,14 +293,38 @@ pub(crate) struct Test {
     /// Counts of its units, and the chance that the test has failed after so many: both rising, from
     /// none to all, and straight in between. Empty if it is not known to fail before the schedule ends.
     pub failures: Vec<(u64, f64)>,
+    /// Of a self-test: an output that is high from the cycle after it has found a fault.
+    pub early_failure: Option<PortBit>,
+    /// Of a self-test whose signature can be read.
+    pub signature: Option<SignaturePort>,
     /// Set only by [`harden`](crate::plan::harden), on each piece of a split test but the last.
     pub is_paused: bool,
+}
+
+/// Bits with the role [`Role::SelfTest`]. A clock with `shift` high and the test's `start` low moves the
+/// signature by one, towards `output`.
+#[derive(Clone, Debug)]
+pub(crate) struct SignaturePort {
+    pub shift: PortBit,
+    pub input: PortBit,
+    pub output: PortBit,
+    /// That of a good core, from the bit that `output` shows.
+    pub expected: Vec<bool>,
 }
 
 impl Test {
     /// A test with random patterns, if any, that is not known to fail.
     pub fn new(name: String, power: Power, kind: TestKind) -> Self {
-        Self { name, power, kind, given: None, failures: Vec::new(), is_paused: false }
+        Self {
+            name,
+            power,
+            kind,
+            given: None,
+            failures: Vec::new(),
+            early_failure: None,
+            signature: None,
+            is_paused: false,
+        }
     }
 
     pub fn imported(&self) -> Option<&Imported> {

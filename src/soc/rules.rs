@@ -22,6 +22,9 @@ pub(crate) struct Rules {
     pub clashes: Vec<(TestRef, TestRef)>,
     /// The first of each pair ends before the second starts. They form no cycle.
     pub precedences: Vec<(TestRef, TestRef)>,
+    /// Sets of self-tests of equal length, on different instances, that start in one cycle and are never
+    /// split. No test is in two.
+    pub lockstep: Vec<Vec<TestRef>>,
 }
 
 /// Something of which the tests that run together hold at most `capacity`.

@@ -24,6 +24,7 @@ pub(super) fn take_over(module: &mut Structure, frame: &Frame, control: &Control
             Role::Reset(Level::Low) => {
                 module.assign(inner, Expr::any([frame.outer(id).all(), in_test()]))
             }
+            Role::TestReset => module.assign(inner, &frame.serial.wrstn),
             Role::TestMode(level) => module.assign(inner, at_level(level, in_test())),
             Role::ScanData => {
                 for bit in bits.filter(|bit| !chain_inputs.contains(bit)) {

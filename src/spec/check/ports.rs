@@ -285,7 +285,7 @@ pub(super) fn describe(role: &Role) -> &'static str {
         Role::Bidir => "part of a bidir",
         Role::Unwrapped => "unwrapped",
         Role::Clock | Role::TestClock => "a clock",
-        Role::Reset(_) => "a reset",
+        Role::Reset(_) | Role::TestReset => "a reset",
         Role::ScanEnable(_) => "a scan enable",
         Role::TestMode(_) => "a test mode",
         Role::ScanData => "a scan port",

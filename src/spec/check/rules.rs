@@ -47,6 +47,7 @@ pub(super) fn check(
         resources: all(resources?.into_iter().map(Some).chain(pins))?,
         clashes: clashes?,
         precedences: precedences?,
+        lockstep: Vec::new(),
     })
 }
 

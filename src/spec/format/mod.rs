@@ -97,6 +97,9 @@ pub(super) struct Spec {
     pub resources: Vec<Resource>,
     /// The most test pins: the chip's control pins, the TAM both ways, and the tests' `control_pins`.
     pub pin_limit: Option<At<u32>>,
+    /// The most bits of all the patterns that top up hybrid self-tests over the TAM.
+    #[schemars(range(max = limits::CYCLES.most))]
+    pub stored_pattern_limit: Option<At<u64>>,
     /// How the tests are scheduled.
     #[serde(default)]
     pub schedule: Schedule,
