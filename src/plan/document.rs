@@ -55,6 +55,9 @@ pub(crate) struct Document {
     pub packet_bus: Option<PacketBusEntry>,
     /// In the order of the spec, so that a change of times moves no entry.
     pub tests: Vec<TestEntry>,
+    /// What was found out about each self-testing block. No decision, so a lock file goes without it.
+    #[serde(skip_deserializing, skip_serializing_if = "is_default")]
+    pub self_testing: serde_json::Map<String, serde_json::Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -283,6 +286,7 @@ impl Document {
             buses: buses.collect(),
             packet_bus: PacketBusEntry::of(soc, plan),
             tests: tests.collect(),
+            self_testing: Default::default(),
         }
     }
 

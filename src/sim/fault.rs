@@ -46,6 +46,14 @@ impl Fault {
                     protocol.set_up() + slot.active.start..protocol.set_up() + last.active.end;
                 Some(fault(net, offset, cycles, &design.label(slot)))
             });
+        let in_test = match &design.soc.core_of(instance).self_testing {
+            Some(block) => {
+                let cycles = protocol.set_up()..protocol.set_up() + design.plan.test_cycles;
+                let in_unit = fault(&block.unit_output(), 0, cycles, "its self-test");
+                Some(Self { within: "u_core.", ..in_unit })
+            }
+            None => in_test,
+        };
         let in_interconnect = || {
             let takes_part = |phase: &Phase| matches!(phase, Phase::Interconnect { path, .. } if path.0[instance].0 == Register::Boundary);
             let boundary = &design.wrapper(instance).boundary;

@@ -27,15 +27,19 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let soc = args.spec.load()?;
     let plan = plan::fresh(&soc)?;
-    let document = Document::of(&soc, &plan);
+    let blocks = soc.cores.iter().filter_map(|it| Some((&it.name, it.self_testing.as_ref()?)));
+    let reports = blocks.clone().map(|(name, block)| (name.clone(), block.report())).collect();
+    let mut document = Document::of(&soc, &plan);
+    document.self_testing = reports;
+    let summaries = blocks.map(|(name, block)| format!("{name}: {}", block.summary())).collect();
     terminal::print(match args.json {
         true => document.to_json(),
-        false => report(&document, &Distribution::of(&soc, &plan)),
+        false => report(&document, &Distribution::of(&soc, &plan), summaries),
     })?;
     Ok(Outcome::Success)
 }
 
-fn report(plan: &Document, control: &Distribution) -> String {
+fn report(plan: &Document, control: &Distribution, summaries: Vec<String>) -> String {
     let kind = plan.architecture.name();
     let discipline = match plan.discipline {
         Discipline::Sessions => ", in sessions",
@@ -56,6 +60,7 @@ fn report(plan: &Document, control: &Distribution) -> String {
     lines.extend((!converters.is_empty()).then(|| format!("\n{converters}")));
     let coverage = plan.tests.iter().filter_map(coverage).join("\n");
     lines.extend((!coverage.is_empty()).then(|| format!("\n{coverage}")));
+    lines.extend(summaries.iter().map(|summary| format!("\n{summary}")));
     lines.extend(plan.tests.iter().filter_map(domains));
     lines.extend(plan.packet_bus.iter().map(|bus| packets(bus, &plan.tests)));
     let (cycles, bound) = (plan.test_cycles, plan.lower_bound);
