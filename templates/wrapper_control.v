@@ -31,11 +31,18 @@ module {{ name }} (
   input  wire       seq_capture,
   input  wire       seq_update,
   input  wire       seq_bypass,      // The parallel bypass takes a step.
+  input  wire       seq_lend,        // The cells serve another core's test.
+  input  wire       lend_shift,
+  input  wire       lend_capture,
 
   // Which scan paths are formed.
   output wire       serial_scan,
   output wire       parallel_extest,
   output wire       parallel_intest,
+  output wire       two_pattern,
+  output wire       load_producer,
+  output wire       unload_consumer,
+  output wire       load_unload,
   input  wire       chains_in_path,  // The core's scan chains are part of them.
 
   // To the boundary cells.
@@ -60,7 +67,7 @@ module {{ name }} (
   output wire       bist_shift
 );
 {% for instruction in Instruction::decoded() %}
-  localparam [3:0] {{ "{:14}"|format(instruction.name()) }} = {{ instruction.literal() }};
+  localparam [3:0] {{ "{:18}"|format(instruction.name()) }} = {{ instruction.literal() }};
 {%- endfor %}
 
   // Modes that leave functional mode also need test_mode, so no passing opcode can disturb it.
@@ -76,29 +83,35 @@ module {{ name }} (
 
   assign serial_scan     = testing && instruction == WS_INTEST_SCAN;
   assign parallel_extest = testing && instruction == WP_EXTEST;
-  assign parallel_intest = testing && instruction == WP_INTEST;
+  assign two_pattern     = testing && instruction == WP_TWO_PATTERN;
+  assign parallel_intest = (testing && instruction == WP_INTEST) || two_pattern;
+  assign load_producer   = testing && instruction == WP_LOAD_PRODUCER;
+  assign unload_consumer = testing && instruction == WP_UNLOAD_CONSUMER;
+  assign load_unload     = testing && instruction == WP_LOAD_UNLOAD;
 
   wire extest        = serial_extest || parallel_extest;
   wire tester_intest = serial_ring || serial_scan || parallel_intest;
   wire intest        = tester_intest || seq_test;
-  wire idle          = safe || (seq_hold && !seq_test);
+  wire tester_lends  = load_producer || unload_consumer || load_unload;
+  wire idle          = safe || tester_lends || (seq_hold && !seq_test);
 
   reg wir_selected_q;
   reg update_q;
   // The enable cells ripple while shifting, so the pads stay off until the update.
   reg pads_ready_q;
 
-  wire wbr_selected = extest || tester_intest || preload;
+  wire wbr_selected = extest || tester_intest || tester_lends || preload;
   wire wbr_serial   = serial_extest || serial_ring || serial_scan || preload;
 
   wire data_shift   = !select_wir && shift_wr;
   wire data_capture = !select_wir && capture_wr;
   wire data_update  = !select_wir && update_wr;
 
-  assign shift             = (wbr_selected && data_shift) || seq_shift;
-  assign cell_clock_enable = shift || (wbr_selected && data_capture) || seq_capture;
+  assign shift             = (wbr_selected && data_shift) || seq_shift || lend_shift;
+  assign cell_clock_enable = shift || (wbr_selected && data_capture) || seq_capture || lend_capture;
 
-  assign drive_inputs  = intest || idle || clamp;
+  // A wrapper that lends its cells is idle, but its input cells observe.
+  assign drive_inputs  = (intest || idle || clamp) && !tester_lends && !seq_lend;
   assign drive_outputs = extest || idle || clamp;
   assign guard_inputs  = extest || idle || clamp;
   assign guard_outputs = intest || idle;

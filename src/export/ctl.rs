@@ -64,7 +64,10 @@ pub(super) fn write(out: &mut dyn Write, design: &Design) -> io::Result<()> {
     let soc = design.soc;
     writeln!(out, "STIL 1.0 {{ Design 2005; CTL 2005; }}\n")?;
     banner(out, "//", soc, "ctl")?;
-    writeln!(out, "// Tie the wrappers' seq_* inputs low for these modes.\nSignals {{")?;
+    writeln!(
+        out,
+        "// Tie the wrappers' seq_* and lend_in inputs low for these modes.\nSignals {{"
+    )?;
     let mut named = Vec::new();
     for (id, instance) in soc.instances.iter_enumerated() {
         for (signal, direction, _) in signals(design, id) {
@@ -120,7 +123,12 @@ fn paths(design: &Design, id: InstanceId, instruction: Instruction) -> Vec<(Stri
         }
         Instruction::WsIntestScan => serial([wrapper.serial_chains(core), wrapper.ring()].concat()),
         Instruction::WpExtest => parallel(wrapper.extest_paths()),
-        Instruction::WpIntest if wrapper.layouts[0].feed == Feed::Tam => {
+        Instruction::WpLoadProducer | Instruction::WpUnloadConsumer | Instruction::WpLoadUnload => {
+            parallel(wrapper.lending_paths(instruction))
+        }
+        Instruction::WpIntest | Instruction::WpTwoPattern
+            if wrapper.layouts[0].feed == Feed::Tam =>
+        {
             parallel(wrapper.layouts[0].paths.clone())
         }
         _ => Vec::new(),
@@ -221,10 +229,15 @@ fn environment(out: &mut dyn Write, design: &Design, id: InstanceId, name: &str)
                 )?;
                 continue;
             }
-            Instruction::WsExtest | Instruction::WpExtest => "ExternalTest",
-            Instruction::WsIntestRing | Instruction::WsIntestScan | Instruction::WpIntest => {
-                "InternalTest"
-            }
+            Instruction::WsExtest
+            | Instruction::WpExtest
+            | Instruction::WpLoadProducer
+            | Instruction::WpUnloadConsumer
+            | Instruction::WpLoadUnload => "ExternalTest",
+            Instruction::WsIntestRing
+            | Instruction::WsIntestScan
+            | Instruction::WpIntest
+            | Instruction::WpTwoPattern => "InternalTest",
             Instruction::WsSafe | Instruction::WsClamp => "Isolate",
             Instruction::WsPreload | Instruction::WsBist => "PreLoad",
             Instruction::WsBypass => "Normal Bypass",

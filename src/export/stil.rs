@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{banner, free_clocks, nanoseconds, wrapped};
 use crate::diagnostic::Diagnostic;
-use crate::hw::wrapper::{Feed, Path, Segment};
+use crate::hw::wrapper::{Feed, Segment};
 use crate::hw::{Design, packet};
 use crate::plan::Protocol;
 use crate::program::{Control, Pins, Program, Signal, Target, Vector};
@@ -194,7 +194,7 @@ pub(super) fn write(out: &mut dyn Write, target: &Target) -> io::Result<()> {
 }
 
 /// The flip-flops of a path from its scan input on, quoted.
-pub(super) fn cell_names(design: &Design, id: InstanceId, path: &Path) -> Vec<String> {
+pub(super) fn cell_names(design: &Design, id: InstanceId, path: &[Segment]) -> Vec<String> {
     let (core, name) = (design.soc.core_of(id), &design.soc.instances[id].name);
     let of_segment = |segment: &Segment| -> Vec<String> {
         match segment {
@@ -229,9 +229,11 @@ fn scan_structures(out: &mut dyn Write, target: &Target) -> io::Result<()> {
         let wrapper = design.wrapper(slot.instance);
         let layout = wrapper.layout_of[slot.test].map(|index| &wrapper.layouts[index]);
         let paths = layout.iter().filter(|it| it.feed == Feed::Tam).flat_map(|it| &it.paths);
-        for (chain, (path, &wire)) in paths.zip(&design.planned(slot).wires).enumerate() {
-            let (cells, pin) =
-                (cell_names(design, slot.instance, path), design.rates.lane(wire).pin);
+        for (chain, (_, &wire)) in paths.zip(&design.planned(slot).wires).enumerate() {
+            let parts = design.chain(slot, chain).into_iter();
+            let cells = parts
+                .flat_map(|(owner, part)| cell_names(design, owner, std::slice::from_ref(part)));
+            let (cells, pin) = (cells.collect_vec(), design.rates.lane(wire).pin);
             if cells.is_empty() {
                 continue;
             }

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use index_vec::{IndexVec, define_index_type};
 
+use super::lending::Lending;
 use super::rates::Rates;
 use super::side_band::Pacing;
 use super::stand_in::{self, StandIn};
-use super::wrapper::Wrapper;
+use super::wrapper::{Segment, Wrapper};
 use crate::plan::packet::Stream;
-use crate::plan::{Cadence, Plan, PlannedTest};
+use crate::plan::{Access, Cadence, Plan, PlannedTest, Stimuli};
 use crate::soc::{Architecture, CoreId, InstanceId, Soc, TestId, TestKind};
 use crate::units::{Cycles, Rate};
 
@@ -27,18 +28,23 @@ pub(crate) struct Design<'a> {
     /// Every test or piece, by instance and then by test.
     pub slots: Vec<Slot>,
     pub rates: Rates,
+    pub lending: Lending,
+    /// Of a transparent TAM.
+    pub access: Option<Access>,
 }
 
 /// One row of the sequencer's table.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Slot {
     pub instance: InstanceId,
     pub test: TestId,
     /// When the wrapper is under this test: the planned time, less the latency on either side.
     /// On a packet bus, when the test owns its slots.
     pub active: Range<Cycles>,
-    /// `None` for a self-test and a mega-core's.
+    /// `None` for a self-test, a mega-core's and one with a decoder.
     pub cadence: Option<Cadence>,
+    /// Of a compressed test.
+    pub stimuli: Option<Stimuli>,
     pub steps: u64,
     /// The other wrappers that its rail passes before and after this one.
     pub bypasses: (u64, u64),
@@ -52,6 +58,8 @@ impl<'a> Design<'a> {
         let mut wrapper_of = IndexVec::<InstanceId, WrapperId>::new();
         let mut slots = Vec::new();
         let rates = Rates::of(soc, plan);
+        let access = Access::of(soc, plan);
+        let lending = Lending::of(soc, plan, access.as_ref());
         let mut bypasses: IndexVec<InstanceId, _> = soc.instances.iter().map(|_| (0, 0)).collect();
         for rail in plan.buses.iter().filter(|_| soc.tam.architecture == Architecture::Rail) {
             for (before, &id) in (0..).zip(&rail.instances) {
@@ -71,26 +79,38 @@ impl<'a> Design<'a> {
             };
             let shape: Vec<_> = tests
                 .iter()
-                .map(|test| (&test.chains, &test.virtual_cores, test.wires.len()))
+                .map(|test| {
+                    (&test.chains, &test.virtual_cores, test.wires.len(), test.codec.selective)
+                })
                 .collect();
-            wrapper_of.push(*shared.entry((instance.core, shape, pacing)).or_insert_with(|| {
-                let is_first = wrappers.last().is_none_or(|last| last.core != instance.core);
-                let name = if is_first { &core.name } else { &instance.name };
-                wrappers.push(Wrapper::new(soc, name, instance.core, tests, pacing))
-            }));
+            let duties: Vec<_> = lending.duties[id].iter().map(|it| it.paths.clone()).collect();
+            wrapper_of.push(
+                *shared.entry((instance.core, shape, pacing, duties.clone())).or_insert_with(
+                    || {
+                        let is_first =
+                            wrappers.last().is_none_or(|last| last.core != instance.core);
+                        let name = if is_first { &core.name } else { &instance.name };
+                        wrappers.push(Wrapper::new(soc, name, instance.core, tests, pacing, duties))
+                    },
+                ),
+            );
             slots.extend(tests.iter_enumerated().map(|(test, planned)| {
-                let kind = core.tests[test].kind;
-                let cadence = kind.patterns().map(|_| Cadence::of(soc, core, planned));
+                let (about, kind) = (&core.tests[test], core.tests[test].kind);
+                let is_timed = kind.patterns().is_some() && !planned.codec.selective;
+                let cadence = is_timed.then(|| Cadence::of(soc, core, about, planned));
+                let stimuli = planned.stimuli(core, about);
                 let units = planned.part.map_or(kind.units(), |part| part.count);
                 let steps = match (kind, wrappers[wrapper_of[id]].converter) {
                     (TestKind::Mega { cycles }, Some(converter)) => converter.steps(cycles.0),
                     _ => cadence.map_or(units, |cadence| cadence.steps(units)),
                 };
-                let active = planned.active();
-                Slot { instance: id, test, active, steps, cadence, bypasses: bypasses[id] }
+                let (active, steps) =
+                    (planned.active(), stimuli.as_ref().map_or(steps, Stimuli::steps));
+                Slot { instance: id, test, active, steps, cadence, stimuli, bypasses: bypasses[id] }
             }));
         }
-        Self { soc, plan, wrappers, wrapper_of, stand_ins: stand_in::for_cores(soc), slots, rates }
+        let stand_ins = stand_in::for_cores(soc);
+        Self { soc, plan, wrappers, wrapper_of, stand_ins, slots, rates, lending, access }
     }
 
     pub fn wrapper(&self, instance: InstanceId) -> &Wrapper {
@@ -99,6 +119,22 @@ impl<'a> Design<'a> {
 
     pub fn planned(&self, slot: &Slot) -> &'a PlannedTest {
         &self.plan.tests[slot.instance][slot.test]
+    }
+
+    /// One of a test's chains from its scan input on, each part with the instance that it lies in.
+    pub fn chain(&self, slot: &Slot, chain: usize) -> Vec<(InstanceId, &Segment)> {
+        let wrapper = self.wrapper(slot.instance);
+        let own = wrapper.layout_of[slot.test]
+            .map(|layout| (slot.instance, &wrapper.layouts[layout].paths[chain]));
+        let splice =
+            self.lending.splices.get(&(slot.instance, slot.test)).map(|splices| &splices[chain]);
+        let [before, after] = [splice.map(|it| &it.before), splice.map(|it| &it.after)]
+            .map(|pieces| pieces.into_iter().flatten().map(|piece| (piece.lender, &piece.path)));
+        before
+            .chain(own)
+            .chain(after)
+            .flat_map(|(owner, path)| path.iter().map(move |it| (owner, it)))
+            .collect()
     }
 
     /// `None` unless the test is on a packet bus.

@@ -17,10 +17,14 @@ pub(crate) enum Instruction {
     WsPreload = 7,
     WsClamp = 8,
     WsBist = 9,
+    WpLoadProducer = 11,
+    WpUnloadConsumer = 12,
+    WpLoadUnload = 13,
+    WpTwoPattern = 14,
 }
 
 impl Instruction {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 14] = [
         Self::WsBypass,
         Self::WsExtest,
         Self::WsIntestRing,
@@ -31,6 +35,10 @@ impl Instruction {
         Self::WsPreload,
         Self::WsClamp,
         Self::WsBist,
+        Self::WpLoadProducer,
+        Self::WpUnloadConsumer,
+        Self::WpLoadUnload,
+        Self::WpTwoPattern,
     ];
 
     /// Those that the wrapper of `core` has. Any other opcode loads WS_BYPASS.
@@ -38,6 +46,10 @@ impl Instruction {
         Self::ALL.into_iter().filter(move |instruction| match instruction {
             Self::WsPreload | Self::WsClamp => core.has_update_stage(),
             Self::WsBist => core.bist.is_some(),
+            Self::WpLoadProducer => core.sharing.is_producer,
+            Self::WpUnloadConsumer => core.sharing.is_consumer,
+            Self::WpLoadUnload => core.sharing.is_producer && core.sharing.is_consumer,
+            Self::WpTwoPattern => core.has_two_pattern_test(),
             _ => true,
         })
     }
@@ -54,6 +66,10 @@ impl Instruction {
             Self::WsPreload => "WS_PRELOAD",
             Self::WsClamp => "WS_CLAMP",
             Self::WsBist => "WS_BIST",
+            Self::WpLoadProducer => "WP_LOAD_PRODUCER",
+            Self::WpUnloadConsumer => "WP_UNLOAD_CONSUMER",
+            Self::WpLoadUnload => "WP_LOAD_UNLOAD",
+            Self::WpTwoPattern => "WP_TWO_PATTERN",
         }
     }
 

@@ -5,6 +5,7 @@ pub(crate) mod bilbo;
 pub(crate) mod circular_path;
 mod design;
 mod instruction;
+pub(crate) mod lending;
 pub(crate) mod lfsr;
 pub(crate) mod library;
 pub(crate) mod logic_bist;

@@ -2,10 +2,12 @@
 
 use super::design::{Design, Slot};
 use super::library::Block;
-use super::side_band::{SerialControl, SideBand};
+use super::side_band::{LendPort, SerialControl, SideBand};
 use super::structure::{Built, Structure};
+use super::tam::transit;
 use super::{schedule, test_access};
-use crate::soc::InstanceId;
+use crate::plan::Leg;
+use crate::soc::{InstanceId, TestRef};
 use crate::units::Rate;
 use crate::verilog::{Expr, Literal, Net};
 
@@ -37,7 +39,16 @@ pub(super) fn build(design: &Design) -> Built {
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To {}.", instance.name));
         side_band(design, id).nets().for_each(|net| drop(module.output(net.clone())));
+        test_access::lend_port(design, id)
+            .iter()
+            .flat_map(LendPort::controls)
+            .for_each(|net| drop(module.output(net.clone())));
         module.inputs(&test_access::failing(design, id));
+    }
+    let windows: Vec<_> = design.slots.iter().map(|slot| transit::window(design, slot)).collect();
+    if windows.iter().any(Option::is_some) {
+        module.port_heading("To the TAM.");
+        windows.iter().flatten().for_each(|net| drop(module.output(net.clone())));
     }
 
     module.section("The table. Each test is a bit of its core's select.");
@@ -45,7 +56,11 @@ pub(super) fn build(design: &Design) -> Built {
         .inputs(serial.clock_and_reset().into_iter().chain([&run]))
         .output("test_done", &done)
         .output("hold", &hold);
-    if !design.slots.is_empty() {
+    let ordered = design.access.as_ref().filter(|_| !design.slots.is_empty());
+    let ordered = ordered.map(|_| module.bus("ordered", design.slots.len() as u32));
+    if let Some(ordered) = &ordered {
+        table = table.output("active", ordered);
+    } else if !design.slots.is_empty() {
         let selects = soc.instances.indices().filter_map(|id| side_band(design, id).select);
         table = table.output("active", Expr::concat(selects.map(|select| select.all())));
     }
@@ -65,12 +80,69 @@ pub(super) fn build(design: &Design) -> Built {
     module.needs(schedule);
     module.needs_blocks(blocks);
 
+    if let Some(ordered) = &ordered {
+        module.section(
+            "Each select travels along its test's routes, and reaches the wrapper with the data.",
+        );
+        for ((row, slot), window) in (0..).zip(&design.slots).zip(&windows) {
+            delay(&mut module, design, slot, ordered.bit(row), window.as_ref(), &hold);
+        }
+    }
     for slots in design.slots.chunk_by(|a, b| a.instance == b.instance) {
         module.section(format!("The steps of {}.", soc.instances[slots[0].instance].name));
         pace(&mut module, design, slots, &hold);
         time(&mut module, design, slots, fast.as_ref().unwrap_or(&serial.wrck));
     }
+    module.section("A lender's cells follow the steps of the test that borrows them.");
+    soc.instances.indices().for_each(|id| lend(&mut module, design, id));
     module.finish()
+}
+
+/// The bit of the side-band that selects a test, in any but a packet TAM.
+pub(super) fn select(design: &Design, (instance, test): TestRef) -> Expr {
+    side_band(design, instance).select.expect("the instance has a test").bit(test.raw())
+}
+
+fn delay(
+    module: &mut Structure,
+    design: &Design,
+    slot: &Slot,
+    row: Expr,
+    window: Option<&Net>,
+    hold: &Net,
+) {
+    let select = select(design, (slot.instance, slot.test));
+    let Some(window) = window else { return module.assign(select, row) };
+    if window.width() > 1 {
+        let delay = (module.block(Block::SelectDelay, &format!("u_{}", window.name)))
+            .number("STAGES", window.width() - 1)
+            .inputs(SerialControl::new().clock_and_reset())
+            .input("hold", hold)
+            .input("select", row);
+        module.add(delay.output("window", window));
+    } else {
+        module.assign(window, row);
+    }
+    module.assign(select, window.bit(design.planned(slot).route_registers().0 as u32));
+}
+
+fn lend(module: &mut Structure, design: &Design, id: InstanceId) {
+    let Some(port) = test_access::lend_port(design, id) else { return };
+    let (mut shifts, mut captures) = (Vec::new(), Vec::new());
+    for (bit, duty) in (0..).zip(&design.lending.duties[id]) {
+        let Some(user) = duty.user else {
+            let taps = transit::hops(design).filter(|hop| hop.leg == Leg::Through(id));
+            module.assign(port.select.bit(bit), transit::any(taps.map(|hop| hop.tap)));
+            shifts.push(port.select.bit(bit));
+            continue;
+        };
+        module.assign(port.select.bit(bit), select(design, user));
+        let SideBand { shift, capture, .. } = side_band(design, user.0);
+        shifts.extend(shift.map(|shift| port.select.bit(bit).and(shift.all())));
+        captures.extend(capture.map(|capture| port.select.bit(bit).and(capture.all())));
+    }
+    module.assign(&port.shift, Expr::any(shifts));
+    module.assign(&port.capture, Expr::any(captures));
 }
 
 /// Drives the side-band signals of one instance that follow its rates alone.
@@ -103,8 +175,9 @@ fn time(module: &mut Structure, design: &Design, slots: &[Slot], clock: &Net) {
     let timed: Vec<_> = timed.filter_map(|slot| Some((slot, slot.cadence?))).collect();
     let outputs =
         [("shift", shift), ("update", update), ("capture", capture)].map(|(port, target)| {
-            let pulses = module.bus(&format!("{name}_{port}s"), timed.len() as u32);
-            module.optional(&pulses);
+            let pulses = (!timed.is_empty())
+                .then(|| module.bus(&format!("{name}_{port}s"), timed.len() as u32));
+            pulses.iter().for_each(|pulses| module.optional(pulses));
             (port, pulses, target)
         });
     for (bit, (slot, cadence)) in (0..).zip(timed) {
@@ -120,15 +193,19 @@ fn time(module: &mut Structure, design: &Design, slots: &[Slot], clock: &Net) {
         .input("wrstn", &SerialControl::new().wrstn)
         .input("active", select.bit(slot.test.raw()))
         .input("tick", design.rates.tick(design.planned(slot).rate));
-        module.add(
-            outputs
-                .iter()
-                .fold(timer, |timer, (port, pulses, _)| timer.output(port, pulses.bit(bit))),
-        );
+        let pulses = outputs.iter().filter_map(|(port, pulses, _)| Some((port, pulses.as_ref()?)));
+        module.add(pulses.fold(timer, |timer, (port, pulses)| timer.output(port, pulses.bit(bit))));
     }
-    for (_, pulses, target) in &outputs {
-        if let Some(target) = target {
-            module.assign(target, Expr::any((0..pulses.width()).map(|bit| pulses.bit(bit))));
-        }
+    for (port, pulses, target) in &outputs {
+        let timed = pulses.iter().flat_map(|pulses| (0..pulses.width()).map(|bit| pulses.bit(bit)));
+        // A decoder takes every step as a shift, and tells them apart itself.
+        let decoded =
+            slots.iter().filter(|slot| *port == "shift" && design.planned(slot).codec.selective);
+        let decoded = decoded.map(|slot| {
+            select.bit(slot.test.raw()).and(design.rates.tick(design.planned(slot).rate))
+        });
+        target.iter().for_each(|target| {
+            module.assign(target, Expr::any(timed.clone().chain(decoded.clone())))
+        });
     }
 }

@@ -1,5 +1,6 @@
 //! The test ports of a wrapper: the standard serial port, and the sequencer's side-band inputs.
 
+use super::wrapper::Path;
 use crate::soc::{Core, Soc};
 use crate::verilog::{Direction, Ident, Net};
 
@@ -94,6 +95,45 @@ impl SideBand {
 /// were its last cycle.
 pub(super) fn failing(soc: &Soc, core: &Core, prefix: &str) -> Option<Net> {
     soc.reports_failure(core).then(|| Net::scalar(&format!("{prefix}seq_failing")))
+}
+
+/// The ports through which a wrapper lends its cells.
+pub(super) struct LendPort {
+    /// A bit per duty.
+    pub select: Net,
+    pub shift: Net,
+    pub capture: Net,
+    /// A bit per path.
+    pub input: Net,
+    pub output: Net,
+}
+
+impl LendPort {
+    /// Its nets, with `prefix` before each name. `None` if there is no duty.
+    pub fn of(duties: &[Vec<Path>], prefix: &str) -> Option<Self> {
+        let paths = duties.iter().map(|paths| paths.len() as u32).sum();
+        (paths > 0).then(|| Self {
+            select: Net::vector(&format!("{prefix}seq_lend"), duties.len() as u32),
+            shift: Net::scalar(&format!("{prefix}seq_lend_shift")),
+            capture: Net::scalar(&format!("{prefix}seq_lend_capture")),
+            input: Net::vector(&format!("{prefix}lend_in"), paths),
+            output: Net::vector(&format!("{prefix}lend_out"), paths),
+        })
+    }
+
+    /// Those that the sequencer drives.
+    pub fn controls(&self) -> [&Net; 3] {
+        [&self.select, &self.shift, &self.capture]
+    }
+
+    /// Each net, and its direction at the wrapper.
+    pub fn nets(&self) -> Vec<(Direction, &Net)> {
+        let inputs = self.controls().into_iter().chain([&self.input]);
+        inputs
+            .map(|net| (Direction::Input, net))
+            .chain([(Direction::Output, &self.output)])
+            .collect()
+    }
 }
 
 /// The parallel port of one wrapper.

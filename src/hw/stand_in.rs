@@ -70,13 +70,26 @@ pub(super) fn for_cores(soc: &Soc) -> IndexVec<CoreId, Option<StandIn>> {
             stand_ins[soc.instances[id].core].iter().flat_map(|stand_in| &stand_in.parts);
         parts.any(|part| part.response == Response::Stimulus)
     };
-    let edges = soc.wiring.links.iter().filter_map(|link| match *link {
-        Link {
-            from: Driver::Tap(Tap { terminal: Terminal::Port(from, _), .. }),
-            to: Tap { terminal: Terminal::Port(to, _), .. },
-            ..
-        } if passes_through(from) && passes_through(to) => Some((from.raw(), to.raw())),
-        _ => None,
+    let by_sink = soc.wiring.links_by_sink();
+    let drivers = |link: &Link| {
+        let behind = match link.from {
+            Driver::Tap(Tap { terminal: Terminal::Bus(bus), .. }) => (0..soc.wiring.buses[bus]
+                .drivers)
+                .flat_map(|driver| by_sink[&Terminal::BusDriver(bus, driver)].iter().copied())
+                .collect(),
+            _ => vec![link],
+        };
+        let instances = behind.into_iter().filter_map(|link| match link.from {
+            Driver::Tap(Tap { terminal: Terminal::Port(from, _), .. }) => Some(from),
+            _ => None,
+        });
+        instances.filter(|&from| passes_through(from)).collect::<Vec<_>>()
+    };
+    let edges = soc.wiring.links.iter().flat_map(|link| match link.to.terminal {
+        Terminal::Port(to, _) if passes_through(to) => {
+            drivers(link).into_iter().map(|from| (from.raw(), to.raw())).collect()
+        }
+        _ => Vec::new(),
     });
     let graph = DiGraph::<(), ()>::from_edges(edges);
     for edge in greedy_feedback_arc_set(&graph) {

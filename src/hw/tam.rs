@@ -1,5 +1,8 @@
 //! The test access mechanism: what carries test data between the chip's pins and the wrappers.
 
+mod splice;
+pub(super) mod transit;
+
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -7,11 +10,11 @@ use itertools::Itertools;
 use super::design::Design;
 use super::side_band::{ParallelPort, SerialControl};
 use super::structure::{Built, Structure};
-use super::{packet, sequencer};
+use super::{packet, sequencer, test_access};
 use crate::plan::Bus;
 use crate::soc::{Architecture, InstanceId};
 use crate::units::Rate;
-use crate::verilog::{Expr, Net};
+use crate::verilog::{Direction, Expr, Net};
 
 pub(super) const NAME: &str = "tam";
 
@@ -21,6 +24,31 @@ pub(super) fn parallel_port(design: &Design, instance: InstanceId) -> ParallelPo
         design.wrapper(instance).width,
         &format!("{}_", design.soc.instances[instance].name),
     )
+}
+
+/// The TAM's ports for borrowed cells and for routes. Its parent has nets of the same names.
+pub(super) fn neighbour_ports(design: &Design) -> Vec<(Direction, Net)> {
+    let mut ports = Vec::new();
+    for id in design.soc.instances.indices() {
+        let lend = test_access::lend_port(design, id).into_iter();
+        ports.extend(
+            lend.flat_map(|it| [(Direction::Output, it.input), (Direction::Input, it.output)]),
+        );
+        let borrows = !design.lending.splices_of(design.soc, id).is_empty();
+        let capture = sequencer::side_band(design, id).capture.filter(|_| borrows);
+        ports.extend(capture.map(|net| (Direction::Input, net)));
+    }
+    let windows = design.slots.iter().filter_map(|slot| transit::window(design, slot));
+    ports.extend(windows.map(|net| (Direction::Input, net)));
+    ports.extend(reused_ports(design));
+    ports
+}
+
+/// Those that sit in the functional wiring.
+pub(super) fn reused_ports(design: &Design) -> impl Iterator<Item = (Direction, Net)> {
+    transit::reused(design).into_iter().flat_map(|it| {
+        [(Direction::Input, it.core), (Direction::Output, it.sent), (Direction::Input, it.received)]
+    })
 }
 
 /// The chip's `tam_in` and `tam_out`.
@@ -122,6 +150,10 @@ pub(super) fn build(design: &Design) -> Built {
             "Flexible test access mechanism. Each wire fans out to the wrappers that use it, and returns the \
              response of the one whose test is selected."
         }
+        Architecture::Transparent => {
+            "Transparent test access mechanism. Test data travels over the functional connections and over a few \
+             added wires. A register leads it round each core on the way, or one of that core's idle cells through it."
+        }
         Architecture::Bus => {
             "Test buses. Each bus fans out to its wrappers, and returns the response of the one whose test is \
              selected."
@@ -146,18 +178,30 @@ pub(super) fn build(design: &Design) -> Built {
             module.optional(net);
         }
     }
+    let further = neighbour_ports(design);
+    if !further.is_empty() {
+        module.port_heading("For what passes through other cores, or between them.");
+    }
+    for (direction, net) in further {
+        if direction == Direction::Input {
+            module.optional(&net);
+        }
+        module.port(direction, net, false);
+    }
 
     let ends = Ends::behind(&mut module, design, pins);
     let (wires, responses) = (ends.wires.clone(), vec![Vec::new(); ends.merged.width() as usize]);
     let mut builder = Builder { design, module, wrck, ports, wires, responses };
+    soc.instances.indices().for_each(|id| builder.splice(id));
     let is_rail = soc.tam.architecture == Architecture::Rail;
     for (number, rail) in design.plan.buses.iter().enumerate().filter(|_| is_rail) {
         builder.rail(number, rail);
     }
-    for id in
-        soc.instances.indices().filter(|&id| !is_rail || design.wrapper(id).first_test.is_none())
-    {
-        builder.fan_out(id);
+    if design.access.is_some() {
+        builder.transit();
+    } else {
+        let off_rails = |&id: &InstanceId| !is_rail || design.wrapper(id).first_test.is_none();
+        soc.instances.indices().filter(off_rails).for_each(|id| builder.fan_out(id));
     }
     let Builder { mut module, responses, .. } = builder;
     module.section("Responses.");

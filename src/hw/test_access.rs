@@ -1,8 +1,10 @@
 //! The TAM and the sequencer as one module, for a chip that has a top of its own.
 
+use itertools::Itertools;
+
 use super::design::Design;
 use super::library::Block;
-use super::side_band::{self, SerialControl, SideBand};
+use super::side_band::{self, LendPort, SerialControl, SideBand};
 use super::structure::{Built, Structure};
 use super::{packet, sequencer, tam};
 use crate::soc::{CellKind, InstanceId};
@@ -41,6 +43,12 @@ pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
     SideBand::of(design.soc.core_of(instance), design.wrapper(instance).pacing, &prefix)
 }
 
+/// Those through which it lends its cells.
+pub(super) fn lend_port(design: &Design, instance: InstanceId) -> Option<LendPort> {
+    let prefix = format!("{}_", design.soc.instances[instance].name);
+    LendPort::of(&design.wrapper(instance).duties, &prefix)
+}
+
 /// The ports that go to one wrapper, with their directions here. Each is named `<instance>_<port>`.
 pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direction, Net)> {
     let (parallel, side_band) = (tam::parallel_port(design, instance), side_band(design, instance));
@@ -49,9 +57,15 @@ pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direc
         .has_packet_port(instance)
         .then(|| Net::scalar(&format!("{}_seq_hold", design.soc.instances[instance].name)));
     let parallel = parallel.nets().map(|(direction, net)| (direction.opposite(), net.clone()));
+    let lend = lend_port(design, instance);
+    let lend = lend
+        .iter()
+        .flat_map(LendPort::nets)
+        .map(|(direction, net)| (direction.opposite(), net.clone()));
     parallel
         .into_iter()
         .chain(hold.iter().chain(side_band.nets()).map(|net| (Direction::Output, net.clone())))
+        .chain(lend)
         .chain(failing(design, instance).map(|net| (Direction::Input, net)))
         .collect()
 }
@@ -77,6 +91,16 @@ pub(super) fn build(design: &Design) -> Built {
         for (direction, net) in wrapper_ports(design, id) {
             module.port(direction, net, false);
         }
+    }
+    for reused in tam::transit::reused(design) {
+        let port = &soc.core_of(reused.instance).ports[reused.port];
+        let bits = reused.offsets.chunk_by(|a, b| a + 1 == *b).rev();
+        let mut bits = bits.map(|run| port.net().part(run[0], run.len() as u32));
+        let name = &soc.instances[reused.instance].name;
+        module.port_heading(format!("In the wires from {name}'s {}.", bits.join(", ")));
+        module.input(reused.core);
+        module.output(reused.sent);
+        module.input(reused.received);
     }
 
     if let Some(clock) = &fast {
@@ -117,6 +141,7 @@ pub(super) fn build(design: &Design) -> Built {
     for id in soc.instances.indices() {
         let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
         sequencer = sequencer.outputs(side_band.nets()).inputs(&failing(design, id));
+        sequencer = sequencer.outputs(lend_port(design, id).iter().flat_map(LendPort::controls));
         if soc.tam.packet.is_none() {
             tam = tam
                 .outputs([&port.wpi])
@@ -125,6 +150,12 @@ pub(super) fn build(design: &Design) -> Built {
         } else if soc.has_packet_port(id) {
             side_band.nets().for_each(|net| drop(module.wire_like(net.name.as_str(), net)));
         }
+    }
+    for window in design.slots.iter().filter_map(|slot| tam::transit::window(design, slot)) {
+        sequencer = sequencer.outputs([&module.wire_like(window.name.as_str(), &window)]);
+    }
+    for (direction, net) in tam::neighbour_ports(design) {
+        tam = tam.connect(direction, net.name.clone(), &net);
     }
     if let Some(bus) = &soc.tam.packet {
         tam = packet::connect(design, bus, tam);

@@ -7,11 +7,11 @@ use index_vec::IndexVec;
 use super::Logic;
 use super::mega::Recording;
 use super::packet::{BusWord, PacketBus};
-use super::sequencer::Sequencer;
+use super::sequencer::{Order, Sequencer};
 use super::tam::Tam;
 use super::wrapper::Wrapper;
 use crate::hw::Design;
-use crate::soc::{CoreId, Driver, InstanceId, Level, Link, PinId, Role, Terminal};
+use crate::soc::{BusId, CoreId, Driver, InstanceId, Level, Link, PinId, Role, Terminal};
 use crate::units::Rate;
 use crate::verilog::Direction;
 
@@ -76,6 +76,12 @@ impl<'a> Chip<'a> {
             wrapper.settle(inputs, by_packet.unwrap_or(self.sequencer.orders[id]));
         }
         self.tam.settle(&inputs.tam_in, &self.sequencer, &mut self.wrappers);
+        let produced = self.wrappers.iter_enumerated().filter_map(|(id, wrapper)| {
+            Some((id, wrapper.produced(|port| self.value(inputs, Terminal::Port(id, port)))?))
+        });
+        for (id, outside) in produced.collect::<Vec<_>>() {
+            self.wrappers[id].scanned.boundary.outside = outside;
+        }
         if !inputs.wrstn {
             self.reset_cores(inputs);
         }
@@ -116,10 +122,31 @@ impl<'a> Chip<'a> {
                     Terminal::Port(instance, port) => {
                         self.wrappers[instance].output(port)[bits].to_vec()
                     }
+                    Terminal::Bus(bus) | Terminal::BusDriver(bus, _) => {
+                        self.bus(inputs, bus)[bits].to_vec()
+                    }
                 }
             }
         });
         parts.collect()
+    }
+
+    /// What a functional bus carries. During the schedule, one that tests need follows them.
+    fn bus(&self, inputs: &Inputs, id: BusId) -> Vec<Logic> {
+        let (soc, orders) = (self.design.soc, &self.sequencer.orders);
+        let users = soc.instances.iter_enumerated().filter_map(|(user, it)| {
+            Some((user, it.neighbours.grants.iter().find(|grant| grant.0 == id)?.1))
+        });
+        let is_held = users.clone().any(|(user, _)| orders[user] != Order::Released);
+        let borrows = |user: InstanceId| matches!(orders[user], Order::Test(test, _) if self.design.lending.splices.contains_key(&(user, test)));
+        let mut bus = vec![Logic::Zero; soc.wiring.buses[id].width as usize];
+        for driver in 0..soc.wiring.buses[id].drivers {
+            let given = self.value(inputs, Terminal::BusDriver(id, driver));
+            let is_granted = users.clone().any(|(user, needed)| needed == driver && borrows(user));
+            let enable = if is_held { is_granted.into() } else { given[bus.len()] };
+            bus.iter_mut().zip(given).for_each(|(bit, data)| *bit = *bit | (data & enable));
+        }
+        bus
     }
 
     /// Both edges of `wrck`.

@@ -5,7 +5,7 @@ use super::boundary::{Boundary, Facing};
 use super::core::{Clocked, Core, Values};
 use super::logic::shift;
 use crate::hw::wrapper::{Path, Segment};
-use crate::soc::Response;
+use crate::soc::{Pattern, Response};
 
 pub(super) struct Scanned<'a> {
     pub boundary: Boundary<'a>,
@@ -42,13 +42,48 @@ impl Scanned<'_> {
 
     /// One capture, whose result another tool has worked out.
     pub fn capture_given(&mut self, response: &Response) {
-        let logic = |bit: &Option<bool>| bit.map_or(Logic::Unknown, Logic::from);
-        let outputs =
-            response.outputs.iter().map(|bits| bits.iter().map(logic).collect()).collect();
+        let outputs = self.given_outputs(response);
         self.boundary.cells =
             self.boundary.captured(Facing::Inward, &outputs, &|_| true, |_| Vec::new());
         let state = self.core.chains.iter_mut().flatten();
         state.zip(&response.state).for_each(|(bit, next)| *bit = logic(next));
+    }
+
+    pub fn given_outputs(&self, response: &Response) -> Values {
+        let mut outputs = self.core.outputs(None);
+        for (port, given) in outputs.iter_mut().zip(&response.outputs) {
+            port.iter_mut().zip(given).for_each(|(bit, given)| *bit = logic(given));
+        }
+        outputs
+    }
+
+    /// Whether the core has every bit that the faults need of a pattern, for the capture that is next.
+    pub fn holds(&self, pattern: &Pattern, cares: &Pattern) -> bool {
+        let agree = |held: &mut dyn Iterator<Item = &Logic>, bits: &[bool], cares: &[bool]| {
+            held.zip(bits)
+                .zip(cares)
+                .all(|((&held, &bit), &is_needed)| !is_needed || held == bit.into())
+        };
+        let is_second = self.boundary.is_launched;
+        let [bits, needed] =
+            [pattern, cares].map(|it| if is_second { &it.second } else { &it.inputs });
+        let inputs = self.boundary.core_inputs();
+        itertools::izip!(&inputs, bits, needed)
+            .all(|(held, bits, cares)| agree(&mut held.iter(), bits, cares))
+            && (is_second
+                || agree(&mut self.core.chains.iter().flatten(), &pattern.state, &cares.state))
+    }
+
+    /// Either capture of a two-pattern test.
+    pub fn capture_twice(&mut self) {
+        let before = self.boundary.cells.clone();
+        self.capture_inward(&|_| true);
+        if !self.boundary.is_launched {
+            let mut next = std::mem::replace(&mut self.boundary.cells, before);
+            self.boundary.launch(&mut next);
+            self.boundary.cells = next;
+        }
+        self.boundary.is_launched ^= true;
     }
 
     /// One capture of the core and of the cells that face it.
@@ -59,4 +94,8 @@ impl Scanned<'_> {
             self.boundary.captured(Facing::Inward, &outputs, clocked, |_| Vec::new());
         self.core.capture(&inputs, clocked);
     }
+}
+
+fn logic(bit: &Option<bool>) -> Logic {
+    bit.map_or(Logic::Unknown, Logic::from)
 }

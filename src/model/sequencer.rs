@@ -4,6 +4,7 @@ use index_vec::IndexVec;
 
 use crate::hw::{Design, Slot};
 use crate::plan::packet::SLOTS;
+use crate::plan::{Leg, Route};
 use crate::soc::{InstanceId, TestId};
 use crate::units::{Cycles, Rate};
 
@@ -14,6 +15,8 @@ pub(super) enum Order {
     Released,
     Idle,
     Test(TestId, Step),
+    /// Its cells serve another core's test, in this one of its duties.
+    Lend(usize, Step),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +26,7 @@ pub(super) enum Step {
     /// A shift that is followed by an update, since a capture may be next.
     LastShift,
     Capture,
-    /// The core's own test goes on: its self-test, or a mega-core's.
+    /// The core's own test goes on: its self-test, or a mega-core's. Or a decoder takes a code.
     Run,
 }
 
@@ -75,7 +78,25 @@ impl<'a> Sequencer<'a> {
         let (Some(now), cycle) = (self.now, Cycles(self.tester_cycle())) else { return };
         let active = self.design.slots.iter().filter(|slot| slot.active.contains(&cycle));
         for slot in active.filter(|slot| self.design.planned(slot).packets.is_none()) {
-            self.orders[slot.instance] = Order::Test(slot.test, self.step(slot, now));
+            let (user, step) = ((slot.instance, slot.test), self.step(slot, now));
+            self.orders[slot.instance] = Order::Test(slot.test, step);
+            let splices = self.design.lending.splices.get(&user).into_iter().flatten();
+            for piece in splices.flat_map(|splice| splice.before.iter().chain(&splice.after)) {
+                let duty = self.design.lending.duties[piece.lender]
+                    .iter()
+                    .position(|it| it.user == Some(user));
+                self.orders[piece.lender] = Order::Lend(duty.expect("a lender has its duty"), step);
+            }
+        }
+        // What passes through an idle wrapper is followed by its route, and only spoils the cells.
+        let planned =
+            self.design.access.iter().flat_map(|_| self.design.plan.pieces()).map(|(_, it)| it);
+        let routes =
+            planned.filter(|it| (it.start..it.end).contains(&cycle)).flat_map(|it| &it.routes);
+        for (leg, _) in routes.flat_map(Route::lanes) {
+            if let Leg::Through(id) = leg {
+                self.orders[id] = Order::Lend(0, Step::Run);
+            }
         }
     }
 
@@ -89,9 +110,10 @@ impl<'a> Sequencer<'a> {
         let elapsed = (now - slot.active.start.0 * rates.period(Rate::TESTER)) / rates.period(rate);
         // As if the first load, which may be shorter, had been as long as the others.
         let phase = (elapsed + cadence.shifts - cadence.load) % (cadence.shifts + cadence.captures);
-        let has_window = !self.design.soc.core_of(slot.instance).domains.is_empty();
+        let core = self.design.soc.core_of(slot.instance);
+        let is_unguarded = !core.domains.is_empty() || core.tests[slot.test].is_two_pattern;
         match phase.checked_sub(cadence.shifts) {
-            Some(into) if has_window || into == cadence.captures / 2 => Step::Capture,
+            Some(into) if is_unguarded || into == cadence.captures / 2 => Step::Capture,
             Some(_) => Step::Wait,
             None if phase + 1 == cadence.shifts => Step::LastShift,
             None => Step::Shift,

@@ -8,6 +8,8 @@ use super::Logic;
 use super::packet::PacketBus;
 use super::rates::Wire;
 use super::sequencer::Sequencer;
+use super::splice::pass;
+use super::transit::Transit;
 use super::wrapper::Wrapper;
 use crate::hw::Design;
 use crate::plan::Bus;
@@ -18,6 +20,7 @@ pub(super) struct Tam<'a> {
     design: &'a Design<'a>,
     rails: &'a [Bus],
     pub packet_bus: Option<PacketBus<'a>>,
+    transit: Option<Transit>,
     /// The retiming stages, the oldest first.
     stimuli: VecDeque<Vec<Logic>>,
     responses: VecDeque<Vec<Logic>>,
@@ -42,6 +45,7 @@ impl<'a> Tam<'a> {
             design,
             rails: if tam.architecture == Architecture::Rail { &design.plan.buses } else { &[] },
             packet_bus: PacketBus::reset(design),
+            transit: Transit::of(design),
             stimuli: stages.clone(),
             responses: stages,
             converted: design.rates.lanes.iter().copied().map(Wire::unknown).collect(),
@@ -79,10 +83,12 @@ impl<'a> Tam<'a> {
         if let Some(bus) = &mut self.packet_bus {
             bus.settle(wrappers);
             self.merged.copy_from_slice(&bus.responses);
+        } else if let Some(transit) = &mut self.transit {
+            transit.settle(self.design, (&self.wires, &mut self.merged), sequencer, wrappers);
         } else {
-            for (id, wrapper) in wrappers.iter_mut_enumerated() {
+            for id in wrappers.indices() {
                 if self.rails.is_empty() || self.design.wrapper(id).first_test.is_none() {
-                    self.fan_out(id, wrapper);
+                    self.fan_out(id, wrappers);
                 }
             }
         }
@@ -108,8 +114,7 @@ impl<'a> Tam<'a> {
             let (wrapper, (before, behind)) = (&mut wrappers[id], &mut self.beside[id]);
             wrapper.bypass_steps = sequencer.is_tick(rail.rate);
             let (through, beside) = data.split_at_mut(wrapper.wpi.len());
-            wrapper.wpi.copy_from_slice(through);
-            through.iter_mut().enumerate().for_each(|(bit, value)| *value = wrapper.wpo(bit));
+            pass(self.design, wrappers, id, through);
             beside.clone_into(before);
             behind.resize(beside.len(), Logic::Unknown);
             beside.copy_from_slice(behind);
@@ -117,7 +122,8 @@ impl<'a> Tam<'a> {
         rail.wires.iter().zip(data).for_each(|(&wire, value)| self.merged[wire as usize] = value);
     }
 
-    fn fan_out(&mut self, id: InstanceId, wrapper: &mut Wrapper) {
+    fn fan_out(&mut self, id: InstanceId, wrappers: &mut IndexVec<InstanceId, Wrapper>) {
+        let wrapper = &mut wrappers[id];
         wrapper.wpi.fill(Logic::Zero);
         let Some(first) = self.design.wrapper(id).first_test else { return };
         let tests = &self.design.plan.tests[id];
@@ -125,13 +131,17 @@ impl<'a> Tam<'a> {
             wrapper.routed_test().map(|test| &tests[test].wires).filter(|taken| !taken.is_empty());
         let taken = routed.unwrap_or(&tests[first].wires);
         wrapper.wpi.iter_mut().zip(taken).for_each(|(bit, &wire)| *bit = self.wires[wire as usize]);
-        for (bit, &wire) in routed.into_iter().flatten().enumerate() {
-            self.merged[wire as usize] = self.merged[wire as usize] | wrapper.wpo(bit);
+        let Some(routed) = routed else { return };
+        let mut data = wrapper.wpi[..routed.len()].to_vec();
+        pass(self.design, wrappers, id, &mut data);
+        for (&wire, response) in routed.iter().zip(data) {
+            self.merged[wire as usize] = self.merged[wire as usize] | response;
         }
     }
 
     /// One cycle of the test clock.
     pub fn clock(&mut self, sequencer: &Sequencer) {
+        self.transit.iter_mut().for_each(Transit::clock);
         self.packet_bus.iter_mut().for_each(|bus| bus.clock(&self.wires, sequencer));
         let pins = self.stimuli.front().unwrap_or(&self.tam_in);
         for (wire, &response) in self.converted.iter_mut().zip(&self.merged) {

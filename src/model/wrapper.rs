@@ -1,23 +1,26 @@
 //! An IEEE 1500 wrapper with its core.
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use super::Logic;
 use super::bist_control::BistControl;
 use super::boundary::{Boundary, Facing};
 use super::chip::{Inputs, Operation};
-use super::core::Core;
+use super::core::{Core, Values};
 use super::mega::{Mega, Recording};
 use super::paths::Scanned;
 use super::scan_control::{Pulse, ScanControl};
 use super::sequencer::{Order, Step};
+use super::slice_decoder::SliceDecoder;
 use super::tap::Segment;
 use super::vtb::Vtb;
 use super::wir::Wir;
-use crate::hw::wrapper::{Feed, Layout, Path};
+use crate::hw::lending::Lent;
+use crate::hw::wrapper::{Feed, Layout, Path, compactor};
 use crate::hw::{self, Design, Instruction};
 use crate::plan::CaptureWindow;
-use crate::soc::{self, DomainId, InstanceId, Launch, PortId, TestId, TestKind};
+use crate::soc::{self, DomainId, InstanceId, Launch, PortId, Response, TestId, TestKind};
 
 pub(super) struct Wrapper<'a> {
     core: &'a soc::Core,
@@ -26,6 +29,10 @@ pub(super) struct Wrapper<'a> {
     ring: Path,
     serial_scan: Path,
     extest: Vec<Path>,
+    /// Those of the present instruction, if it lends cells.
+    lending: Vec<Path>,
+    /// The ports that producers drive in test.
+    produced: Vec<PortId>,
 
     wir: Wir,
     wby: Logic,
@@ -39,12 +46,15 @@ pub(super) struct Wrapper<'a> {
     patterns: IndexVec<TestId, u64>,
     /// For each layout.
     vtbs: Vec<Option<Vtb<'a>>>,
+    /// For each layout, with the wires that each chain's end is added to.
+    decoders: Vec<Option<(SliceDecoder, Vec<Vec<u32>>)>>,
     scan_control: Option<ScanControl>,
     /// While a mega-core is under test.
     mega: Option<Mega<'a>>,
 
     /// This cycle's inputs.
     pub wpi: Vec<Logic>,
+    lend_in: Vec<Logic>,
     pub bypass_steps: bool,
     /// Behind a test access port.
     pub segment: Option<Segment>,
@@ -68,6 +78,9 @@ enum Route {
     SerialScan,
     Extest,
     Layout(usize),
+    /// What an instruction lends, and what a duty does.
+    Lending(Instruction),
+    Duty(usize),
     Bist,
 }
 
@@ -82,6 +95,12 @@ impl<'a> Wrapper<'a> {
         let vtb = |layout: &'a Layout| {
             if let Feed::Vtb(vtb) = &layout.feed { Some(Vtb::unknown(vtb)) } else { None }
         };
+        let decoder = |layout: &Layout| {
+            let (Feed::Decoded(wires), chains) = (&layout.feed, layout.paths.len()) else {
+                return None;
+            };
+            Some((SliceDecoder::unknown(chains), compactor(*wires, chains)))
+        };
         Self {
             core,
             design: wrapper,
@@ -89,6 +108,8 @@ impl<'a> Wrapper<'a> {
             ring: wrapper.ring(),
             serial_scan: [wrapper.serial_chains(core), wrapper.ring()].concat(),
             extest: wrapper.extest_paths(),
+            lending: Vec::new(),
+            produced: core.borrowed_inputs().map(|bit| bit.port).dedup().collect(),
             wir: Wir::reset(),
             wby: Logic::Unknown,
             wso: Logic::Unknown,
@@ -105,10 +126,12 @@ impl<'a> Wrapper<'a> {
                 .map(|it| it.part.map_or(0, |part| part.first))
                 .collect(),
             vtbs: wrapper.layouts.iter().map(vtb).collect(),
+            decoders: wrapper.layouts.iter().map(decoder).collect(),
             scan_control: (!core.domains.is_empty())
                 .then(|| ScanControl::new(CaptureWindow::of(design.soc, core))),
             mega: None,
             wpi: unknown,
+            lend_in: vec![Logic::Unknown; wrapper.duties.iter().flatten().count()],
             bypass_steps: true,
             segment: None,
             mode: Mode {
@@ -131,20 +154,19 @@ impl<'a> Wrapper<'a> {
     /// Takes this cycle's control inputs.
     pub fn settle(&mut self, inputs: &Inputs, order: Order) {
         let on_data = if inputs.select_wir { Operation::None } else { self.operation(inputs) };
+        let of_step = |step| match step {
+            Step::Shift | Step::LastShift => Operation::Shift,
+            Step::Capture => Operation::Capture,
+            Step::Wait | Step::Run => Operation::None,
+        };
         let (facing, route, operation) = match order {
             Order::Idle => (Facing::Safe, Route::None, Operation::None),
-            Order::Test(test, step) => {
-                let operation = match step {
-                    Step::Shift | Step::LastShift => Operation::Shift,
-                    Step::Capture => Operation::Capture,
-                    Step::Wait | Step::Run => Operation::None,
-                };
-                (
-                    Facing::Inward,
-                    self.design.layout_of[test].map_or(Route::None, Route::Layout),
-                    operation,
-                )
-            }
+            Order::Test(test, step) => (
+                Facing::Inward,
+                self.design.layout_of[test].map_or(Route::None, Route::Layout),
+                of_step(step),
+            ),
+            Order::Lend(duty, step) => (Facing::Lending, Route::Duty(duty), of_step(step)),
             Order::Released => match self.wir.instruction {
                 Instruction::WsBypass => (Facing::Transparent, Route::None, on_data),
                 Instruction::WsPreload => (Facing::Transparent, Route::Ring, on_data),
@@ -153,7 +175,12 @@ impl<'a> Wrapper<'a> {
                 Instruction::WpExtest => (Facing::Outward, Route::Extest, on_data),
                 Instruction::WsIntestRing => (Facing::Inward, Route::Ring, on_data),
                 Instruction::WsIntestScan => (Facing::Inward, Route::SerialScan, on_data),
-                Instruction::WpIntest => (Facing::Inward, Route::Layout(0), on_data),
+                Instruction::WpIntest | Instruction::WpTwoPattern => {
+                    (Facing::Inward, Route::Layout(0), on_data)
+                }
+                lends @ (Instruction::WpLoadProducer
+                | Instruction::WpUnloadConsumer
+                | Instruction::WpLoadUnload) => (Facing::Lending, Route::Lending(lends), on_data),
                 Instruction::WsSafe => (Facing::Safe, Route::None, on_data),
                 Instruction::WsClamp => (Facing::Clamped, Route::None, on_data),
             },
@@ -162,7 +189,14 @@ impl<'a> Wrapper<'a> {
             // From here on the core runs on its functional clocks.
             self.scanned.core.forget();
         }
+        self.scanned.boundary.outside.clear();
+        if let Order::Lend(_, Step::Run) = order {
+            self.scanned.boundary.forget_all_but(&[]);
+        }
         if route != self.mode.route {
+            if let Route::Lending(instruction) = route {
+                self.lending = self.design.lending_paths(instruction);
+            }
             self.vtbs.iter_mut().flatten().for_each(|vtb| vtb.cycle = 0);
             assert!(!self.is_in_window(), "the program lets a capture window close");
             self.scan_control.iter_mut().for_each(|control| control.steps = 0);
@@ -174,13 +208,35 @@ impl<'a> Wrapper<'a> {
             _ => self.mega = None,
         }
         self.mode = Mode { order, facing, route, operation };
+        self.scanned.boundary.is_launched &= self.is_two_pattern();
+    }
+
+    pub fn order(&self) -> Order {
+        self.mode.order
+    }
+
+    /// Puts `bit` on the input of a path that it lends, and gives its output.
+    pub fn lend(&mut self, piece: &Lent, bit: Logic) -> Logic {
+        self.lend_in[piece.bit as usize] = bit;
+        self.scanned.end_of(&piece.path).expect("a lent path has a cell")
+    }
+
+    /// What its producers give the core, if it captures that in this cycle.
+    pub fn produced(&self, outside: impl Fn(PortId) -> Vec<Logic>) -> Option<Values> {
+        let captures =
+            (self.mode.facing, self.mode.operation) == (Facing::Inward, Operation::Capture);
+        (captures && !self.produced.is_empty()).then(|| {
+            let mut values: Values = self.core.ports.iter().map(|_| Vec::new()).collect();
+            self.produced.iter().for_each(|&port| values[port] = outside(port));
+            values
+        })
     }
 
     /// The test whose wires the TAM should give this wrapper.
     pub fn routed_test(&self) -> Option<TestId> {
         match (self.mode.order, self.mode.route) {
             (Order::Test(test, _), _) => Some(test),
-            (_, Route::Extest | Route::Layout(_)) => self.design.first_test,
+            (_, Route::Extest | Route::Layout(_) | Route::Lending(_)) => self.design.first_test,
             _ => None,
         }
     }
@@ -191,9 +247,17 @@ impl<'a> Wrapper<'a> {
         };
         let value = match self.mode.route {
             Route::Extest => through(self.extest.get(bit)),
+            Route::Lending(_) => through(self.lending.get(bit)),
             Route::Layout(index) => {
                 let layout = &self.design.layouts[index];
                 (bit < layout.wires() as usize).then(|| {
+                    if let Some((decoder, columns)) = &self.decoders[index] {
+                        let ends = layout.paths.iter().zip(&decoder.slice).zip(columns);
+                        let added = ends.filter(|(_, column)| column.contains(&(bit as u32)));
+                        let ends = added
+                            .map(|((path, &start), _)| self.scanned.end_of(path).unwrap_or(start));
+                        return ends.fold(Logic::Zero, |sum, end| sum ^ end);
+                    }
                     match &self.vtbs[index] {
                         Some(vtb) => {
                             let due = vtb
@@ -218,12 +282,12 @@ impl<'a> Wrapper<'a> {
             return vec![Logic::Unknown; self.core.ports[port].width() as usize];
         }
         let pads_ready = self.pads_ready && !self.shifts_cells();
-        self.scanned.boundary.output(
-            port,
-            self.mode.facing,
-            pads_ready,
-            &self.scanned.core_outputs(self.mode.facing),
-        )
+        let response =
+            match self.given_response().filter(|_| self.mode.operation == Operation::Capture) {
+                Some(response) => self.scanned.given_outputs(response),
+                None => self.scanned.core_outputs(self.mode.facing),
+            };
+        self.scanned.boundary.output(port, self.mode.facing, pads_ready, &response)
     }
 
     /// What the boundary cells will hold, if they capture the chip's wiring in this cycle.
@@ -246,12 +310,21 @@ impl<'a> Wrapper<'a> {
         let Mode { order, facing, route, operation } = self.mode;
         let on_data = if inputs.select_wir { Operation::None } else { self.operation(inputs) };
 
+        if let (Order::Test(_, Step::Run), Route::Layout(index)) = (order, route) {
+            self.decode(index);
+        }
         let mut wby_input = wsi;
         match (operation, captured) {
             (Operation::Shift, _) => wby_input = self.shift(wsi),
             (Operation::Capture, Some(cells)) => self.scanned.boundary.cells = cells,
             (Operation::Capture, None) if facing == Facing::Inward => self.capture_inward(),
             _ => {}
+        }
+        match route {
+            _ if !matches!(operation, Operation::Shift | Operation::Capture) => {}
+            Route::Lending(_) => self.scanned.boundary.forget_all_but(&self.lending),
+            Route::Duty(duty) => self.scanned.boundary.forget_all_but(&self.design.duties[duty]),
+            _ => self.scanned.boundary.is_launched &= operation == Operation::Capture,
         }
         let updates = operation == Operation::Update && self.selects_cells();
         if updates || matches!(order, Order::Test(_, Step::LastShift)) {
@@ -277,7 +350,7 @@ impl<'a> Wrapper<'a> {
         }
         match (order, &mut self.mega) {
             (Order::Test(_, Step::Run), Some(mega)) => mega.step(&self.wpi),
-            (Order::Test(test, Step::Run), None) => {
+            (Order::Test(test, Step::Run), None) if route == Route::None => {
                 let pass = self.scanned.core.self_test(test);
                 self.verdicts[test] =
                     if self.core.tests[test].is_paused { Logic::One } else { pass };
@@ -304,7 +377,15 @@ impl<'a> Wrapper<'a> {
                 let fell_out = self.scanned.shift(&self.serial_scan, wsi);
                 return if self.ring.is_empty() { fell_out } else { wsi };
             }
-            (Route::Extest, _) => _ = self.scanned.shift_all(&self.extest, &self.wpi),
+            (Route::Extest, _) => {
+                self.scanned.shift_all(&self.extest, &self.wpi);
+                self.scanned.boundary.forget_spares(&self.extest);
+            }
+            (Route::Lending(_), _) => _ = self.scanned.shift_all(&self.lending, &self.wpi),
+            (Route::Duty(duty), _) => {
+                let first = self.design.duties[..duty].iter().flatten().count();
+                self.scanned.shift_all(&self.design.duties[duty], &self.lend_in[first..]);
+            }
             (Route::Layout(index), _) => self.shift_layout(index),
             (Route::Bist, Some(bist)) => bist.shift(wsi),
             (Route::None | Route::Bist, _) => {}
@@ -325,6 +406,57 @@ impl<'a> Wrapper<'a> {
             self.scanned.shift_all(&layout.paths, &self.wpi);
         }
         self.scanned.boundary.forget_enables();
+        self.scanned.boundary.forget_spares(&layout.paths);
+    }
+
+    /// One step of the decoder of a layout.
+    fn decode(&mut self, index: usize) {
+        let (layout, Some((decoder, _))) = (&self.design.layouts[index], &mut self.decoders[index])
+        else {
+            return;
+        };
+        match decoder.step(&self.wpi[..layout.wires() as usize]) {
+            (Operation::Shift, slice) => {
+                self.scanned.shift_all(&layout.paths, &slice);
+                self.scanned.boundary.forget_spares(&layout.paths);
+            }
+            (Operation::Capture, _) => {
+                self.count_pattern();
+                self.scanned.capture_inward(&|_| true);
+            }
+            _ => {}
+        }
+    }
+
+    /// Comes before each capture. The loads are worked out from the plan and the paths from the hardware,
+    /// so this is where the two are seen to agree.
+    fn count_pattern(&mut self) {
+        let Order::Test(test, _) = self.mode.order else { return };
+        let (about, pattern) = (&self.core.tests[test], self.patterns[test] as usize);
+        if let Some((given, cares)) =
+            about.given.as_ref().and_then(|it| Some((it, it.cares.get(pattern)?)))
+        {
+            assert!(
+                self.scanned.holds(&given.patterns[pattern], cares),
+                "every care bit is delivered"
+            );
+        }
+        self.patterns[test] +=
+            u64::from(!about.is_two_pattern || self.scanned.boundary.is_launched);
+    }
+
+    /// That of the next capture, if another tool has worked it out.
+    fn given_response(&self) -> Option<&'a Response> {
+        let Order::Test(test, _) = self.mode.order else { return None };
+        self.core.tests[test].imported()?.responses.get(self.patterns[test] as usize)
+    }
+
+    fn is_two_pattern(&self) -> bool {
+        match self.mode.order {
+            Order::Test(test, _) => self.core.tests[test].is_two_pattern,
+            Order::Released => self.wir.instruction == Instruction::WpTwoPattern,
+            Order::Idle | Order::Lend(..) => false,
+        }
     }
 
     fn shift_domains(&mut self, index: usize, domains: &[DomainId]) {
@@ -342,13 +474,13 @@ impl<'a> Wrapper<'a> {
             _ => self.wpi[0],
         };
         assert_ne!(skips, Logic::Unknown, "the program leaves no capture to chance");
-        if let Order::Test(test, _) = self.mode.order
-            && let Some(imported) = self.core.tests[test].imported()
-        {
-            self.patterns[test] += 1;
-            return self
-                .scanned
-                .capture_given(&imported.responses[self.patterns[test] as usize - 1]);
+        let response = self.given_response();
+        self.count_pattern();
+        if let Some(response) = response {
+            return self.scanned.capture_given(response);
+        }
+        if self.is_two_pattern() && skips == Logic::Zero {
+            return self.scanned.capture_twice();
         }
         let launch = self.launch();
         match (self.mode.route, &mut self.scan_control) {

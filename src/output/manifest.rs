@@ -47,7 +47,7 @@ struct Wrapper<'a> {
 pub(super) fn to_json(soc: &Soc, plan: &Plan, rtl: &Rtl, lists: &FileLists) -> String {
     let wrappers = rtl.wrappers.iter().map(|wrapper| {
         let core = soc.core_of(wrapper.instance);
-        let cells = core.cell_counts();
+        let cells = core.own_cells();
         let renamed = core.ports.iter().filter(|it| it.is_outer() && it.name != it.outer_name);
         Wrapper {
             core: &soc.instances[wrapper.instance].name,

@@ -10,7 +10,8 @@ use super::schedule::{Schedule, SegmentId};
 use super::virtual_cores::{Designer, allowance};
 use super::ways::bist_chains;
 use super::wrapper::Shifted;
-use super::{Bus, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain, control};
+use super::{Bus, Codec, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain};
+use super::{control, transparent};
 use crate::soc::{Architecture, Control, CoreId, DomainId, InstanceId, Soc, TestId, TestKind};
 use crate::units::{Cycles, Rate};
 
@@ -31,6 +32,8 @@ pub(super) fn layout(
         rate: Rate::TESTER,
         virtual_cores,
         packets: None,
+        codec: Codec::default(),
+        routes: Vec::new(),
         part: None,
         later: Vec::new(),
     }
@@ -44,19 +47,40 @@ pub(super) struct Layouts(HashMap<(CoreId, u32, Purpose), PlannedTest>);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Purpose {
     Nothing,
-    Scan { uses_chains: bool },
-    Domains { allowance: Option<u128> },
+    Scan {
+        uses_chains: bool,
+        is_two_pattern: bool,
+    },
+    /// Its patterns decide.
+    Compressed(TestId),
+    Domains {
+        allowance: Option<u128>,
+    },
 }
 
 impl Layouts {
     /// The [`layout`] of a test that takes `wires`.
     pub fn get(&mut self, problem: &Problem, segment: SegmentId, wires: u32) -> PlannedTest {
         let key @ (core, width, purpose) = Self::key(problem, segment, wires);
-        let core = &problem.soc.cores[core];
+        let (id, core, test) = (core, &problem.soc.cores[core], problem.test(segment));
+        let scan =
+            |chains| layout(width, Shifted::of_test(core, test).chains(chains), IndexVec::new());
         let design = || match purpose {
             Purpose::Nothing => layout(0, Vec::new(), IndexVec::new()),
-            Purpose::Scan { uses_chains } => {
-                layout(0, Shifted::of(core, uses_chains).chains(width), IndexVec::new())
+            Purpose::Scan { .. } => scan(width),
+            Purpose::Compressed(number) => {
+                let decoded = problem.decoded.get(&(id, number, width));
+                let selective = decoded.is_some();
+                let with = |repeat| PlannedTest {
+                    codec: Codec { selective, repeat },
+                    ..scan(*decoded.unwrap_or(&width))
+                };
+                let repeated = Codec::allowed(problem.soc, id, number).repeat.then(|| with(true));
+                let pays = |it: &PlannedTest| {
+                    it.stimuli(core, test)
+                        .is_some_and(|it| it.stored_bits(true) < it.stored_bits(false))
+                };
+                repeated.filter(pays).unwrap_or_else(|| with(false))
             }
             Purpose::Domains { allowance } => {
                 let mut designer = Designer::new(core, allowance);
@@ -65,7 +89,7 @@ impl Layouts {
             }
         };
         let known = self.0.entry(key).or_insert_with(design).clone();
-        layout(wires, known.chains, known.virtual_cores)
+        PlannedTest { codec: known.codec, ..layout(wires, known.chains, known.virtual_cores) }
     }
 
     /// Has tests like this one use `layout`, unless they have one already.
@@ -77,11 +101,19 @@ impl Layouts {
     fn key(problem: &Problem, segment: SegmentId, wires: u32) -> (CoreId, u32, Purpose) {
         let (soc, test) = (problem.soc, problem.test(segment));
         let core = soc.instances[problem.tests[segment].0].core;
+        let (number, is_two_pattern) = (problem.tests[segment].1, test.is_two_pattern);
         match test.kind {
-            TestKind::Scan { uses_chains, .. } => (core, wires, Purpose::Scan { uses_chains }),
-            TestKind::Random { .. } => {
-                (core, bist_chains(&soc.cores[core]), Purpose::Scan { uses_chains: true })
+            _ if !Codec::allowed(soc, core, number).is_plain() => {
+                (core, wires, Purpose::Compressed(number))
             }
+            TestKind::Scan { uses_chains, .. } => {
+                (core, wires, Purpose::Scan { uses_chains, is_two_pattern })
+            }
+            TestKind::Random { .. } => (
+                core,
+                bist_chains(&soc.cores[core]),
+                Purpose::Scan { uses_chains: true, is_two_pattern },
+            ),
             TestKind::MultiFrequency { .. } => {
                 (core, wires, Purpose::Domains { allowance: allowance(soc, test) })
             }
@@ -96,11 +128,9 @@ pub(super) fn from_schedule(
     schedule: &Schedule,
     mut layouts: impl FnMut(SegmentId, u32) -> PlannedTest,
 ) -> Plan {
-    let (buses, wires) = match problem.soc.tam.architecture {
-        Architecture::Flexible | Architecture::Packet => {
-            (Vec::new(), forked_wires(problem, schedule))
-        }
-        Architecture::Bus | Architecture::Rail => bus_wires(problem, schedule),
+    let (buses, wires) = match problem.soc.tam.architecture.has_buses() {
+        false => (Vec::new(), forked_wires(problem, schedule)),
+        true => bus_wires(problem, schedule),
     };
     let latencies = latencies(problem.soc, &buses);
     let tests = schedule.slots.iter_enumerated().zip(wires).map(|((segment, slot), wires)| {
@@ -117,12 +147,13 @@ pub(super) fn from_schedule(
     started(problem, tests.collect(), buses)
 }
 
-/// The [`plan`] in which the tests have new times, with the delays that their control adds.
+/// The [`plan`] in which the tests have new times, with the delays that their routes and their control add.
 pub(super) fn started(
     problem: &Problem,
     mut planned: IndexVec<SegmentId, PlannedTest>,
     buses: Vec<Bus>,
 ) -> Plan {
+    problem.soc.transparent.iter().for_each(|it| transparent::route(problem, it, &mut planned));
     if problem.soc.rules.control == Control::Bus {
         control::stagger(&mut planned.raw);
     }

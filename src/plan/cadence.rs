@@ -1,7 +1,7 @@
 //! The rhythm of shifts and captures in a test.
 
 use super::{CaptureWindow, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
-use crate::soc::{Core, Edge, Soc};
+use crate::soc::{Core, Edge, Soc, Test};
 
 /// In steps: `load` shifts and `captures`, then `shifts` and `captures` for each further pattern, and
 /// `unload` shifts at the end.
@@ -26,9 +26,9 @@ pub(crate) struct Beat {
 impl Cadence {
     /// Of a test that has chains. A piece unloads what the one before has left, and leaves its own
     /// last response to the next.
-    pub fn of(soc: &Soc, core: &Core, test: &PlannedTest) -> Self {
-        let whole = Self::of_whole(soc, core, test);
-        test.part.map_or(whole, |part| Self {
+    pub fn of(soc: &Soc, core: &Core, test: &Test, planned: &PlannedTest) -> Self {
+        let whole = Self::of_whole(soc, core, test, planned);
+        planned.part.map_or(whole, |part| Self {
             load: if part.first > 0 { whole.shifts } else { whole.load },
             unload: if part.is_last { whole.unload } else { 0 },
             ..whole
@@ -36,24 +36,29 @@ impl Cadence {
     }
 
     /// If the whole test had these chains.
-    pub fn of_whole(soc: &Soc, core: &Core, test: &PlannedTest) -> Self {
-        if test.virtual_cores.is_empty() {
-            let lengths = ScanLengths::of(core, &test.chains);
+    pub fn of_whole(soc: &Soc, core: &Core, test: &Test, planned: &PlannedTest) -> Self {
+        if planned.virtual_cores.is_empty() {
+            let lengths = ScanLengths::of(core, &planned.chains);
             return Self {
                 load: lengths.scan_in,
                 shifts: lengths.overlapped(),
-                captures: Self::capture_steps(core),
+                captures: Self::capture_steps(core, test),
                 unload: lengths.scan_out,
             };
         }
-        let domains = test.lines().map(|(domain, chains)| (domain, ScanLengths::of(core, chains)));
+        let domains =
+            planned.lines().map(|(domain, chains)| (domain, ScanLengths::of(core, chains)));
         Self::of_domains(domains, CaptureWindow::of(soc, core).cycles)
     }
 
     /// The steps between two loads of a core with no domains. With chains on the falling edge, the scan
     /// enable has no edge to change on while they are clocked, so it gets an idle step on either side.
-    pub fn capture_steps(core: &Core) -> u64 {
-        if core.chains.iter().any(|chain| chain.edge == Edge::Falling) { 3 } else { 1 }
+    pub fn capture_steps(core: &Core, test: &Test) -> u64 {
+        if Self::guards_captures(core) { 3 } else { 1 + u64::from(test.is_two_pattern) }
+    }
+
+    pub fn guards_captures(core: &Core) -> bool {
+        core.chains.iter().any(|chain| chain.edge == Edge::Falling)
     }
 
     /// Of a multi-frequency test. The wrapper's counter paces every load and unload alike.

@@ -43,7 +43,7 @@ impl Distribution {
     pub fn of(soc: &Soc, plan: &Plan) -> Self {
         let (instances, rows): (Vec<_>, Vec<_>) = (plan.pieces())
             .map(|((instance, _), it)| {
-                (instance, Row { active: it.active(), trigger: Trigger::Line })
+                (instance, Row { active: it.ordered(), trigger: Trigger::Line })
             })
             .unzip();
         let mut all = Self { rows, buses: Vec::new(), finish: None, test_cycles: plan.test_cycles };
@@ -147,7 +147,7 @@ pub(super) fn stagger(tests: &mut [PlannedTest]) {
             inherited = u64::max(inherited, delay);
             running.pop();
         }
-        let (step, start) = (test.rate.divider(), test.active().start.0);
+        let (step, start) = (test.rate.divider(), test.ordered().start.0);
         let wanted = start + inherited.next_multiple_of(step);
         // Where many want one cycle, each goes on from where the last has found room.
         let found = reached.entry((wanted, step)).or_insert(wanted);

@@ -5,19 +5,21 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Number;
 
 use super::packet::{PacketBusEntry, PacketsEntry, Stream};
 use super::schedule::MILLI;
+use super::transparent::RouteEntry;
 use super::virtual_cores::shift_cycles;
+use super::{Access, AccessEntry, Codec, assemble, json, ways};
 use super::{MAX_CYCLES, Plan, PlannedTest, ScanLengths, VirtualCore, WrapperChain};
-use super::{assemble, json, ways};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::soc::{
-    Architecture, ChainId, Control, Coverage, Discipline, Instance, InstanceId, Overrides, Soc,
-    Test,
+    Architecture, ChainId, Control, Coverage, Discipline, Instance, InstanceId, Loan, Overrides,
+    Soc, Test,
 };
 use crate::source::Source;
 use crate::units::{Cycles, Power, Rate};
@@ -47,6 +49,11 @@ pub(crate) struct Document {
     pub lower_bound: Cycles,
     #[serde(default, skip_serializing_if = "is_default")]
     pub expected_cycles: Option<Number>,
+    /// Of all stimuli on the TAM, if the spec asks for compression.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stored_bits: Option<u64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub transparent: Option<AccessEntry>,
     #[serde(default)]
     pub instances: Vec<InstanceEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -70,6 +77,9 @@ pub(crate) struct InstanceEntry {
     pub bidirs: u32,
     /// Their lengths.
     pub scan_chains: Vec<u32>,
+    /// Those that its wrapper goes without.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub saved_cells: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -116,8 +126,21 @@ pub(crate) struct TestEntry {
     pub domains: Vec<DomainEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub packets: Option<PacketsEntry>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub selective_encoding: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vector_repeat: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stored_bits: Option<u64>,
+    /// The instances whose cells it borrows.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub producers: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub consumers: Vec<String>,
     #[serde(default)]
     pub wires: Vec<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub routes: Vec<RouteEntry>,
     #[serde(default)]
     pub chains: Vec<ChainEntry>,
 }
@@ -282,6 +305,8 @@ impl Document {
             total_cycles: plan.total_cycles,
             lower_bound: plan.lower_bound,
             expected_cycles: plan.expected_cycles.map(|it| quotient(it.0.into(), MILLI.into())),
+            stored_bits: soc.compression.as_ref().map(|_| plan.stored_bits(soc)),
+            transparent: Access::of(soc, plan).map(|access| access.entry()),
             instances: soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect(),
             buses: buses.collect(),
             packet_bus: PacketBusEntry::of(soc, plan),
@@ -331,6 +356,7 @@ impl InstanceEntry {
             outputs: cells.outputs,
             bidirs: cells.bidirs,
             scan_chains: core.chains.iter().map(|chain| chain.length).collect(),
+            saved_cells: core.bare_bits(),
         }
     }
 
@@ -370,6 +396,11 @@ impl TestEntry {
             flip_flops: chain.flip_flops,
             outputs: chain.outputs,
         });
+        let lenders = |loans: &[Loan]| {
+            let ids = loans.iter().map(|loan| loan.0).filter(|_| core.borrows(test)).unique();
+            ids.map(|id| soc.instances[id].name.clone()).collect()
+        };
+        let is_stored = soc.compression.is_some() && !planned.wires.is_empty();
         Self {
             core: soc.instances[instance].name.clone(),
             test: test.name.clone(),
@@ -386,7 +417,13 @@ impl TestEntry {
             shift_ns_per_pattern,
             domains: domains.collect(),
             packets: Stream::of(soc, core, test, planned).as_ref().map(PacketsEntry::of),
+            selective_encoding: planned.codec.selective,
+            vector_repeat: planned.codec.repeat,
+            stored_bits: is_stored.then(|| planned.stored_bits(core, test)),
+            producers: lenders(&soc.instances[instance].neighbours.producers),
+            consumers: lenders(&soc.instances[instance].neighbours.consumers),
             wires: planned.wires.clone(),
+            routes: planned.routes.iter().map(|route| RouteEntry::of(soc, route)).collect(),
             chains: chains.collect(),
         }
     }
@@ -405,7 +442,12 @@ impl TestEntry {
             VirtualCore { lines, divider, offset }
         });
         let packets = self.packets.as_ref().map(PacketsEntry::packets);
-        PlannedTest { packets, ..assemble::layout(wires, chains.collect(), domains.collect()) }
+        let codec = Codec { selective: self.selective_encoding, repeat: self.vector_repeat };
+        PlannedTest {
+            packets,
+            codec,
+            ..assemble::layout(wires, chains.collect(), domains.collect())
+        }
     }
 }
 

@@ -25,8 +25,15 @@ pub(super) fn follow(problem: &Problem, lock: &Document) -> Verdict<Plan> {
     let counts =
         |id: SegmentId| entries[id].iter().filter_map(|it| Some(it.piece?.count)).collect();
     let (problem, rates) = (&problem.cut(counts), rates(&buses));
-    let tests =
-        entries.iter().flatten().zip(&problem.tests).map(|(entry, (instance, _))| PlannedTest {
+    let ids: HashMap<_, _> =
+        soc.instances.iter_enumerated().map(|(id, it)| (&*it.name, id)).collect();
+    let routes = |entry: &&TestEntry| -> Verdict<Vec<_>> {
+        entry.routes.iter().map(|route| route.route(&|name| ids.get(name).copied())).collect()
+    };
+    let routes: Vec<_> = entries.iter().flatten().map(routes).try_collect()?;
+    let tests = itertools::izip!(entries.iter().flatten(), &problem.tests, routes).map(
+        |(entry, (instance, _), routes)| PlannedTest {
+            routes,
             start: entry.start,
             end: entry.end,
             wires: entry.wires.clone(),
@@ -37,7 +44,8 @@ pub(super) fn follow(problem: &Problem, lock: &Document) -> Verdict<Plan> {
                 .filter(|_| !entry.wires.is_empty())
                 .unwrap_or_default(),
             ..entry.layout(0)
-        });
+        },
+    );
     let plan = assemble::plan(problem, tests.collect(), buses);
     check(soc, &plan)?;
     same_cores(soc, lock)?;

@@ -10,6 +10,7 @@ mod cadence;
 mod capture_window;
 mod check;
 mod cliques;
+mod compression;
 mod constraints;
 mod control;
 mod converter;
@@ -21,6 +22,7 @@ mod harden;
 mod json;
 pub(crate) mod packet;
 pub(crate) mod partition;
+mod places;
 mod power;
 mod problem;
 mod protocol;
@@ -30,6 +32,7 @@ mod stagger;
 mod tap;
 #[cfg(test)]
 mod tests;
+mod transparent;
 mod types;
 mod virtual_cores;
 mod ways;
@@ -38,13 +41,16 @@ mod wrapper;
 pub(crate) use bottleneck::{Limit, bottleneck};
 pub(crate) use cadence::*;
 pub(crate) use capture_window::*;
+pub(crate) use compression::{Codec, Selective, Stimuli};
 pub(crate) use control::{Distribution, Row, Trigger};
 pub(crate) use converter::Converter;
 pub(crate) use document::*;
 pub(crate) use expected::Expected;
 pub(crate) use harden::harden;
+pub(crate) use places::{Place, places};
 pub(crate) use protocol::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
 pub(crate) use tap::{Scan, TapStep};
+pub(crate) use transparent::{Access, AccessEntry, Leg, Route};
 pub(crate) use types::*;
 pub(crate) use wrapper::Shifted;
 
@@ -74,11 +80,18 @@ pub(crate) fn follow(soc: &Soc, lock: &Document) -> Result<Plan> {
 /// A plan that keeps every decision of a lock file that is still valid.
 pub(crate) fn repair(soc: &Soc, lock: &Document) -> Result<Plan> {
     let problem = Problem::new(soc);
-    let kept = follow::follow(&problem, lock).ok().or_else(|| repair::repair(&problem, lock));
+    let kept = follow::follow(&problem, lock).ok().or_else(|| {
+        // The old order may need more wires than a budget has.
+        repair::repair(&problem, lock).filter(|plan| transparent::check_routes(soc, plan).is_ok())
+    });
     checked(soc, kept.map_or_else(|| search(&problem), Ok)?)
 }
 
 fn search(problem: &Problem) -> Result<Plan> {
+    compression::trade(problem, |problem| transparent::within_budget(problem, search_model))
+}
+
+fn search_model(problem: &Problem) -> Result<Plan> {
     let schedule = schedule::search(&problem.model).map_err(|it| problem.explain(it))?;
     if let Some(sharing) = &problem.sharing {
         return Ok(packet::from_schedule(problem, sharing, &schedule));

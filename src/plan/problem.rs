@@ -1,18 +1,20 @@
 //! States an SoC in the scheduling model: a segment for each test of each instance, with a mode for
 //! each width that is worth having, at each rate that it allows.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::compression::Decoders;
 use super::packet::{SLOTS, Sharing};
 use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle, Pace};
 use super::schedule::{Resource, ResourceId, Segment, SegmentId};
 use super::virtual_cores::draw;
 use super::ways::{self, Way};
-use super::{Part, PlannedTest, constraints, cut, expected};
+use super::{Codec, Part, PlannedTest, constraints, cut, expected, transparent};
 use crate::diagnostic::Diagnostic;
 use crate::soc::{self, Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::{Cycles, Rate};
@@ -36,16 +38,35 @@ pub(super) struct Problem<'a> {
     pub lower_bound: Cycles,
     /// Of a packet TAM.
     pub sharing: Option<Sharing>,
+    decoders: Arc<Decoders>,
+    /// The chains of a test on so many wires, where its mode has a decoder.
+    pub decoded: HashMap<(CoreId, TestId, u32), u32>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(soc: &'a Soc) -> Self {
+        Self::with(soc, Arc::new(Decoders::of(soc)), None)
+    }
+
+    /// Without the modes that store more than `slack` bits beyond the least of their test.
+    pub fn with_slack(&self, slack: u64) -> Self {
+        Self::with(self.soc, self.decoders.clone(), Some(slack))
+    }
+
+    /// With a tighter model of the same segments.
+    pub fn with_model(&self, model: Model) -> Self {
+        Self { model, ..self.clone() }
+    }
+
+    fn with(soc: &'a Soc, decoders: Arc<Decoders>, slack: Option<u64>) -> Self {
         let model = Model {
             internal_wires: soc.tam.packet.map_or(soc.tam.internal_wires, |_| SLOTS),
             lead: soc.tam.pipeline.into(),
             budget: soc.tam.converter_flip_flops,
             discipline: match soc.tam.architecture {
-                Architecture::Flexible | Architecture::Packet => Discipline::Free,
+                Architecture::Flexible | Architecture::Packet | Architecture::Transparent => {
+                    Discipline::Free
+                }
                 Architecture::Bus => Discipline::Buses { neighbour_delay: 0 },
                 Architecture::Rail => Discipline::Buses { neighbour_delay: 1 },
             },
@@ -62,17 +83,30 @@ impl<'a> Problem<'a> {
             instances,
             lower_bound: Cycles(0),
             sharing: Sharing::of(soc),
+            decoders,
+            decoded: HashMap::new(),
         };
-        let choices: Vec<_> =
-            (0..soc.cores.len()).into_par_iter().map(|core| problem.choices(core.into())).collect();
+        let choices: Vec<_> = (0..soc.cores.len())
+            .into_par_iter()
+            .map(|core| problem.choices(core.into(), slack))
+            .collect();
         let choices = IndexVec::<CoreId, _>::from_vec(choices);
         problem.add_segments(|core, test| choices[core][test].ideal.clone());
         constraints::add(soc, &problem.tests, &mut problem.model);
         problem.ideal = problem.model.clone();
+        soc.transparent.iter().for_each(|it| transparent::restrict(it, &mut problem.ideal));
         let of_bus = problem.sharing.as_ref().map_or(Cycles(0), |sharing| sharing.lower_bound);
-        problem.lower_bound = Cycles(schedule::lower_bound(&problem.model)).max(of_bus);
+        problem.lower_bound = Cycles(schedule::lower_bound(&problem.ideal)).max(of_bus);
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
             segment.modes.clone_from(&choices[soc.instances[instance].core][test].real);
+        }
+        soc.transparent.iter().for_each(|it| transparent::restrict(it, &mut problem.model));
+        for (core, tests) in choices.iter_enumerated() {
+            for (test, choices) in tests.iter_enumerated() {
+                problem.decoded.extend(
+                    choices.decoded.iter().map(|&(wires, chains)| ((core, test, wires), chains)),
+                );
+            }
         }
         problem
     }
@@ -132,13 +166,19 @@ impl<'a> Problem<'a> {
         needs.unique_by(|&(need, _)| need).take(NEEDS_SHOWN).map(line).join("\n")
     }
 
-    fn choices(&self, id: CoreId) -> IndexVec<TestId, Choices> {
+    fn choices(&self, id: CoreId, slack: Option<u64>) -> IndexVec<TestId, Choices> {
         let core = &self.soc.cores[id];
         let widest = self.model.room(&[], self.soc.tam.slowest.max(*core.rates.start()));
-        let ways = ways::of_core(self.soc, core, widest, |test| {
+        let mut ways = ways::of_core(self.soc, core, widest, |test| {
             self.sharing.as_ref()?.ways(self.soc, id, test)
         });
+        for (test, ways) in ways.iter_mut_enumerated() {
+            self.decoders.add(self.soc, id, test, slack, ways);
+        }
         let choices = core.tests.iter().zip(ways).map(|(test, ways)| Choices {
+            decoded: (ways.real.iter().dedup_by(|a, b| a.width == b.width))
+                .filter_map(|way| Some((way.width, way.decoded?)))
+                .collect(),
             real: self.modes(core, test, &ways.real, u128::div_ceil).into(),
             ideal: self.modes(core, test, &ways.ideal, |power, unit| power / unit).into(),
         });
@@ -181,6 +221,9 @@ impl<'a> Problem<'a> {
                 self.model.segments.push(Segment {
                     units: details.kind.units(),
                     splits: details.kind.can_pause()
+                        && !self.soc.core_of(id).lends()
+                        && !self.soc.core_of(id).borrows(details)
+                        && Codec::allowed(self.soc, instance.core, test).is_plain()
                         && self.soc.rules.discipline == soc::Discipline::Preemptive,
                     risk: expected::risk(self.soc, details).map(Arc::new),
                     ..Segment::new(modes(instance.core, test))
@@ -240,4 +283,6 @@ struct Choices {
     real: Arc<[Mode]>,
     /// With the shortest chains that are not ruled out.
     ideal: Arc<[Mode]>,
+    /// The wires and the chains of the real ones that have a decoder.
+    decoded: Vec<(u32, u32)>,
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use index_vec::IndexVec;
 
-use super::Expected;
 use super::packet::Packets;
+use super::{Codec, Expected, Route};
 use crate::soc::{ChainId, Core, DomainId, InstanceId, TestId, TestRef};
 use crate::units::{Cycles, Rate};
 
@@ -67,6 +67,10 @@ pub(crate) struct PlannedTest {
     pub virtual_cores: IndexVec<DomainId, VirtualCore>,
     /// In place of `wires`, in a packet TAM.
     pub packets: Option<Packets>,
+    /// With `selective`, the chains outnumber the wires.
+    pub codec: Codec,
+    /// For each wire, in a transparent TAM.
+    pub routes: Vec<Route>,
     /// What a piece of a split test runs.
     pub part: Option<Part>,
     /// The other pieces, if this is the first. No other test of the instance runs between them.
@@ -82,6 +86,17 @@ impl PlannedTest {
     /// When the wrapper is under test: the planned time, less the latency on either side.
     pub fn active(&self) -> Range<Cycles> {
         self.start + self.latency.input..self.end - self.latency.output
+    }
+
+    /// When the sequencer's table has it active. Its select then travels along its routes, with the data.
+    pub fn ordered(&self) -> Range<Cycles> {
+        let (active, early) = (self.active(), Cycles(self.route_registers().0));
+        active.start - early..active.end - early
+    }
+
+    /// The most on any route, on the way in and on the way out.
+    pub fn route_registers(&self) -> (u64, u64) {
+        self.routes.iter().map(Route::registers).fold((0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)))
     }
 }
 
@@ -124,7 +139,7 @@ pub(crate) struct VirtualCore {
 
 /// The registers between the chip's pins and a wrapper. Each way, that is the retiming stages, one
 /// cycle for the converter of a bus that is faster than the tester, and the cycles that cover a step
-/// for each rail bypass.
+/// for each rail bypass, or the registers of the longest route.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Latency {
     pub input: Cycles,
@@ -133,7 +148,8 @@ pub(crate) struct Latency {
 
 /// From its scan input: input cells, bidirectional cells, the core's chains, output cells.
 /// Cells are dealt out in order, so chain 0 has the first of each kind (of its domain, if it has one).
-/// A chain may be empty.
+/// A chain may be empty. Its input cells start with those of producers and then any spare flip-flops, and
+/// its output cells end with those of consumers.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct WrapperChain {
     pub inputs: u32,

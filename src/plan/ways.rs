@@ -25,13 +25,22 @@ pub(super) struct Way {
     pub power: u128,
     /// Those of its converter.
     pub flip_flops: u64,
+    /// The chains that its decoder feeds.
+    pub decoded: Option<u32>,
 }
 
 impl Way {
     /// Of a test whose steps are not told apart.
     pub fn plain(test: &Test, width: u32, steps: u64) -> Self {
         let pace = Pace { latency: 0, first: 0, each: 0, last: steps };
-        Self { width, steps, pace, power: draw(test.power, Rate::TESTER), flip_flops: 0 }
+        Self {
+            width,
+            steps,
+            pace,
+            power: draw(test.power, Rate::TESTER),
+            flip_flops: 0,
+            decoded: None,
+        }
     }
 
     fn shifted(test: &Test, width: u32, cadence: Cadence) -> Self {
@@ -61,8 +70,12 @@ impl Way {
         match test.kind {
             TestKind::Mega { cycles } => Self::converted(core, test, width, cycles.0),
             TestKind::SelfTest { .. } => Self::self_test(test),
+            TestKind::Scan { .. } if layout.codec.selective => {
+                let steps = layout.stimuli(core, test).map_or(0, |stimuli| stimuli.steps());
+                Self::decoded(test, width, layout.chains.len() as u32, steps)
+            }
             TestKind::Scan { .. } | TestKind::Random { .. } | TestKind::MultiFrequency { .. } => {
-                Self::shifted(test, width, Cadence::of_whole(soc, core, layout))
+                Self::shifted(test, width, Cadence::of_whole(soc, core, test, layout))
                     .with_domains(core, layout.virtual_cores.iter().map(|it| it.divider))
             }
         }
@@ -90,10 +103,10 @@ pub(super) fn of_core(
     widest: u32,
     given: impl Fn(TestId) -> Option<Ways>,
 ) -> IndexVec<TestId, Ways> {
-    let mut tables: [Option<Vec<Balance>>; 2] = [None, None];
+    let mut tables = HashMap::new();
     let mut designers = HashMap::new();
-    let captures = Cadence::capture_steps(core);
     let balanced = |test: &Test, table: &[Balance]| {
+        let captures = Cadence::capture_steps(core, test);
         let ways = |lengths: fn(&Balance) -> ScanLengths| {
             let way = |balance: &Balance| {
                 let it = lengths(balance);
@@ -106,8 +119,8 @@ pub(super) fn of_core(
     };
     let mut of_test = |test: &Test| match test.kind {
         TestKind::Scan { uses_chains, .. } => {
-            let table = tables[usize::from(uses_chains)].get_or_insert_with(|| {
-                let shifted = Shifted::of(core, uses_chains);
+            let table = tables.entry((uses_chains, test.is_two_pattern)).or_insert_with(|| {
+                let shifted = Shifted::of_test(core, test);
                 let pinned = core.width.map(|width| vec![shifted.balance(width)]);
                 pinned.unwrap_or_else(|| shifted.balances(widest, soc.tam.width))
             });

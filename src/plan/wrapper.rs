@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::partition::{self, Partition};
 use super::{ScanLengths, WrapperChain};
-use crate::soc::{CellCounts, ChainId, Core, DomainId, PortId};
+use crate::soc::{CellCounts, ChainId, Core, DomainId, PortId, Test, TestKind};
 use crate::verilog::Direction;
 
 /// Up to this many scan chains are always partitioned exactly.
@@ -49,6 +49,12 @@ impl Shifted {
         let ids = core.chains.indices().filter(|_| uses_chains && !core.is_soft).collect();
         let hard = Self::new(core.cell_counts(), ids, |id| core.chains[id].length);
         Self { flip_flops: soft.map_or(0, |chain| chain.length), ..hard }
+    }
+
+    /// What a test shifts in a core with no domains.
+    pub fn of_test(core: &Core, test: &Test) -> Self {
+        let uses_chains = !matches!(test.kind, TestKind::Scan { uses_chains: false, .. });
+        Self { cells: core.cells_of(test), ..Self::of(core, uses_chains) }
     }
 
     pub fn of_domain(core: &Core, domain: DomainId) -> Self {

@@ -21,8 +21,13 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
     let instances = tester.design.soc.instances.len();
     tester.observes_pins = true;
     tester.reset()?;
+    let cores = &tester.design.soc.cores;
+    let is_there =
+        |wanted: &Instruction| cores.iter().flat_map(Instruction::of).any(|it| it == *wanted);
     // Serial INTEST comes first and again later, so that the other instructions meet known cells.
-    let in_order = [Instruction::WsIntestScan].into_iter().chain(Instruction::ALL);
+    let in_order = [Instruction::WsIntestScan]
+        .into_iter()
+        .chain(Instruction::ALL.into_iter().filter(is_there));
     for instruction in in_order {
         round(tester, vec![instruction.opcode(); instances])?;
     }
@@ -67,7 +72,9 @@ fn round<E>(tester: &mut Tester<E>, opcodes: Vec<u8>) -> Result<(), E> {
             let chains = || core.chains.iter().map(|chain| u64::from(chain.length)).sum::<u64>();
             let cells = u64::from(core.wbr_length()) + 1;
             match Instruction::of(core).find(|instruction| instruction.opcode() == opcode) {
-                Some(Instruction::WsIntestScan | Instruction::WpIntest) => cells + chains(),
+                Some(
+                    Instruction::WsIntestScan | Instruction::WpIntest | Instruction::WpTwoPattern,
+                ) => cells + chains(),
                 Some(Instruction::WsBist) => {
                     core.bist.as_ref().map_or(1, |bist| bist.register_length().into())
                 }

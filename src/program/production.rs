@@ -130,6 +130,9 @@ fn stimulus<E>(
         let place = step as usize * design.planned(slot).wires.len() + bit;
         return recording.words.get(place).is_some_and(|&level| level);
     }
+    if let Some(stimuli) = &slot.stimuli {
+        return stimuli.word(step)[bit];
+    }
     match slot.cadence {
         Some(cadence) if cadence.beat(step).is_capture => {
             let core = design.soc.core_of(slot.instance);

@@ -160,6 +160,11 @@ impl<'a> Locator<'a> {
             });
         }
 
+        if let Some(stimuli) = slot.stimuli.as_ref().filter(|_| slot.cadence.is_none()) {
+            // The compactor has added the chains together.
+            let captured = stimuli.captures.partition_point(|&capture| capture < step);
+            return Some(Site { pattern: Some(captured.saturating_sub(1) as u64), ..site });
+        }
         let (beat, layout) =
             (slot.cadence?.beat(step), &wrapper.layouts[wrapper.layout_of[slot.test]?]);
         let earlier = design.planned(slot).part.map_or(0, |part| part.first);
@@ -179,11 +184,9 @@ impl<'a> Locator<'a> {
 
     /// The bit that `shifted` shifts bring to the end of a wrapper chain.
     fn in_chain(&self, slot: &Slot, pattern: u64, chain: usize, shifted: u64) -> Option<Site> {
-        let (core, wrapper) =
-            (self.design.soc.core_of(slot.instance), self.design.wrapper(slot.instance));
-        let (mut left, path) =
-            (shifted, &wrapper.layouts[wrapper.layout_of[slot.test]?].paths[chain]);
-        let cell = path.iter().rev().find_map(|segment| {
+        let (soc, mut left) = (self.design.soc, shifted);
+        let cell = self.design.chain(slot, chain).into_iter().rev().find_map(|(owner, segment)| {
+            let (core, wrapper) = (soc.core_of(owner), self.design.wrapper(owner));
             let length = u64::from(segment.length(core));
             if left >= length {
                 left -= length;
@@ -191,7 +194,12 @@ impl<'a> Locator<'a> {
             }
             Some(match segment {
                 Segment::Cells(cells) => {
-                    wrapper.boundary.cell_name(core, cells.end - 1 - left as u32)
+                    let cell = wrapper.boundary.cell_name(core, cells.end - 1 - left as u32);
+                    if owner == slot.instance {
+                        cell
+                    } else {
+                        format!("{}.{cell}", soc.instances[owner].name)
+                    }
                 }
                 Segment::Chain(chain) => match &core.gates {
                     Some(gates) => {

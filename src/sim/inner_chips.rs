@@ -38,7 +38,7 @@ fn pins_reset(soc: &Soc, core: CoreId) -> bool {
             soc.instances[instance].core == core
                 && matches!(soc.cores[core].ports[port].role, Role::Reset(_))
         }
-        Terminal::Pin(_) => false,
+        _ => false,
     };
     soc.wiring
         .links

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
+use super::{CellStyle, Sharing};
 use super::{ChainId, Domain, DomainId, Gates, Imported, Launch, Mega, PatternSet, PortId, TestId};
 use crate::gf2::Feedback;
 use crate::self_testing;
@@ -13,7 +14,7 @@ use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
-pub(crate) const WRAPPER_PORTS: [&str; 19] = [
+pub(crate) const WRAPPER_PORTS: [&str; 24] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -33,6 +34,11 @@ pub(crate) const WRAPPER_PORTS: [&str; 19] = [
     "seq_tick",
     "seq_bypass",
     "seq_failing",
+    "seq_lend",
+    "seq_lend_shift",
+    "seq_lend_capture",
+    "lend_in",
+    "lend_out",
 ];
 
 #[derive(Clone, Debug)]
@@ -51,6 +57,7 @@ pub(crate) struct Core {
     /// A core with chains has at least one [`Role::ScanEnable`] port.
     pub chains: IndexVec<ChainId, ScanChain>,
     pub tests: IndexVec<TestId, Test>,
+    pub sharing: Sharing,
     /// The wires that each of its scan tests must take. No more than its bus can have.
     pub width: Option<u32>,
     /// Present exactly when a test is [`TestKind::Random`].
@@ -82,6 +89,7 @@ impl Core {
             bidirs: Vec::new(),
             chains: IndexVec::new(),
             tests: IndexVec::new(),
+            sharing: Sharing::default(),
             width: None,
             bist: None,
             rates: Rate::TESTER..=Rate::TESTER,
@@ -93,12 +101,14 @@ impl Core {
         }
     }
 
-    /// The boundary cells that the test time counts.
+    /// The boundary cells that the test time counts, with the neighbours' that stand in for its own.
     pub fn cell_counts(&self) -> CellCounts {
-        let bits = |direction| self.data_ports(direction).map(|(_, port, _)| port.width()).sum();
+        let bits =
+            |direction| self.data_ports(direction).map(|(_, port, _)| port.width()).sum::<u32>();
         CellCounts {
             inputs: bits(Direction::Input),
-            outputs: bits(Direction::Output),
+            outputs: bits(Direction::Output) - self.count_of(Direction::Output, CellStyle::Bare)
+                + self.sharing.responses.len() as u32,
             bidirs: self.bidirs.iter().map(|bidir| self.ports[bidir.input].width()).sum(),
         }
     }
@@ -120,10 +130,11 @@ impl Core {
         self.mega_pins().find(|(_, port)| port.name.as_str() == name).map(|(id, _)| id)
     }
 
-    /// All boundary cells: the counted ones, and one to enable each bidirectional port.
+    /// All its own boundary cells, with the spare flip-flops and one to enable each bidirectional port.
     pub fn wbr_length(&self) -> u32 {
-        let counts = self.cell_counts();
-        counts.inputs + counts.bidirs + counts.outputs + self.bidirs.len() as u32
+        let (counts, spares) =
+            (self.own_cells(), self.count_of(Direction::Input, CellStyle::Enhanced));
+        spares + counts.inputs + counts.bidirs + counts.outputs + self.bidirs.len() as u32
     }
 
     pub fn has_update_stage(&self) -> bool {
@@ -239,6 +250,9 @@ pub(crate) struct CellOptions {
     /// A value per bit, the rightmost first.
     pub safe: Option<Vec<bool>>,
     pub update: bool,
+    /// All its bits from the right, in runs; or empty if they are plain. With `update` they are, and
+    /// with `safe` none is bare.
+    pub styles: Vec<(std::ops::Range<u32>, CellStyle)>,
 }
 
 /// The level at which a signal is active.
@@ -260,7 +274,7 @@ pub(crate) struct Bidir {
 }
 
 /// One bit of a port. Offsets count from the right end of a range, whichever way it runs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct PortBit {
     pub port: PortId,
     pub offset: u32,
@@ -288,6 +302,9 @@ pub(crate) struct Test {
     /// At the tester's rate. It scales with the rate of the test's bus.
     pub power: Power,
     pub kind: TestKind,
+    /// A [`TestKind::Scan`] at the tester's rate that captures twice. Its core has no chain on the falling
+    /// edge, no input with an update stage, and no bare bit.
+    pub is_two_pattern: bool,
     /// Of a [`TestKind::Scan`] that uses the chains. Without them, its patterns are random.
     pub given: Option<Arc<PatternSet>>,
     /// Counts of its units, and the chance that the test has failed after so many: both rising, from
@@ -319,6 +336,7 @@ impl Test {
             name,
             power,
             kind,
+            is_two_pattern: false,
             given: None,
             failures: Vec::new(),
             early_failure: None,

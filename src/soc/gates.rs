@@ -46,6 +46,10 @@ pub(crate) struct Stretch {
 #[derive(Debug)]
 pub(crate) struct PatternSet {
     pub patterns: Vec<Pattern>,
+    /// For each pattern, high where a fault needs the bit. Empty if that is not known.
+    pub cares: Vec<Pattern>,
+    /// Whether a response has an unknown bit.
+    pub has_unknowns: bool,
     pub coverage: Option<Coverage>,
     pub imported: Option<Imported>,
 }
@@ -73,6 +77,8 @@ pub(crate) struct Pattern {
     pub state: Vec<bool>,
     /// For each input with cells, from its right end. Empty for any other port.
     pub inputs: IndexVec<PortId, Vec<bool>>,
+    /// Likewise for the second capture of a two-pattern test. Otherwise empty.
+    pub second: IndexVec<PortId, Vec<bool>>,
 }
 
 /// Collapsed faults, by what became of them.

@@ -1,14 +1,18 @@
 //! A validated system-on-chip. Only `spec` builds one, so later stages can rely on what is stated here.
 
 mod cells;
+mod compression;
 mod core;
 mod domains;
 mod gates;
 mod ids;
 mod jtag;
 mod mega;
+mod neighbours;
+mod nets;
 mod packet;
 mod rules;
+mod transparent;
 mod wiring;
 
 use std::path::PathBuf;
@@ -19,14 +23,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::cells::*;
+pub(crate) use self::compression::*;
 pub(crate) use self::core::*;
 pub(crate) use self::domains::*;
 pub(crate) use self::gates::*;
 pub(crate) use self::ids::*;
 pub(crate) use self::jtag::*;
 pub(crate) use self::mega::*;
+pub(crate) use self::neighbours::*;
+pub(crate) use self::nets::*;
 pub(crate) use self::packet::*;
 pub(crate) use self::rules::*;
+pub(crate) use self::transparent::*;
 pub(crate) use self::wiring::*;
 use crate::units::{Hertz, Power, Rate};
 
@@ -36,6 +44,10 @@ pub(crate) struct Soc {
     pub name: String,
     pub origin: Origin,
     pub tam: Tam,
+    /// Present exactly in a transparent TAM.
+    pub transparent: Option<Transparent>,
+    /// Not in a packet TAM.
+    pub compression: Option<Compression>,
     pub jtag: Option<Jtag>,
     /// Present if a core has clock domains or a range of scan frequency.
     pub tester_frequency: Option<Hertz>,
@@ -62,6 +74,8 @@ impl Soc {
         match terminal {
             Terminal::Pin(pin) => self.wiring.pins[pin].width(),
             Terminal::Port(instance, port) => self.core_of(instance).ports[port].width(),
+            Terminal::Bus(bus) => self.wiring.buses[bus].width,
+            Terminal::BusDriver(bus, _) => self.wiring.buses[bus].width + 1,
         }
     }
 
@@ -89,6 +103,7 @@ pub(crate) struct Instance {
     /// Differs, whatever the case, from every other instance's name and every other core's.
     pub name: String,
     pub core: CoreId,
+    pub neighbours: Neighbours,
 }
 
 /// Where the SoC was read from.
@@ -172,6 +187,8 @@ pub(crate) enum Architecture {
     Rail,
     /// There are no wires: packets travel over the functional bus.
     Packet,
+    /// Any test takes any pins, and its data travels over the functional connections where it can.
+    Transparent,
 }
 
 impl Architecture {
@@ -181,6 +198,12 @@ impl Architecture {
             Self::Bus => "bus",
             Self::Rail => "rail",
             Self::Packet => "packet",
+            Self::Transparent => "transparent",
         }
+    }
+
+    /// Whether the wires form fixed groups.
+    pub fn has_buses(self) -> bool {
+        matches!(self, Self::Bus | Self::Rail)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use index_vec::IndexVec;
 
-use super::{InstanceId, PinId, PortId};
+use super::{BusId, InstanceId, PinId, PortId};
 use crate::verilog::{Direction, Ident, Net, Range};
 
 /// The test pins of the chip. No functional pin has one of these names.
@@ -39,7 +39,17 @@ pub(crate) fn is_test_pin(name: &str) -> bool {
 pub(crate) struct Wiring {
     /// The pins that `connections` name, then `<instance>_<port>` for what they leave open.
     pub pins: IndexVec<PinId, Pin>,
+    pub buses: IndexVec<BusId, FunctionalBus>,
     pub links: Vec<Link>,
+}
+
+/// Carries the OR of the data of its enabled drivers.
+#[derive(Clone, Debug)]
+pub(crate) struct FunctionalBus {
+    pub name: String,
+    pub width: u32,
+    /// At least one.
+    pub drivers: u32,
 }
 
 impl Wiring {
@@ -101,4 +111,8 @@ pub(crate) struct Tap {
 pub(crate) enum Terminal {
     Pin(PinId),
     Port(InstanceId, PortId),
+    /// What a functional bus carries.
+    Bus(BusId),
+    /// What one driver gives it: the data, and left of that the enable. Both come from cores' ports.
+    BusDriver(BusId, u32),
 }

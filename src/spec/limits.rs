@@ -27,6 +27,8 @@ pub(super) const PACKET_CHAINS: u32 = 4;
 pub(super) const BUFFER_WORDS: u64 = 100_000_000;
 pub(super) const PIPELINE: u32 = 64;
 pub(crate) const EFFORT: u32 = 1000;
+/// Of one bit of a transparent TAM.
+pub(super) const COST: u32 = 100_000;
 pub(super) const PORT_WIDTH: u32 = 1_000_000;
 pub(super) const CHAINS_OF_CORE: u32 = PORT_WIDTH;
 pub(super) const CHAIN_LENGTH: u32 = 100_000_000;

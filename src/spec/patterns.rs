@@ -46,8 +46,13 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
             if let Some(&(_, probability)) = test.failures.last() {
                 test.failures = failures(probability, &detected);
             }
-            test.given =
-                Some(Arc::new(PatternSet { patterns, coverage: Some(coverage), imported: None }));
+            test.given = Some(Arc::new(PatternSet {
+                patterns,
+                cares: Vec::new(),
+                has_unknowns: false,
+                coverage: Some(coverage),
+                imported: None,
+            }));
         }
     });
 }
@@ -111,5 +116,5 @@ fn pattern(core: &Core, gates: &Gates, digits: &str) -> Pattern {
         let is_data = port.direction == Direction::Input && matches!(port.role, Role::Data(_));
         bits.by_ref().take(if is_data { port.width() as usize } else { 0 }).collect()
     });
-    Pattern { state, inputs: inputs.collect() }
+    Pattern { state, inputs: inputs.collect(), second: Default::default() }
 }

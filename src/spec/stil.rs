@@ -95,13 +95,17 @@ fn load(core: &Core, path: &Path) -> Result<(PatternSet, usize)> {
                 .map(|&(chain, cell)| pattern.loads[chain][cell] == Some(true))
                 .collect(),
             inputs: of_ports(Direction::Input).iter().map(filled).collect(),
+            second: Default::default(),
         });
         let state =
             cells.iter().map(|&(chain, cell)| pattern.unloads[chain].get(cell).copied().flatten());
         responses.push(Response { state: state.collect(), outputs: of_ports(Direction::Output) });
     }
     let imported = Some(Imported { file: path.to_owned(), responses });
-    Ok((PatternSet { patterns, coverage: None, imported }, test.unclocked))
+    Ok((
+        PatternSet { patterns, cares: Vec::new(), has_unknowns: true, coverage: None, imported },
+        test.unclocked,
+    ))
 }
 
 /// Which of the file's signals is which bit of the core's ports.

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::clocking::Clocking;
 use super::control::Control;
 use super::rtl::Frame;
-use super::{Boundary, CellGroup};
+use super::{Boundary, CellGroup, Run};
 use crate::hw::library::Block;
 use crate::hw::structure::Structure;
-use crate::soc::{Core, Level};
-use crate::verilog::{Expr, Literal, Net};
+use crate::soc::{CellStyle, Core, Level};
+use crate::verilog::{Direction, Expr, Literal, Net};
 
 /// The scan nets of the cells. Each port has its own, which keeps event-driven simulators fast.
 pub(crate) struct WbrNets(pub Vec<CellNets>);
@@ -23,15 +23,16 @@ pub(crate) struct CellNets {
 impl WbrNets {
     pub(super) fn declare(module: &mut Structure, core: &Core, boundary: &Boundary) -> Self {
         module.section("The scan input and output of each boundary cell.");
-        let counted = boundary.groups.iter().map(|(cells, group)| (cells.clone(), group.port()));
+        let counted =
+            boundary.groups.iter().map(|(cells, group)| (cells.clone(), group.stem(core)));
         let enables = boundary
             .enables
             .clone()
             .zip(&core.bidirs)
-            .map(|(cell, bidir)| (cell..cell + 1, bidir.enable));
-        let nets = counted.chain(enables).map(|(cells, port)| {
+            .map(|(cell, bidir)| (cell..cell + 1, core.ports[bidir.enable].name.hint()));
+        let nets = counted.chain(enables).map(|(cells, stem)| {
             let mut declare = |end: &str| {
-                let name = format!("{}_{end}", core.ports[port].name.hint());
+                let name = format!("{stem}_{end}");
                 if cells.len() == 1 {
                     module.wire(&name)
                 } else {
@@ -59,23 +60,24 @@ pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control, cl
     module.section("Boundary cells.");
     for (cells, group) in &frame.wrapper.boundary.groups {
         let width = cells.end - cells.start;
-        let (nets, name) =
-            (frame.wbr.of(cells.start).0, frame.core.ports[group.port()].name.hint());
+        let (nets, name) = (frame.wbr.of(cells.start).0, group.stem(frame.core));
         let clocks = clocking.group(frame.core.ports[group.port()].domain);
+        let clock = clocks.cell_clock.as_ref().expect("cells have a clock");
         let mut place = |block| {
             (module.block(block, &format!("u_{name}_cells")).number("WIDTH", width))
-                .input("clk", clocks.cell_clock.as_ref().expect("cells have a clock"))
+                .input("clk", clock)
                 .input("shift", &clocks.cell_shift)
                 .input("cti", &nets.cti)
                 .output("cto", &nets.cto)
         };
-        let (options, side, from, to) = match group {
-            CellGroup::Input(port, options) => {
-                (options, "inputs", frame.outer(*port), frame.inner[*port].clone())
+        let (run, side) = match group {
+            CellGroup::Spare(_) => {
+                let (shift, d, q) = (clocks.cell_shift.all(), nets.cti.all(), nets.cto.all());
+                module.retime(&format!("u_{name}"), clock, shift, d, q, width);
+                continue;
             }
-            CellGroup::Output(port, options) => {
-                (options, "outputs", frame.inner[*port].clone(), frame.outer(*port))
-            }
+            CellGroup::Input(run) => (run, "inputs"),
+            CellGroup::Output(run) => (run, "outputs"),
             CellGroup::Bidir { ports, enable_cell } => {
                 let mut instance = place(Block::BidirCells)
                     .number("ENABLES", frame.inner[ports.enable].width())
@@ -100,27 +102,54 @@ pub(super) fn build(module: &mut Structure, frame: &Frame, control: &Control, cl
         };
 
         let signal = |action: &str| control.signal(&format!("{action}_{side}"));
-        let instance = if options.update {
+        let launch = || control.launch.as_ref().expect("such cells are for a two-pattern test");
+        let boundary = &frame.wrapper.boundary;
+        let second = match run.style {
+            CellStyle::Enhanced => Some(frame.wbr.of(boundary.spares_of(run).start).0.cto.all()),
+            CellStyle::Shifted => {
+                let first = frame.wbr.output(boundary.input_before(cells.start));
+                let others = (width > 1).then(|| nets.cto.part(0, width - 1));
+                Some(Expr::concat([first].into_iter().chain(others)))
+            }
+            CellStyle::Plain | CellStyle::Switched | CellStyle::Bare => None,
+        };
+        let instance = if run.update {
             place(Block::UpdateCells)
                 .inputs(frame.serial.clock_and_reset())
                 .input("update", signal("update"))
                 .input("guard", signal("guard"))
+        } else if let Some(second) = second {
+            place(Block::LaunchCells).input("launch", &launch().launch).input("second", second)
         } else {
             place(Block::BoundaryCells)
         };
-        let instance = instance.input("drive", signal("drive")).input("cfi", &from);
-        if let Some(safe) = &options.safe {
-            let unguarded = module.wire_like(&format!("{name}_cfo"), &to);
+        let drive = match run.style {
+            CellStyle::Switched => signal("drive").all().and(!launch().launched.all()),
+            _ => signal("drive").all(),
+        };
+        let (from, to) = ends(frame, run);
+        let instance = instance.input("drive", drive).input("cfi", from);
+        if let Some(safe) = &run.safe {
+            let unguarded = module.wire_like(&format!("{name}_cfo"), &nets.cto);
             module.add(instance.output("cfo", &unguarded));
-            module.assign(
-                &to,
-                Expr::select(
-                    [(signal("guard").all(), Literal::bits(safe).into())],
-                    unguarded.all(),
-                ),
-            );
+            let guarded = [(signal("guard").all(), Literal::bits(safe).into())];
+            module.assign(to, Expr::select(guarded, unguarded.all()));
         } else {
-            module.add(instance.output("cfo", &to));
+            module.add(instance.output("cfo", to));
         }
+    }
+    module.section("These bits have no cells: those of the neighbours stand in.");
+    for (from, to) in frame.wrapper.boundary.bare.iter().map(|run| ends(frame, run)) {
+        module.assign(to, from);
+    }
+}
+
+/// What enters a run, and what it drives.
+fn ends(frame: &Frame, run: &Run) -> (Expr, Expr) {
+    let part = |net: &Net| net.part(run.bits.start, run.bits.end - run.bits.start);
+    let (outer, inner) = (part(&frame.outer(run.port)), part(&frame.inner[run.port]));
+    match frame.core.ports[run.port].direction {
+        Direction::Input => (outer, inner),
+        _ => (inner, outer),
     }
 }

@@ -1,7 +1,8 @@
 //! The control of a wrapper: its WIR, its decoder, and what judges and runs its self-tests.
 
+use super::decoder::{self, DecoderNets};
 use super::rtl::Frame;
-use super::{Layout, bist_blocks};
+use super::{Feed, Layout, bist_blocks};
 use crate::hw::instruction::Instruction;
 use crate::hw::library::Block;
 use crate::hw::structure::{Structure, module_name};
@@ -10,11 +11,15 @@ use crate::soc::{Bist, TestId, TestKind};
 use crate::verilog::{Expr, Ident, Net};
 
 /// The outputs of `wrapper_control` that the rest of the wrapper may use, as its template orders them.
-const SIGNALS: [&str; 19] = [
+const SIGNALS: [&str; 23] = [
     "wby_so",
     "serial_scan",
     "parallel_extest",
     "parallel_intest",
+    "two_pattern",
+    "load_producer",
+    "unload_consumer",
+    "load_unload",
     "cell_clock_enable",
     "shift",
     "drive_inputs",
@@ -32,6 +37,13 @@ const SIGNALS: [&str; 19] = [
     "bist_shift",
 ];
 
+/// The instructions that lend cells, each with its one of [`SIGNALS`].
+const LENDING: [(Instruction, &str); 3] = [
+    (Instruction::WpLoadProducer, "load_producer"),
+    (Instruction::WpUnloadConsumer, "unload_consumer"),
+    (Instruction::WpLoadUnload, "load_unload"),
+];
+
 pub(super) struct Control {
     signals: Vec<Net>,
     /// For each layout, high while its paths are formed.
@@ -42,8 +54,17 @@ pub(super) struct Control {
     pub ring_input: Option<Net>,
     /// For a core with no domains.
     pub scan_enable: Expr,
+    /// For each layout.
+    pub decoders: Vec<Option<DecoderNets>>,
+    pub launch: Option<LaunchNets>,
     /// The sequencer's capture, in the one step that has a clock pulse.
     capture: Option<Expr>,
+}
+
+/// High in the first capture of a two-pattern test, and from its edge to that of the second.
+pub(super) struct LaunchNets {
+    pub launch: Net,
+    pub launched: Net,
 }
 
 /// The nets between the decoder and the LFSR and MISR.
@@ -71,6 +92,8 @@ impl Control {
             bist: None,
             ring_input,
             scan_enable: Expr::constant(false),
+            decoders: Vec::new(),
+            launch: None,
             capture,
         };
 
@@ -84,16 +107,48 @@ impl Control {
         }
         let parallel =
             ["parallel_extest", "parallel_intest"].map(|name| control.signal(name).all());
-        module.assign(&frame.parallel.selected, Expr::any(parallel));
+        let lending = control.lending(frame).map(|(_, signal)| signal.all());
+        module.assign(&frame.parallel.selected, Expr::any(parallel.into_iter().chain(lending)));
+        for (index, layout) in frame.wrapper.layouts.iter().enumerate() {
+            let place = || decoder::place(module, frame, index, &control.layouts[index]);
+            let decoder = matches!(layout.feed, Feed::Decoded(_)).then(place);
+            control.decoders.push(decoder);
+        }
+        control.launch =
+            frame.core.has_two_pattern_test().then(|| control.build_launch(module, frame));
 
         control.scan_enable = control.signal("scan_enable").all();
-        if frame.core.domains.is_empty() && Cadence::capture_steps(frame.core) > 1 {
+        if frame.core.domains.is_empty() && Cadence::guards_captures(frame.core) {
             control.guard_captures(module, frame);
         }
         let passed = monitor_self_tests(module, frame);
         let bist = frame.core.bist.as_ref().map(|bist| control.build_bist(module, frame, bist));
         control.build_decoder(module, frame, passed, bist);
         control
+    }
+
+    /// Those of the instructions that lend cells which the wrapper has.
+    pub fn lending(&self, frame: &Frame) -> impl Iterator<Item = (Instruction, &Net)> {
+        let present =
+            LENDING.iter().filter(|it| Instruction::of(frame.core).any(|own| own == it.0));
+        present.map(|&(instruction, name)| (instruction, self.signal(name)))
+    }
+
+    fn build_launch(&self, module: &mut Structure, frame: &Frame) -> LaunchNets {
+        module.section("The two captures of a two-pattern test.");
+        let [launch, launched] = ["launch", "launched"].map(|name| module.wire(name));
+        let by_sequencer = selects(frame, |test| frame.core.tests[test].is_two_pattern);
+        let selected = [self.signal("two_pattern").all()].into_iter().chain(by_sequencer);
+        let control = (module.block(Block::LaunchControl, "u_launch_control"))
+            .inputs(frame.serial.clock_and_reset())
+            .input("two_pattern", Expr::any(selected))
+            .input("shift", self.signal("shift"))
+            .input("capture", self.signal("capture"))
+            .output("launch", &launch)
+            .output("launched", &launched);
+        module.add(control);
+        [&launch, &launched].into_iter().for_each(|net| module.optional(net));
+        LaunchNets { launch, launched }
     }
 
     fn guard_captures(&mut self, module: &mut Structure, frame: &Frame) {
@@ -166,6 +221,17 @@ impl Control {
             .chain(frame.side_band.tick.iter().map(Net::all));
         // A mega-core's steps go to its converter, and shift no cell.
         let shift = frame.side_band.shift.as_ref().filter(|_| frame.core.mega.is_none());
+        // Nor do a decoder's, which shifts and captures as its codes say.
+        let decoded = self.formed(frame, |layout| matches!(layout.feed, Feed::Decoded(_)));
+        let shift = shift.map(|shift| {
+            Expr::every([shift.all()].into_iter().chain(decoded.into_iter().map(|it| !it)))
+        });
+        let decoders = || self.decoders.iter().flatten();
+        let shift = shift.into_iter().chain(decoders().map(|it| it.shift.all()));
+        let capture = capture.into_iter().chain(decoders().map(|it| it.capture.all()));
+        let lend = frame.lend.as_ref();
+        let duties =
+            lend.iter().flat_map(|it| (0..it.select.width()).map(|duty| it.select.bit(duty)));
 
         let mut decoder = module
             .block(Block::WrapperControl, "u_control")
@@ -180,10 +246,13 @@ impl Control {
             .input("seq_hold", &frame.hold)
             .input("seq_test", Expr::any(selects(frame, |_| true)))
             .input("seq_self_test", Expr::every(self_test))
-            .input("seq_shift", or_low(shift))
+            .input("seq_shift", Expr::any(shift))
             .input("seq_capture", Expr::any(capture))
             .input("seq_update", or_low(frame.side_band.update.as_ref()))
             .input("seq_bypass", frame.side_band.bypass.as_ref().unwrap_or(&frame.hold))
+            .input("seq_lend", Expr::any(duties))
+            .input("lend_shift", or_low(lend.map(|it| &it.shift)))
+            .input("lend_capture", or_low(lend.map(|it| &it.capture)))
             .input("chains_in_path", chains_in_path);
         for (name, net) in SIGNALS.iter().zip(&self.signals) {
             decoder = decoder.output(name, net);

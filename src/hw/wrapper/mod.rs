@@ -5,6 +5,7 @@ mod cells;
 mod clocking;
 mod control;
 mod core_side;
+mod decoder;
 mod mega;
 mod routing;
 mod rtl;
@@ -17,15 +18,18 @@ use std::ops::Range;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-pub(crate) use boundary::{Boundary, CellGroup};
+pub(crate) use boundary::{Boundary, CellGroup, Run};
+pub(crate) use decoder::compactor;
 pub(crate) use rtl::WrapperRtl;
 pub(crate) use vtb::Vtb;
 
+use super::Instruction;
 use super::lfsr::Lfsr;
 use super::misr::Misr;
 use super::side_band::Pacing;
 use crate::plan::{Converter, PlannedTest, Shifted, WrapperChain};
-use crate::soc::{Bist, ChainId, Core, CoreId, DomainId, Soc, TestId, TestKind};
+use crate::soc::{Bist, CellStyle, ChainId, Core, CoreId, DomainId, Soc, Test, TestId, TestKind};
+use crate::verilog::Direction;
 
 pub(crate) struct Wrapper {
     pub core: CoreId,
@@ -42,6 +46,9 @@ pub(crate) struct Wrapper {
     pub width: u32,
     /// Of a mega-core.
     pub converter: Option<Converter>,
+    /// The paths that it forms for each test of another core. Each path has a bit of `lend_in` and of
+    /// `lend_out`, in this order.
+    pub duties: Vec<Vec<Path>>,
     pub(in crate::hw) pacing: Pacing,
 }
 
@@ -59,12 +66,14 @@ pub(crate) enum Feed {
     /// The LFSR and the MISR.
     Random,
     Vtb(Vtb),
+    /// A decoder and a compactor, on this many wires.
+    Decoded(u32),
 }
 
 /// A shift register, from its scan input on. May be empty.
 pub(crate) type Path = Vec<Segment>;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Segment {
     /// Boundary cells, from the lowest number up. At least one.
     Cells(Range<u32>),
@@ -78,37 +87,47 @@ impl Wrapper {
         id: CoreId,
         tests: &IndexVec<TestId, PlannedTest>,
         pacing: Pacing,
+        duties: Vec<Vec<Path>>,
     ) -> Self {
         let core = &soc.cores[id];
         let boundary = Boundary::of(core);
         let on_tam = core.tests.iter_enumerated().filter(|(_, test)| test.kind.uses_tam());
         let lacks_chains = |kind| matches!(kind, TestKind::Scan { uses_chains: false, .. });
-        let first_test =
-            on_tam.min_by_key(|(_, test)| lacks_chains(test.kind)).map(|(test, _)| test);
+        let rank = |&(id, test): &(TestId, &Test)| {
+            (!test.is_two_pattern, tests[id].codec.selective, lacks_chains(test.kind))
+        };
+        let first_test = on_tam.min_by_key(rank).map(|(test, _)| test);
         let wires =
             first_test.map(|test| tests[test].wires.len() as u32).or(core.width).unwrap_or(1);
 
         let of_test = |test: TestId| {
-            let planned = &tests[test];
-            let feed = match core.tests[test].kind {
+            let (planned, about) = (&tests[test], &core.tests[test]);
+            let feed = match about.kind {
+                TestKind::Scan { .. } if planned.codec.selective => {
+                    Feed::Decoded(planned.wires.len() as u32)
+                }
                 TestKind::Scan { .. } => Feed::Tam,
                 TestKind::Random { .. } => Feed::Random,
-                TestKind::MultiFrequency { .. } => Feed::Vtb(Vtb::new(soc, core, planned)),
+                TestKind::MultiFrequency { .. } => Feed::Vtb(Vtb::new(soc, core, about, planned)),
                 TestKind::Mega { .. } | TestKind::SelfTest { .. } => return None,
             };
             let paths = match feed {
                 Feed::Vtb(_) => (core.domains.indices().zip(planned.lines()))
-                    .flat_map(|(domain, (_, chains))| paths(core, &boundary, Some(domain), chains))
+                    .flat_map(|(domain, (_, chains))| {
+                        paths(core, &boundary, Some(domain), false, chains)
+                    })
                     .collect(),
-                _ => paths(core, &boundary, None, &planned.chains),
+                _ => paths(core, &boundary, None, about.is_two_pattern, &planned.chains),
             };
             Some(Layout { feed, paths })
         };
         let balanced = || Layout {
             feed: Feed::Tam,
-            paths: paths(core, &boundary, None, &Shifted::of(core, true).chains(wires)),
+            paths: paths(core, &boundary, None, false, &Shifted::of(core, true).chains(wires)),
         };
-        let mut layouts = vec![first_test.and_then(of_test).unwrap_or_else(balanced)];
+        // The instructions go round a decoder, so that a failure can be traced to its flip-flop.
+        let first = first_test.filter(|&test| !tests[test].codec.selective).and_then(of_test);
+        let mut layouts = vec![first.unwrap_or_else(balanced)];
         let layout_of = core.tests.indices().map(|test| {
             let layout = of_test(test)?;
             layouts.iter().position(|known| *known == layout).or_else(|| {
@@ -125,6 +144,7 @@ impl Wrapper {
             boundary,
             layouts,
             first_test,
+            duties,
             pacing,
         }
     }
@@ -166,13 +186,26 @@ impl Wrapper {
         paths[0].extend(cells(self.boundary.enables.clone()));
         paths
     }
+
+    /// Those of an instruction that lends cells: WP_EXTEST's, with only the outputs, the inputs or both.
+    pub fn lending_paths(&self, instruction: Instruction) -> Vec<Path> {
+        let Boundary { inputs, outputs, .. } = &self.boundary;
+        let is_wanted = |segment: &Segment| {
+            let Segment::Cells(cells) = segment else { return false };
+            (inputs.contains(&cells.start) && instruction != Instruction::WpLoadProducer)
+                || (outputs.contains(&cells.start) && instruction != Instruction::WpUnloadConsumer)
+        };
+        let paths = self.extest_paths().into_iter();
+        paths.map(|path| path.into_iter().filter(is_wanted).collect()).collect()
+    }
 }
 
-/// Deals the cells out to `chains`: those of one domain, or all.
+/// Deals the cells out to `chains`: those of one domain, or all. The paths leave out what is borrowed.
 fn paths(
     core: &Core,
     boundary: &Boundary,
     domain: Option<DomainId>,
+    is_two_pattern: bool,
     chains: &[WrapperChain],
 ) -> Vec<Path> {
     let [mut inputs, mut bidirs, mut outputs] =
@@ -187,6 +220,11 @@ fn paths(
             runs.coalesce(|a, b| if a.end == b.start { Ok(a.start..b.end) } else { Err((a, b)) })
                 .collect::<VecDeque<_>>()
         });
+    if is_two_pattern && !boundary.spares.is_empty() {
+        inputs.push_front(boundary.spares.clone());
+    }
+    let style = if is_two_pattern { CellStyle::Switched } else { CellStyle::Bare };
+    let mut borrowed = core.count_of(Direction::Input, style);
     let take = |left: &mut VecDeque<Range<u32>>, mut count: u32, path: &mut Path| {
         while let Some(run) = left.front_mut().filter(|_| count > 0) {
             let taken = count.min(run.end - run.start);
@@ -199,7 +237,8 @@ fn paths(
     };
     let path = |chain: &WrapperChain| {
         let mut path = Path::new();
-        take(&mut inputs, chain.inputs, &mut path);
+        take(&mut inputs, chain.inputs.saturating_sub(borrowed), &mut path);
+        borrowed = borrowed.saturating_sub(chain.inputs);
         take(&mut bidirs, chain.bidirs, &mut path);
         path.extend(chain.scan.iter().copied().map(Segment::Chain));
         take(&mut outputs, chain.outputs, &mut path);
@@ -215,6 +254,7 @@ impl Layout {
             Feed::Tam => self.paths.len() as u32,
             Feed::Random => 0,
             Feed::Vtb(vtb) => vtb.wires,
+            Feed::Decoded(wires) => *wires,
         }
     }
 

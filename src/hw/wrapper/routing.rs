@@ -35,6 +35,12 @@ enum Node {
     Vtb(usize, u32),
     /// A bit of what a mega-core has for `wpo`.
     Mega(u32),
+    /// A chain of a layout with a decoder: its bit of the slice as a source, its end as a sink.
+    Decoded(usize, u32),
+    /// A bit of what its compactor has for `wpo`.
+    Compacted(usize, u32),
+    /// A bit of `lend_in` as a source, of `lend_out` as a sink.
+    Lent(u32),
 }
 
 /// For each sink, its sources and the selects of the paths that want each. The first source is the
@@ -43,7 +49,7 @@ enum Node {
 struct Hops(BTreeMap<Node, IndexMap<Node, Vec<Expr>>>);
 
 impl Hops {
-    fn add(&mut self, from: Node, to: Node, select: &Net) {
+    fn add(&mut self, from: Node, to: Node, select: impl Into<Expr>) {
         let sources = self.0.entry(to).or_insert_with(|| {
             let default = match to {
                 Node::Cell(0) | Node::Serial => Node::Serial,
@@ -53,16 +59,17 @@ impl Hops {
             };
             IndexMap::from([(default, Vec::new())])
         });
-        sources.entry(from).or_default().push(select.all());
+        sources.entry(from).or_default().push(select.into());
     }
 
-    fn add_path(&mut self, mut from: Node, path: &Path, end: Node, select: &Net) {
+    fn add_path(&mut self, mut from: Node, path: &Path, end: Node, select: impl Into<Expr>) {
+        let select = select.into();
         for segment in path {
             let (first, last) = match segment {
                 Segment::Cells(cells) => (Node::Cell(cells.start), Node::Cell(cells.end - 1)),
                 Segment::Chain(chain) => (Node::Chain(*chain), Node::Chain(*chain)),
             };
-            self.add(from, first, select);
+            self.add(from, first, select.clone());
             from = last;
         }
         self.add(from, end, select);
@@ -84,12 +91,18 @@ impl Hops {
                     Feed::Tam => Node::Parallel(bit),
                     Feed::Random => Node::Bist(bit),
                     Feed::Vtb(_) => Node::Line(index, bit),
+                    Feed::Decoded(_) => Node::Decoded(index, bit),
                 };
                 hops.add_path(end, path, end, select);
             }
             if let Feed::Vtb(vtb) = &layout.feed {
                 (0..vtb.wires)
                     .for_each(|bit| hops.add(Node::Vtb(index, bit), Node::Parallel(bit), select));
+            }
+            if let Feed::Decoded(wires) = layout.feed {
+                (0..wires).for_each(|bit| {
+                    hops.add(Node::Compacted(index, bit), Node::Parallel(bit), select)
+                });
             }
         }
         if let Some((wpo, select)) = mega {
@@ -98,6 +111,22 @@ impl Hops {
         for (bit, path) in (0..).zip(&wrapper.extest_paths()) {
             let end = Node::Parallel(bit);
             hops.add_path(end, path, end, control.signal("parallel_extest"));
+        }
+        for (instruction, select) in control.lending(frame) {
+            for (bit, path) in (0..).zip(&wrapper.lending_paths(instruction)) {
+                hops.add_path(Node::Parallel(bit), path, Node::Parallel(bit), select);
+            }
+        }
+        let lent = (0..)
+            .zip(&wrapper.duties)
+            .flat_map(|(duty, paths)| paths.iter().map(move |it| (duty, it)));
+        for (bit, (duty, path)) in (0..).zip(lent) {
+            hops.add_path(
+                Node::Lent(bit),
+                path,
+                Node::Lent(bit),
+                present(frame.lend.as_ref()).select.bit(duty),
+            );
         }
         hops
     }
@@ -168,7 +197,19 @@ pub(super) fn build(
     let lines = lines.flat_map(|(index, ends)| {
         (0..ends.width()).map(move |bit| (Node::Line(index, bit), ends.bit(bit)))
     });
-    for (sink, target) in chains.chain(lines).chain(wpo).chain(misr).chain(wby) {
+    let decoded = control
+        .decoders
+        .iter()
+        .enumerate()
+        .filter_map(|(index, it)| Some((index, &it.as_ref()?.ends)));
+    let decoded = decoded.flat_map(|(index, ends)| {
+        (0..ends.width()).map(move |bit| (Node::Decoded(index, bit), ends.bit(bit)))
+    });
+    let lent = frame
+        .lend
+        .iter()
+        .flat_map(|it| (0..it.output.width()).map(|bit| (Node::Lent(bit), it.output.bit(bit))));
+    for (sink, target) in itertools::chain!(chains, lines, decoded, wpo, misr, wby, lent) {
         let value = feed(module, sink);
         module.assign(target, value);
     }
@@ -202,7 +243,13 @@ impl Router<'_> {
             Node::Chain(chain) => format!("chain_{}", chain.index()),
             Node::Bist(bit) => format!("misr_{bit}"),
             Node::Line(layout, bit) => format!("vtb_{layout}_line_{bit}"),
-            Node::Parallel(bit) | Node::Bypass(bit) | Node::Vtb(_, bit) | Node::Mega(bit) => {
+            Node::Decoded(layout, bit) => format!("layout_{layout}_end_{bit}"),
+            Node::Lent(bit) => format!("lend_out_{bit}"),
+            Node::Parallel(bit)
+            | Node::Bypass(bit)
+            | Node::Vtb(_, bit)
+            | Node::Mega(bit)
+            | Node::Compacted(_, bit) => {
                 format!("wpo_{bit}")
             }
             Node::Serial => "wby".to_owned(),
@@ -254,6 +301,7 @@ impl Router<'_> {
     fn output(&self, node: Node) -> Expr {
         let frame = self.frame;
         let vtb = |layout: usize| present(self.clocking.vtbs[layout].as_ref());
+        let decoder = |layout: usize| present(self.control.decoders[layout].as_ref());
         match node {
             Node::Serial => frame.wsi.all(),
             Node::Cell(cell) => frame.wbr.output(cell),
@@ -264,6 +312,9 @@ impl Router<'_> {
             Node::Line(layout, bit) => present(vtb(layout).lines.as_ref()).0.bit(bit),
             Node::Vtb(layout, bit) => vtb(layout).wpo.bit(bit),
             Node::Mega(bit) => present(self.mega).bit(bit),
+            Node::Decoded(layout, bit) => decoder(layout).slice.bit(bit),
+            Node::Compacted(layout, bit) => decoder(layout).compacted.bit(bit),
+            Node::Lent(bit) => present(frame.lend.as_ref()).input.bit(bit),
         }
     }
 }

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use super::cells::WbrNets;
 use super::clocking::Clocking;
 use super::control::Control;
-use super::{Segment, Wrapper, cells, core_side, mega, routing};
-use crate::hw::side_band::{self, ParallelPort, SerialControl, SideBand};
+use super::{Path, Segment, Wrapper, cells, core_side, mega, routing};
+use crate::hw::side_band::{self, LendPort, ParallelPort, SerialControl, SideBand};
 use crate::hw::structure::{Built, Structure};
 use crate::soc::{Core, PortBit, PortId, Role, Soc};
 use crate::verilog::{Direction, Expr, Net};
@@ -36,6 +36,7 @@ pub(super) struct Frame<'a> {
     pub hold: Net,
     pub side_band: SideBand,
     pub failing: Option<Net>,
+    pub lend: Option<LendPort>,
     /// The net on each port of the core.
     pub inner: IndexVec<PortId, Net>,
     pub wbr: WbrNets,
@@ -79,7 +80,7 @@ impl WrapperRtl {
 }
 
 fn describe(module: &mut Structure, core: &Core, wrapper: &Wrapper) {
-    let counts = core.cell_counts();
+    let counts = core.own_cells();
     module.describe(format!("IEEE 1500 wrapper of core {}.", core.name));
     module.describe("");
     module.describe(format!(
@@ -89,6 +90,21 @@ fn describe(module: &mut Structure, core: &Core, wrapper: &Wrapper) {
         counts.outputs,
         core.bidirs.len()
     ));
+    if let bits @ 1.. = core.bare_bits() {
+        module.describe(format!(
+            "It is light: {bits} more bits are tested through the cells of its neighbours."
+        ));
+    }
+    let parts = |path: &Path| {
+        let part = |segment: &Segment| match segment {
+            Segment::Cells(cells) => {
+                let ends = [cells.start, cells.end - 1].into_iter().dedup();
+                ends.map(|cell| wrapper.boundary.cell_name(core, cell)).join(" to ")
+            }
+            Segment::Chain(chain) => format!("chain {}", chain.index()),
+        };
+        if path.is_empty() { "empty".to_owned() } else { path.iter().map(part).join(", ") }
+    };
     for (index, layout) in wrapper.layouts.iter().enumerate() {
         let tests = core.tests.iter().zip(&wrapper.layout_of).filter(|(_, of)| **of == Some(index));
         let mut users = (index == 0)
@@ -98,16 +114,17 @@ fn describe(module: &mut Structure, core: &Core, wrapper: &Wrapper) {
         module.describe("");
         module.describe(format!("The wrapper chains of layout {index}, for {}:", users.join(", ")));
         for (number, path) in layout.paths.iter().enumerate() {
-            let part = |segment: &Segment| match segment {
-                Segment::Cells(cells) => {
-                    let ends = [cells.start, cells.end - 1].into_iter().dedup();
-                    ends.map(|cell| wrapper.boundary.cell_name(core, cell)).join(" to ")
-                }
-                Segment::Chain(chain) => format!("chain {}", chain.index()),
-            };
-            let parts =
-                if path.is_empty() { "empty".to_owned() } else { path.iter().map(part).join(", ") };
-            module.describe(format!("- {number}: {parts}"));
+            module.describe(format!("- {number}: {}", parts(path)));
+        }
+    }
+    let mut bits = 0..;
+    for (index, paths) in wrapper.duties.iter().enumerate() {
+        module.describe("");
+        module.describe(format!(
+            "The cells that seq_lend[{index}] lends, by bit of lend_in and lend_out:"
+        ));
+        for (path, bit) in paths.iter().zip(&mut bits) {
+            module.describe(format!("- {bit}: {}", parts(path)));
         }
     }
 }
@@ -135,6 +152,13 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     let hold = module.input(Net::scalar("seq_hold"));
     let side_band = SideBand::of(core, wrapper.pacing, "");
     module.inputs(side_band.nets());
+    let lend = LendPort::of(&wrapper.duties, "");
+    if let Some(lend) = &lend {
+        module.port_heading("For the tests of other cores. Tie the inputs low likewise.");
+        lend.nets()
+            .into_iter()
+            .for_each(|(direction, net)| _ = module.port(direction, net.clone(), false));
+    }
     let failing = side_band::failing(soc, core, "").map(|net| {
         module.port_heading("To the sequencer.");
         module.output(net)
@@ -153,5 +177,19 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     });
     let inner = inner.collect();
     let wbr = WbrNets::declare(module, core, &wrapper.boundary);
-    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, failing, inner, wbr }
+    Frame {
+        soc,
+        core,
+        wrapper,
+        serial,
+        wsi,
+        wso,
+        parallel,
+        hold,
+        side_band,
+        failing,
+        lend,
+        inner,
+        wbr,
+    }
 }

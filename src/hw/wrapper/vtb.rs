@@ -10,7 +10,7 @@ use crate::hw::side_band::SerialControl;
 use crate::hw::structure::{Built, Structure};
 use crate::hw::time_division::{self, Lane};
 use crate::plan::{Cadence, PlannedTest, ScanLengths};
-use crate::soc::{Core, DomainId, Soc};
+use crate::soc::{Core, DomainId, Soc, Test};
 use crate::units::Rate;
 use crate::verilog::{Expr, Literal, Net};
 
@@ -53,7 +53,7 @@ pub(super) struct VtbControl<'a> {
 }
 
 impl Vtb {
-    pub fn new(soc: &Soc, core: &Core, test: &PlannedTest) -> Self {
+    pub fn new(soc: &Soc, core: &Core, about: &Test, test: &PlannedTest) -> Self {
         let mut rates = Vec::new();
         let domains = test.lines().map(|(domain, chains)| {
             let (divider, offset) = (u64::from(domain.divider), u64::from(domain.offset));
@@ -65,7 +65,7 @@ impl Vtb {
         let domains = domains.collect();
         Self {
             wires: test.wires.len() as u32,
-            cycles: Cadence::of(soc, core, test).shifts,
+            cycles: Cadence::of(soc, core, about, test).shifts,
             domains,
             lanes: Lane::deal(&rates),
         }

@@ -6,8 +6,8 @@
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-pub(super) use self::shifts::check_shifts;
-use super::{Bus, Converter, Plan, PlannedTest, packet};
+pub(super) use self::shifts::{check_codec, check_shifts};
+use super::{Bus, Converter, Plan, PlannedTest, packet, transparent};
 use crate::soc::{Architecture, Core, InstanceId, Soc, Test, TestRef};
 use crate::units::Rate;
 
@@ -53,11 +53,13 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
         require!(planned.len() == tests.len(), "`{name}` has the wrong number of tests");
         for ((id, test), planned) in tests.iter_enumerated().zip(planned) {
             let name = format!("test `{}` of `{name}`", test.name);
-            rules::check_pieces(soc, test, planned).map_err(|broken| format!("{name} {broken}"))?;
+            rules::check_pieces(soc, soc.core_of(instance), test, planned)
+                .map_err(|broken| format!("{name} {broken}"))?;
             let entry = |planned| Entry { name: name.clone(), id: (instance, id), test, planned };
             entries.extend(planned.pieces().map(entry));
         }
     }
+    transparent::check_routes(soc, plan)?;
     let seats = seats(soc, &plan.buses)?;
     for entry in &entries {
         check_test(soc, entry, seats[entry.id.0])
@@ -77,8 +79,7 @@ pub(super) fn check(soc: &Soc, plan: &Plan) -> Verdict {
 
 fn seats<'a>(soc: &Soc, buses: &'a [Bus]) -> Verdict<IndexVec<InstanceId, Option<Seat<'a>>>> {
     let kind = soc.tam.architecture;
-    let has_buses = matches!(kind, Architecture::Bus | Architecture::Rail);
-    require!(has_buses || buses.is_empty(), "a {} TAM has no buses", kind.name());
+    require!(kind.has_buses() || buses.is_empty(), "a {} TAM has no buses", kind.name());
     let wires = buses.iter().flat_map(|bus| &bus.wires);
     require!(wires.clone().all_unique(), "the buses list a wire twice");
     let are_pins = buses.iter().all(|bus| bus.rate == Rate::TESTER);
@@ -121,6 +122,7 @@ fn cycles(steps: u128, rate: Rate) -> u128 {
 fn check_test(soc: &Soc, entry: &Entry, seat: Option<Seat>) -> Verdict {
     let &PlannedTest { start, end, ref wires, latency, rate, .. } = entry.planned;
     let core = soc.core_of(entry.id.0);
+    check_codec(soc, entry.id, entry.planned)?;
     if entry.planned.packets.is_some() || (soc.tam.packet.is_some() && entry.test.kind.uses_tam()) {
         return packet::check_test(soc, core, entry.test, entry.planned);
     }
@@ -159,9 +161,10 @@ fn check_wires(
     let allowed = core.rates.contains(&rate) && (core.domains.is_empty() || rate == Rate::TESTER);
     require!(allowed, "runs at rate {rate}, which its core does not allow");
     let stages = u128::from(soc.tam.pipeline) + u128::from(rate > Rate::TESTER);
-    if soc.tam.architecture == Architecture::Flexible {
+    if !soc.tam.architecture.has_buses() {
         require!(rate == Rate::TESTER, "is on no bus, and so needs the tester's rate");
-        return Ok((stages, stages));
+        let (input, output) = planned.route_registers();
+        return Ok((stages + u128::from(input), stages + u128::from(output)));
     }
     let Seat { bus, place } = seat.ok_or("is on no bus")?;
     require!(bus.wires.starts_with(wires), "is not on the first wires of its bus");

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::{Entry, Verdict, one_at_a_time};
 use crate::plan::PlannedTest;
-use crate::soc::{Control, Discipline, Soc, Test, TestKind, TestRef};
+use crate::soc::{Control, Core, Discipline, Soc, Test, TestKind, TestRef};
 use crate::units::Cycles;
 
 pub(super) fn check_rules(soc: &Soc, entries: &[Entry]) -> Verdict {
@@ -45,7 +45,7 @@ pub(super) fn check_rules(soc: &Soc, entries: &[Entry]) -> Verdict {
         paused.extend(entry.planned.part.filter(|part| !part.is_last).map(|_| (entry.id.0, entry)));
     }
     if soc.rules.control == Control::Bus {
-        let start = |entry: &&Entry| entry.planned.start + entry.planned.latency.input;
+        let start = |entry: &&Entry| entry.planned.ordered().start;
         for (a, b) in entries.iter().sorted_by_key(start).tuple_windows() {
             require!(
                 start(&a) != start(&b),
@@ -77,11 +77,14 @@ fn check_sessions(soc: &Soc, by_start: &[&Entry]) -> Verdict {
 }
 
 /// The pieces of a test follow each other and make up the whole.
-pub(super) fn check_pieces(soc: &Soc, test: &Test, planned: &PlannedTest) -> Verdict {
+pub(super) fn check_pieces(soc: &Soc, core: &Core, test: &Test, planned: &PlannedTest) -> Verdict {
     if planned.later.is_empty() && planned.part.is_none() {
         return Ok(());
     }
     require!(soc.rules.discipline == Discipline::Preemptive, "is split, without preemption");
+    let is_shared = core.lends() || core.borrows(test);
+    require!(!is_shared, "is split, though it shares cells with a neighbour's test");
+    require!(planned.pieces().all(|it| it.codec.is_plain()), "is split and compressed");
     let (TestKind::Scan { patterns: units, .. } | TestKind::SelfTest { cycles: Cycles(units), .. }) =
         test.kind
     else {

@@ -3,11 +3,25 @@
 use itertools::Itertools;
 
 use super::{PARTS, Verdict};
-use crate::plan::{Cadence, CaptureWindow, Converter, PlannedTest, WrapperChain};
-use crate::soc::{Core, DomainId, Port, Role, Soc, Test, TestKind};
+use crate::plan::{Cadence, CaptureWindow, Codec, Converter, PlannedTest, Selective, WrapperChain};
+use crate::soc::{CellStyle, Core, DomainId, Port, Role, Soc, Test, TestKind, TestRef};
 use crate::verilog::Direction;
 
-/// Checks the chains and the virtual cores against the number of wires. Returns the test's steps.
+pub(in crate::plan) fn check_codec(
+    soc: &Soc,
+    (id, test): TestRef,
+    planned: &PlannedTest,
+) -> Verdict {
+    let (codec, allowed) = (planned.codec, Codec::allowed(soc, soc.instances[id].core, test));
+    let is_allowed = codec.selective <= allowed.selective && codec.repeat <= allowed.repeat;
+    require!(is_allowed, "is compressed in a way that the spec does not allow");
+    let (wires, chains) = (planned.wires.len() as u32, planned.chains.len() as u32);
+    let fits = Selective::WIRES.contains(&wires) && chains <= Selective::on(wires).most_chains();
+    require!(fits || !codec.selective, "has no decoder from {wires} wires to {chains} chains");
+    Ok(())
+}
+
+/// Its codec has been checked. Checks the chains and the virtual cores against the number of wires. Returns the test's steps.
 pub(in crate::plan) fn check_shifts(
     soc: &Soc,
     core: &Core,
@@ -34,7 +48,8 @@ pub(in crate::plan) fn check_shifts(
             return Ok((shifts + window) * u128::from(patterns) + shifts);
         }
         TestKind::Scan { patterns, uses_chains } => {
-            let is_fed = wires == chains.len() || planned.packets.is_some();
+            let is_fed =
+                wires == chains.len() || planned.packets.is_some() || planned.codec.selective;
             require!(is_fed, "does not have one chain for each wire");
             (patterns, uses_chains)
         }
@@ -44,8 +59,11 @@ pub(in crate::plan) fn check_shifts(
             (patterns, true)
         }
     };
-    let (scan_in, scan_out) = check_chains(core, None, uses_chains, chains)?;
-    let captures = u128::from(Cadence::capture_steps(core));
+    let (scan_in, scan_out) = check_chains(core, None, uses_chains, test.is_two_pattern, chains)?;
+    if let Some(stimuli) = planned.codec.selective.then(|| planned.stimuli(core, test)).flatten() {
+        return Ok(stimuli.steps().into());
+    }
+    let captures = u128::from(Cadence::capture_steps(core, test));
     let Some(part) = planned.part else {
         return Ok(
             (captures + scan_in.max(scan_out)) * u128::from(patterns) + scan_in.min(scan_out)
@@ -67,7 +85,7 @@ fn check_domains(core: &Core, planned: &PlannedTest) -> Verdict<u128> {
         let allowed = it.divider.is_power_of_two() && domain.dividers.contains(&it.divider);
         require!(allowed, "has a divider of {}, which domain `{name}` does not allow", it.divider);
         require!(it.offset < it.divider, "staggers domain `{name}` by a whole shift or more");
-        let (scan_in, scan_out) = check_chains(core, Some(id), true, chains)
+        let (scan_in, scan_out) = check_chains(core, Some(id), true, false, chains)
             .map_err(|broken| format!("{broken}, in domain `{name}`"))?;
         let longest = scan_in.max(scan_out);
         require!(longest > 0 || it.lines == 0, "has lines for domain `{name}`, which needs none");
@@ -85,6 +103,7 @@ fn check_chains(
     core: &Core,
     domain: Option<DomainId>,
     uses_chains: bool,
+    is_two_pattern: bool,
     chains: &[WrapperChain],
 ) -> Verdict<(u128, u128)> {
     let shifted = core.chains.indices().filter(|&id| uses_chains && core.domain_of(id) == domain);
@@ -93,16 +112,22 @@ fn check_chains(
     require!(used.sorted().eq(&hard), "does not shift each of {} scan chains once", hard.len());
 
     let bits = |port: &Port| if port.domain == domain { port.width() } else { 0 };
-    let one_way = |direction| {
+    let one_way = |direction| -> u32 {
         let is_data = |it: &&Port| matches!(it.role, Role::Data(_)) && it.direction == direction;
         core.ports.iter().filter(is_data).map(bits).sum()
     };
+    let held_twice = |it| is_two_pattern && matches!(it, CellStyle::Switched | CellStyle::Enhanced);
+    let seconds =
+        core.cell_runs(Direction::Input).filter(|run| held_twice(run.2)).flat_map(|run| run.1);
+    let inputs = one_way(Direction::Input) + seconds.count() as u32;
+    let outputs = one_way(Direction::Output) + core.sharing.responses.len() as u32
+        - core.count_of(Direction::Output, CellStyle::Bare);
     let bidirs = core.bidirs.iter().map(|bidir| bits(&core.ports[bidir.input])).sum();
     let flip_flops = soft.iter().map(|&id| core.chains[id].length).sum();
     let total = |count: fn(&WrapperChain) -> u32| chains.iter().map(count).map(u64::from).sum();
     let totals: [(&str, u64, u32); 4] = [
-        ("input cells", total(|chain| chain.inputs), one_way(Direction::Input)),
-        ("output cells", total(|chain| chain.outputs), one_way(Direction::Output)),
+        ("input cells", total(|chain| chain.inputs), inputs),
+        ("output cells", total(|chain| chain.outputs), outputs),
         ("bidirectional cells", total(|chain| chain.bidirs), bidirs),
         ("loose flip-flops", total(|chain| chain.flip_flops), flip_flops),
     ];

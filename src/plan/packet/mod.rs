@@ -76,7 +76,7 @@ impl Stream {
             packets: planned.packets?,
             bus: soc.tam.packet?,
             chains: planned.chains.len() as u32,
-            cadence: Cadence::of(soc, core, planned),
+            cadence: Cadence::of(soc, core, test, planned),
             patterns: test.kind.patterns()?,
         })
     }

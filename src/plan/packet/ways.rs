@@ -9,7 +9,7 @@ use crate::plan::virtual_cores::draw;
 use crate::plan::ways::{Way, Ways};
 use crate::plan::wrapper::{Balance, Shifted};
 use crate::plan::{Cadence, ScanLengths};
-use crate::soc::{Core, CoreId, PacketBus, Soc, Test, TestId, TestKind};
+use crate::soc::{Core, CoreId, PacketBus, Soc, Test, TestId};
 use crate::units::{Cycles, Rate, gcd};
 
 /// Beyond this many words, a larger gearbox gains nothing.
@@ -101,7 +101,7 @@ impl Chooser<'_> {
         let room = bus.least_buffer(core.width.unwrap_or(1)) + self.spare;
         let widest = room.min(2 * bus.width * bus.rate.multiplier() as u32);
         let balances = core.tam_tests().map(|test| {
-            let shifted = shifted(core, &core.tests[test]);
+            let shifted = Shifted::of_test(core, &core.tests[test]);
             let pinned = core.width.map(|width| vec![shifted.balance(width)]);
             (test, pinned.unwrap_or_else(|| shifted.balances(widest, bus.width)))
         });
@@ -120,7 +120,13 @@ impl Chooser<'_> {
                 let packets =
                     Packets { slots: u64::MAX, pace: *self.paces(core, test).end(), buffer };
                 let patterns = test.kind.patterns().unwrap_or(1);
-                Stream { bus: *bus, chains, cadence: cadence(core, lengths), patterns, packets }
+                Stream {
+                    bus: *bus,
+                    chains,
+                    cadence: cadence(core, test, lengths),
+                    patterns,
+                    packets,
+                }
             };
             widths.iter().map(stream).collect()
         };
@@ -167,19 +173,15 @@ fn least<T>(choices: impl Iterator<Item = (f64, T)>) -> T {
     choices.min_by(|a, b| a.0.total_cmp(&b.0)).expect("one chain always fits").1
 }
 
-fn shifted(core: &Core, test: &Test) -> Shifted {
-    Shifted::of(core, !matches!(test.kind, TestKind::Scan { uses_chains: false, .. }))
-}
-
-fn cadence(core: &Core, lengths: ScanLengths) -> Cadence {
+fn cadence(core: &Core, test: &Test, lengths: ScanLengths) -> Cadence {
     let (load, shifts, unload) = (lengths.scan_in, lengths.overlapped(), lengths.scan_out);
-    Cadence { load, shifts, captures: Cadence::capture_steps(core), unload }
+    Cadence { load, shifts, captures: Cadence::capture_steps(core, test), unload }
 }
 
 /// With as many chains as it can use.
 fn fewest_steps(core: &Core, test: &Test) -> u64 {
-    let lengths = shifted(core, test).balance(core.width.unwrap_or(u32::MAX)).lower_bound;
-    cadence(core, lengths).steps(test.kind.patterns().unwrap_or(1))
+    let lengths = Shifted::of_test(core, test).balance(core.width.unwrap_or(u32::MAX)).lower_bound;
+    cadence(core, test, lengths).steps(test.kind.patterns().unwrap_or(1))
 }
 
 fn lower_bound(soc: &Soc, bus: &PacketBus, ports: &[&Core]) -> Cycles {
@@ -187,7 +189,7 @@ fn lower_bound(soc: &Soc, bus: &PacketBus, ports: &[&Core]) -> Cycles {
     for (core, test) in
         ports.iter().flat_map(|core| core.tam_tests().map(move |id| (core, &core.tests[id])))
     {
-        let ScanLengths { scan_in, scan_out } = shifted(core, test).balance(1).lengths;
+        let ScanLengths { scan_in, scan_out } = Shifted::of_test(core, test).balance(1).lengths;
         let each = if bus.is_shared { scan_in + scan_out } else { scan_in.max(scan_out) };
         bits += u128::from(each) * u128::from(test.kind.patterns().unwrap_or(1));
         energy += u128::from(test.power.millionths()) * u128::from(fewest_steps(core, test));

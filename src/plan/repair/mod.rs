@@ -14,7 +14,7 @@ use itertools::Itertools;
 
 use self::matching::Matching;
 use super::assemble::{self, Layouts};
-use super::check::{check, check_shifts};
+use super::check::{check, check_codec, check_shifts};
 use super::problem::Problem;
 use super::schedule::{self, Gauge, SegmentId};
 use super::{Bus, Document, Plan, PlannedTest, packet, ways};
@@ -39,9 +39,9 @@ pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
 }
 
 fn mend(problem: &Problem, lock: &Document, matching: &Matching) -> Option<Plan> {
-    let buses = match problem.soc.tam.architecture {
-        Architecture::Flexible | Architecture::Packet => Some(Vec::new()),
-        Architecture::Bus | Architecture::Rail => buses::keep(problem, lock, matching),
+    let buses = match problem.soc.tam.architecture.has_buses() {
+        false => Some(Vec::new()),
+        true => buses::keep(problem, lock, matching),
     };
     let mut problem = problem.clone();
     problem.model.segments.iter_mut().for_each(|segment| segment.splits = false);
@@ -137,6 +137,8 @@ impl Kept {
             let (entry, width) = (matching.tests[segment]?, widths[segment]?);
             let layout = PlannedTest { packets: None, ..entry.layout(width) };
             let fits = matching.unchanged[instance]
+                && check_codec(problem.soc, problem.tests[segment], &layout).is_ok()
+                && (layout.codec.is_plain() || problem.parts[segment].is_none())
                 && check_shifts(problem.soc, core, test, &layout).is_ok()
                 && !problem.modes_of(segment, &layout).is_empty();
             fits.then_some(layout).inspect(|layout| layouts.adopt(problem, segment, layout))

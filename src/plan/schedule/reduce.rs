@@ -57,7 +57,7 @@ impl Model {
     }
 
     /// Segments that shared their modes still do.
-    fn map_modes(&self, map: impl Fn(&[Mode]) -> Arc<[Mode]>) -> Self {
+    pub fn map_modes(&self, map: impl Fn(&[Mode]) -> Arc<[Mode]>) -> Self {
         let (mut model, mut mapped) = (self.clone(), HashMap::new());
         for (new, old) in model.segments.iter_mut().zip(&self.segments) {
             new.modes = mapped.entry(old.modes.as_ptr()).or_insert_with(|| map(&old.modes)).clone();

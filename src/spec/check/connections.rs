@@ -7,13 +7,16 @@ use index_vec::IndexVec;
 use super::clock_pins::{ClockPins, Sink};
 use super::constant::Constant;
 use super::instances::Instances;
+use super::names::{self, Scope};
 use super::pins::{PinUse, Pins};
 use super::ports::describe;
 use super::select::{self, Part};
-use crate::soc::{Core, CoreId, Driver, Link, Port, PortId, Role, Tap, Terminal, Wiring};
-use crate::spec::format::Connection;
+use crate::soc::{
+    BusId, Core, CoreId, Driver, FunctionalBus, Link, Port, PortId, Role, Tap, Terminal, Wiring,
+};
+use crate::spec::format::{self, Connection, Spec};
 use crate::spec::report::Report;
-use crate::spec::yaml::{At, Span};
+use crate::spec::yaml::Span;
 use crate::verilog::{Direction, Range};
 
 type Cores = IndexVec<CoreId, Option<Core>>;
@@ -31,13 +34,15 @@ enum Target<'a> {
     Port(Terminal, &'a Port, Part),
     Pin(&'a str, Option<Range>),
     Constant(&'a Constant),
+    /// Bits of a functional bus, or of what a driver gives it.
+    Bus(Terminal, Part),
 }
 
 impl End<'_> {
     /// `None` where it follows from the other end.
     fn width(&self) -> Option<u32> {
         match self.target {
-            Target::Port(_, _, part) => Some(part.width),
+            Target::Port(_, _, part) | Target::Bus(_, part) => Some(part.width),
             Target::Pin(_, select) => select.map(Range::width),
             Target::Constant(constant) => constant.size,
         }
@@ -60,7 +65,7 @@ struct Wirer<'a> {
 }
 
 pub(super) fn wire(
-    connections: &At<Vec<Connection>>,
+    Spec { connections, functional_buses, .. }: &Spec,
     instances: &Instances<'_>,
     cores: &Cores,
     report: &mut Report,
@@ -91,15 +96,66 @@ pub(super) fn wire(
             pairs.push(ends.and_then(|(from, to)| wirer.pair(from, to, report)));
         }
     }
-    let mut complete = connections.flaws == 0 && pairs.iter().all(Option::is_some);
+    let (mut buses, mut scope) = (IndexVec::new(), Scope::default());
+    for bus in functional_buses.iter() {
+        names::check("bus", &bus.name, report);
+        scope.claim("bus", &bus.name, bus.name.span, report);
+        let width = wirer.bus(buses.next_idx(), bus, &mut pairs, report).unwrap_or(1);
+        let (name, drivers) = (bus.name.value.clone(), bus.drivers.len() as u32);
+        buses.push(FunctionalBus { name, width, drivers });
+    }
+    let mut complete =
+        connections.flaws + functional_buses.flaws == 0 && pairs.iter().all(Option::is_some);
     for (from, to, width) in pairs.into_iter().flatten() {
         complete &= wirer.link(from, to, width, report).is_some();
     }
     // What a refused connection meant to join would look open.
-    complete.then(|| wirer.pins.close(wirer.links, instances, cores, report)).flatten()
+    let wiring = complete.then(|| wirer.pins.close(wirer.links, instances, cores, report))??;
+    Some(Wiring { buses, ..wiring })
 }
 
+/// Two ends that fit, and their width. `None` where they are at fault.
+type Pair<'a> = Option<(End<'a>, End<'a>, u32)>;
+
 impl<'a> Wirer<'a> {
+    /// Adds the pairs that make up a bus. Returns its width, which is its first driver's.
+    fn bus(
+        &mut self,
+        id: BusId,
+        bus: &'a format::FunctionalBus,
+        pairs: &mut Vec<Pair<'a>>,
+        report: &mut Report,
+    ) -> Option<u32> {
+        let inside = |text, span, terminal, offset, width| End {
+            text,
+            span,
+            target: Target::Bus(terminal, Part { offset, width }),
+        };
+        let mut width = None;
+        for (number, driver) in (0..).zip(&bus.drivers) {
+            let [data, enable] = [&driver.from, &driver.enable].map(|text| {
+                let end = self.end(text, text.span, Direction::Output, report)?;
+                if matches!(end.target, Target::Port(_, port, _) if matches!(port.role, Role::Data(_))) {
+                    return Some(end);
+                }
+                let message = format!("`{text}` cannot drive bus `{}`", bus.name);
+                report.refuse(text.span, "role_conflict", message, "name a core's wrapped output")
+            });
+            width = width.or(data.and_then(|data| data.width()));
+            let terminal = Terminal::BusDriver(id, number);
+            let parts = [(data, &**bus.name, Some(0), width), (enable, "enable", width, Some(1))];
+            pairs.extend(parts.map(|(from, text, offset, width)| {
+                self.pair(from?, inside(text, from?.span, terminal, offset?, width?), report)
+            }));
+        }
+        for to in &bus.to {
+            let from = inside(&bus.name, to.span, Terminal::Bus(id), 0, width?);
+            let to = self.end(to, to.span, Direction::Input, report);
+            pairs.push(to.and_then(|to| self.pair(from, to, report)));
+        }
+        width
+    }
+
     /// A pin, or bits of a port that has this `direction`.
     fn end(
         &mut self,
@@ -143,12 +199,7 @@ impl<'a> Wirer<'a> {
     }
 
     /// Checks that two ends fit, and records how they use pins. Returns them with their width.
-    fn pair(
-        &mut self,
-        from: End<'a>,
-        to: End<'a>,
-        report: &mut Report,
-    ) -> Option<(End<'a>, End<'a>, u32)> {
+    fn pair(&mut self, from: End<'a>, to: End<'a>, report: &mut Report) -> Pair<'a> {
         let (from, to) = if from.is_inout() { (to, from) } else { (from, to) };
         let (source, sink) = (from.text, to.text);
         match (from.target, to.target) {
@@ -174,6 +225,10 @@ impl<'a> Wirer<'a> {
                 );
                 return report.refuse(from.span, "wrapped_clock", message, help);
             }
+            (Target::Bus(..), Target::Port(_, port, _)) if port.role == Role::Clock => {
+                let message = format!("clock `{sink}` would come from bus `{source}`");
+                return report.refuse(to.span, "wrapped_clock", message, "connect it to a pin");
+            }
             _ => {}
         }
         if let Some((a, b)) = from.width().zip(to.width()).filter(|(a, b)| a != b) {
@@ -187,7 +242,7 @@ impl<'a> Wirer<'a> {
             match from.target {
                 Target::Pin(pin, _) => self.clock_pins.record(pin, sink, to.span, report)?,
                 Target::Constant(_) => sink.tie(to.span, report)?,
-                Target::Port(..) => {}
+                Target::Port(..) | Target::Bus(..) => {}
             }
         }
         let width = from.width().or(to.width()).unwrap_or(1);
@@ -206,7 +261,9 @@ impl<'a> Wirer<'a> {
 
     fn tap(&self, end: End<'_>, report: &mut Report) -> Option<Tap> {
         match end.target {
-            Target::Port(terminal, _, part) => Some(Tap { terminal, offset: part.offset }),
+            Target::Port(terminal, _, part) | Target::Bus(terminal, part) => {
+                Some(Tap { terminal, offset: part.offset })
+            }
             Target::Pin(name, select) => self.pins.tap(name, select, end.span, report),
             Target::Constant(_) => None,
         }

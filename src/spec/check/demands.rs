@@ -121,7 +121,8 @@ impl<'a> Demands<'a> {
     /// More cycles than any plan gives the tests of one instance.
     pub fn cycles(&self, core: &Core, scan_cells: u64) -> u64 {
         let cells = core.cell_counts();
-        let boundary = u64::from(cells.inputs.max(cells.outputs) + cells.bidirs);
+        let inputs = cells.inputs << u32::from(core.has_two_pattern_test());
+        let boundary = u64::from(inputs.max(cells.outputs) + cells.bidirs);
         // On a rail, every other instance may add a bypass register.
         let registers = self.chip.instances.list.len() as u64 + 2 * u64::from(limits::PIPELINE);
         let shifts = scan_cells + boundary + registers;

@@ -49,7 +49,7 @@ impl<'a> Instances<'a> {
                     scope.claim("instance", &name, span, report);
                 }
                 all.by_name.entry(name.clone()).or_insert(all.list.next_idx());
-                all.list.push(Instance { name, core: id });
+                all.list.push(Instance { name, core: id, neighbours: Default::default() });
                 all.spans.push(span);
             }
             all.of_core.push(first..all.list.len());

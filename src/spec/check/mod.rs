@@ -6,6 +6,7 @@
 mod bist;
 mod cells;
 mod clock_pins;
+mod compression;
 mod conflicts;
 mod connections;
 mod constant;
@@ -24,6 +25,7 @@ mod logic_bist;
 mod mega;
 mod module_names;
 pub(super) mod names;
+mod neighbours;
 mod packet;
 mod pins;
 mod ports;
@@ -36,6 +38,7 @@ mod self_testing;
 mod sources;
 mod tam;
 mod test;
+mod transparent;
 
 use index_vec::IndexVec;
 
@@ -90,8 +93,10 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let references = References { instances: &instances, cores: written };
     let conflicts = conflicts::pairs(spec, &references, report);
     let rules = rules::check(spec, tam, &references, report);
+    let transparent = transparent::check(spec, &instances, report);
+    let compression = compression::check(spec, &references, report);
     let cells = cells::check(&spec.cells, &sources, report);
-    let wiring = connections::wire(&spec.connections, &instances, &cores, report);
+    let wiring = connections::wire(spec, &instances, &cores, report);
     let jtag = spec.jtag.as_ref().map(|jtag| jtag::check(jtag, wiring.as_ref(), report));
 
     let is_untested = |core: &&At<Core>| {
@@ -106,11 +111,13 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         report.add(first.name.span, Diagnostic::note("no_tests", message));
     }
     spec.version?;
-    let soc = Soc {
+    let mut soc = Soc {
         tester_frequency: tester,
         name: spec.name.as_ref()?.value.clone(),
         origin,
         tam: tam?,
+        transparent: transparent?,
+        compression: compression?,
         jtag,
         power_limit,
         cores: all(cores)?,
@@ -120,6 +127,7 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         wiring: wiring?,
         cells: cells?,
     };
+    neighbours::share(written, &mut soc, report);
     packet::ports(spec, &soc, report).map(|()| soc)
 }
 

@@ -169,7 +169,7 @@ impl<'a> Pins<'a> {
                 }
             }
         }
-        (!report.has_errors()).then_some(Wiring { pins, links })
+        (!report.has_errors()).then_some(Wiring { pins, buses: IndexVec::new(), links })
     }
 }
 

@@ -226,7 +226,10 @@ impl<'a> Ports<'a> {
         let safe = options.safe.as_ref().and_then(|safe| {
             Constant::read(safe, report)?.bits(port.width(), &format!("port `{name}`"), report)
         });
-        self.set_role(id, Role::Data(CellOptions { safe, update: options.update }));
+        self.set_role(
+            id,
+            Role::Data(CellOptions { safe, update: options.update, styles: Vec::new() }),
+        );
         Some(())
     }
 

@@ -76,12 +76,16 @@ pub(super) fn within(
 
 /// The rates of a core, among which are those that its tests need.
 pub(super) fn of_core(core: &Core, chip: &Chip<'_>, report: &mut Report) -> Option<Rates> {
-    let Some(range) = &core.scan_frequency else { return Some(ANY) };
+    // A slower launch would not be at speed, and a faster one would not be at a known speed.
+    let launches =
+        core.clock_domains.is_none() && core.tests.iter().any(|test| test.is_two_pattern());
+    let allowed = |rates| if launches { Rate::TESTER..=Rate::TESTER } else { rates };
+    let Some(range) = &core.scan_frequency else { return Some(allowed(ANY)) };
     let name = &core.name;
     let rates = within(range, &format!("core `{name}`"), ANY, chip.tester, report)?;
     let (tam, tester) = (chip.tam?, chip.tester?);
     if rates.contains(&Rate::TESTER) {
-        return Some(rates);
+        return Some(allowed(rates));
     }
     let setting = if *rates.end() < Rate::TESTER {
         format!("slowest: {}", rates.end().divider())
@@ -97,8 +101,10 @@ pub(super) fn of_core(core: &Core, chip: &Chip<'_>, report: &mut Report) -> Opti
         )
     } else if core.tests.iter().any(|test| test.random_patterns.is_some()) {
         ("at which `random_patterns` shift", "widen the range, or remove that test".into())
-    } else if tam.architecture == Architecture::Flexible {
-        ("the one rate of a flexible TAM", format!("use a `bus` or `rail` TAM with `{setting}`"))
+    } else if launches {
+        ("at which a two-pattern test launches", "widen the range, or remove that test".into())
+    } else if matches!(tam.architecture, Architecture::Flexible | Architecture::Transparent) {
+        ("the one rate of this TAM", format!("use a `bus` or `rail` TAM with `{setting}`"))
     } else if tam.packet.is_some() && (*rates.end() < tam.slowest || *rates.start() > Rate::TESTER)
     {
         let help = match rates.end().divider().ilog2() {

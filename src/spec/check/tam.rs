@@ -3,7 +3,7 @@
 use super::packet;
 use super::rates::exponent;
 use crate::diagnostic::Diagnostic;
-use crate::soc::{Architecture, Tam};
+use crate::soc::Tam;
 use crate::spec::format;
 use crate::spec::report::Report;
 use crate::spec::yaml::At;
@@ -31,22 +31,22 @@ pub(super) fn check(written: &format::Tam, report: &mut Report) -> Option<Tam> {
         converter_flip_flops,
         packet: packet?,
     };
-    if matches!(architecture, Architecture::Flexible | Architecture::Packet) {
+    if !architecture.has_buses() {
         let given = keys.iter().filter_map(|(key, value)| Some((*key, value.as_ref()?.span)));
         let (names, spans): (Vec<_>, Vec<_>) = given.unzip();
         if let Some(&span) = spans.first() {
             let names = names.join("`, `");
             let (kind, help) = match plain.packet {
                 None => (
-                    "flexible TAM runs at the tester's rate",
+                    "TAM runs at the tester's rate",
                     "for other rates, use the architecture `bus` or `rail`",
                 ),
                 Some(_) => (
-                    "packet TAM has no wires",
+                    "TAM has no wires",
                     "for other rates, give `packet` a `rate` or `divider_bits`",
                 ),
             };
-            let message = format!("a {kind}, and ignores `{names}`");
+            let message = format!("a {} {kind}, and ignores `{names}`", architecture.name());
             report.add(span, Diagnostic::note("ignored_key", message).help(help));
         }
         let slowest = Rate(-plain.packet.map_or(0, |bus| bus.divider_bits as i8));

@@ -92,7 +92,8 @@ pub(super) fn check(
         }
         let failures = failures::curve(kind, probability, detection, report).unwrap_or_default();
         let (name, power) = (test.name.value.clone(), power.unwrap_or_default());
-        let test = Test { failures, ..Test::new(name, power, kind) };
+        let is_two_pattern = matches!(kind, TestKind::Scan { .. }) && test.is_two_pattern();
+        let test = Test { failures, is_two_pattern, ..Test::new(name, power, kind) };
         demands.power(&test, span, report);
         tests.push(test);
     }
@@ -158,11 +159,15 @@ fn with_domains(
 ) -> Option<TestKind> {
     let name = &core.name;
     let (span, message, help) = match (kind, &core.clock_domains, &test.launch, &test.scan) {
-        (TestKind::Scan { .. }, None, Some(launch), _) if core.flaws == 0 => (
-            launch.span,
-            format!("core `{name}` has no clock domains to launch in"),
-            "give it `clock_domains` with their frequencies, even just one, or remove `launch`",
-        ),
+        (TestKind::Scan { .. }, None, Some(launch), _)
+            if core.flaws == 0 && matches!(launch.value, format::Launch::LastShift) =>
+        {
+            (
+                launch.span,
+                format!("core `{name}` has no clock domains, so its last shift cannot launch"),
+                "give it `clock_domains` with their frequencies, even just one, or use `broadside`",
+            )
+        }
         (TestKind::Scan { uses_chains: false, .. }, Some(_), _, Some(scan)) => (
             scan.span,
             format!("core `{name}` has clock domains, so a test cannot leave its chains out"),

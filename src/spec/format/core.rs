@@ -5,9 +5,11 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, SelfTesting, Text, signals,
+    ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, SelfTesting, Text, Wrapping,
+    signals,
 };
 use crate::gf2::{Form, Polynomial};
+use crate::soc::SecondVector;
 use crate::spec::limits;
 use crate::spec::yaml::At;
 
@@ -83,6 +85,10 @@ pub(in crate::spec) struct Core {
     /// Generates the core as a block that tests itself with its own registers.
     pub self_testing: Option<At<SelfTesting>>,
 
+    /// `light` leaves out the cells that its neighbours' can stand in for; `auto` does if that saves most.
+    pub wrapper: Option<At<Wrapping>>,
+    /// Where its inputs get the second vector of a two-pattern test. From `producers` by default.
+    pub second_vector: Option<At<SecondVector>>,
     /// Options of boundary cells, by port. A core by counts has `data_in` and `data_out`.
     #[serde(default)]
     pub ports: IndexMap<Text, PortOptions>,
@@ -230,7 +236,7 @@ pub(in crate::spec) struct Test {
     pub stil: Option<Text>,
     /// With `patterns`: `false` shifts only the boundary cells.
     pub scan: Option<At<bool>>,
-    /// With `patterns` and `clock_domains`: what launches a transition at speed. By default nothing.
+    /// With `patterns`: what launches a transition. By default nothing. `last_shift` needs `clock_domains`.
     pub launch: Option<At<Launch>>,
     /// The core's own self-test, which runs for this many cycles.
     #[schemars(range(min = 1, max = limits::CYCLES.most))]
@@ -250,6 +256,13 @@ pub(in crate::spec) struct Test {
     pub defect_probability: Option<At<Decimal>>,
     /// With `patterns`: how soon it fails, if it does. By default every pattern is as likely.
     pub detection: Option<At<Vec<At<Detection>>>>,
+}
+
+impl Test {
+    /// Of a core with no clock domains.
+    pub fn is_two_pattern(&self) -> bool {
+        self.launch.is_some()
+    }
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]

@@ -4,6 +4,7 @@
 //! To add a key, add a field here and give it its meaning in `check/`. Wrap a value in [`At`] if
 //! an error may have to point at it.
 
+mod access;
 mod clocking;
 mod core;
 mod jtag;
@@ -16,6 +17,7 @@ use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 
+pub(super) use self::access::*;
 pub(super) use self::clocking::*;
 pub(super) use self::core::*;
 pub(super) use self::jtag::*;
@@ -106,6 +108,11 @@ pub(super) struct Spec {
     /// Functional wiring. What it leaves open becomes a pin of the chip.
     #[serde(default)]
     pub connections: At<Vec<Connection>>,
+    /// Functional wiring with several drivers.
+    #[serde(default)]
+    pub functional_buses: At<Vec<FunctionalBus>>,
+    /// Lets the planner compress the stimuli of generated patterns.
+    pub compression: Option<At<Compression>>,
     /// Library cells to use in place of the generated ones.
     #[serde(default)]
     pub cells: Cells,
@@ -137,6 +144,8 @@ pub(super) struct Tam {
     pub converter_flip_flops: Option<u64>,
     /// The bus of a packet TAM.
     pub packet: Option<At<Packet>>,
+    /// What a transparent TAM may add.
+    pub transparent: Option<At<Transparent>>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

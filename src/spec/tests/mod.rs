@@ -162,7 +162,10 @@ fn rtl_ports_get_their_roles() {
     assert_eq!(port(core, "tm").role, Role::TestMode(Level::High));
     assert_eq!(port(core, "wsi").outer_name.as_str(), "core_core_wsi");
     let safe = Some((0..8).map(|bit| bit % 7 == 0).collect());
-    assert_eq!(port(core, "q").role, Role::Data(CellOptions { safe, update: true }));
+    assert_eq!(
+        port(core, "q").role,
+        Role::Data(CellOptions { safe, update: true, styles: Vec::new() })
+    );
     let ends = core.chains.iter().map(|c| (c.input.offset, c.output.offset, c.edge)).collect_vec();
     assert_eq!(ends, [(1, 1, Edge::Rising), (0, 0, Edge::Falling)]);
     let gate = &soc.cells[&CellKind::ClockGate];
