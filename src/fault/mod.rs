@@ -8,11 +8,13 @@ mod queue;
 mod simulate;
 #[cfg(test)]
 mod tests;
+mod wired;
 
-pub(crate) use atpg::{Fill, Status, TestSet};
+pub(crate) use atpg::{Cube, Cubes, Fill, Status, TestSet, TopUp};
 pub(crate) use list::{Fault, Site};
 pub(crate) use patterns::{Layout, Patterns, RandomPatterns};
 pub(crate) use simulate::Vector;
+pub(crate) use wired::{Cycle, Wired, WiredTest};
 
 use crate::netlist::{Chains, Controls, Netlist};
 use circuit::{Circuit, Literal, Target};

@@ -3,6 +3,7 @@
 //! A register's polynomial is its characteristic polynomial in both forms: with `x^4 + x + 1`, any
 //! one bit obeys `a[t+4] = a[t+1] ^ a[t]`. A step moves every bit up, away from bit 0.
 
+pub(crate) mod linear;
 mod polynomial;
 mod register;
 mod residue;
@@ -34,7 +35,7 @@ pub(crate) enum Form {
 }
 
 /// The feedback of an LFSR or a MISR. Its width is the polynomial's degree.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Feedback {
     pub polynomial: Polynomial,
     pub form: Form,

@@ -9,7 +9,7 @@ use super::residue::{Modulus, Residue};
 use super::table;
 
 /// A polynomial of degree 2 to 256 with a constant term.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Polynomial(Vec<u32>);
 
 impl Polynomial {
@@ -18,6 +18,28 @@ impl Polynomial {
     /// The default polynomial of a degree, or `None` outside [`Self::DEGREES`].
     pub fn primitive(degree: u32) -> Option<Self> {
         table::default_exponents(degree).map(Self)
+    }
+
+    /// The primitive pentanomials of a degree, and then its heptanomials, the lowest exponents first.
+    pub fn sparse_primitives(degree: u32) -> impl Iterator<Item = Self> {
+        let middles = [3, 5].into_iter().flat_map(move |terms| {
+            (1..degree).flat_map(move |top| {
+                (1..top).rev().combinations(terms - 1).map(move |rest| [vec![top], rest].concat())
+            })
+        });
+        let all = middles.map(move |middle| Self([vec![degree], middle, vec![0]].concat()));
+        all.filter(Self::is_primitive)
+    }
+
+    /// That of a [cellular automaton](super::linear::Recurrence::cellular), if it has a constant term.
+    pub fn of_automaton(rules: &[bool]) -> Option<Self> {
+        let (mut before, mut last) = (BigUint::ZERO, BigUint::from(1u8));
+        for &rule in rules {
+            let next = (&last << 1) ^ before ^ if rule { &last } else { &BigUint::ZERO };
+            before = std::mem::replace(&mut last, next);
+        }
+        let exponents = (0..=rules.len() as u32).rev().filter(|&it| last.bit(it.into()));
+        last.bit(0).then(|| Self(exponents.collect()))
     }
 
     pub fn degree(&self) -> u32 {

@@ -81,6 +81,27 @@ impl<'a> Packer<'a> {
         patterns
     }
 
+    /// Changes `patterns` so that they detect what they can of `wishes`, and still all other targets.
+    pub fn enrich(mut self, patterns: &Vec<Vec<bool>>, mut wishes: Vec<u32>) -> Vec<Vec<bool>> {
+        let mut keepers = simulate(self.circuit, self.targets, patterns, 1, Vector::fastest());
+        wishes.iter().for_each(|&wish| keepers[wish as usize].first = None);
+        let mut duties = vec![Vec::new(); patterns.len()];
+        for (target, keeper) in keepers.iter().enumerate() {
+            keeper.first.into_iter().for_each(|first| duties[first as usize].push(target));
+        }
+        self.start_round();
+        for (pattern, duty) in patterns.iter().zip(duties) {
+            self.search.start(pattern);
+            for target in duty.into_iter().filter(|&target| self.is_live[target]) {
+                assert!(self.search.keep(&self.targets[target]), "it was simulated");
+            }
+            wishes.retain(|&target| self.is_live[target as usize]);
+            self.take_on(&wishes);
+            self.finish_pattern();
+        }
+        self.patterns
+    }
+
     /// Simulating a node takes about half as long as a step of the search.
     fn steps(&self) -> u64 {
         self.search.steps() + self.simulated * self.circuit.nodes.len() as u64 / 2

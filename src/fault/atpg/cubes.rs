@@ -24,10 +24,7 @@ pub(super) fn relax(
     for (target, detection) in targets.iter().zip(detections) {
         detection.first.into_iter().for_each(|first| duties[first as usize].push(target));
     }
-    let mut pattern = Pattern::new(circuit);
-    let mut needed = Marks::new(circuit.nodes.len());
-    let mut queue = Queue::new(circuit.nodes.len());
-    let last = circuit.nodes.len() - 1;
+    let (mut pattern, mut tracer) = (Pattern::new(circuit), Tracer::new(circuit, guide));
     let mut cubes = Vec::new();
     for (bits, duty) in patterns.iter().zip(duties).filter(|(_, duty)| !duty.is_empty()) {
         pattern.load(bits);
@@ -35,6 +32,31 @@ pub(super) fn relax(
         for target in duty {
             assert!(pattern.explain(target, &mut needs), "it was simulated");
         }
+        let mut cube = vec![None; bits.len()];
+        tracer.trace(&pattern, needs).into_iter().for_each(|bit| cube[bit] = Some(bits[bit]));
+        cubes.push(cube);
+    }
+    cubes
+}
+
+/// Follows values back to the bits of a pattern.
+pub(super) struct Tracer<'a> {
+    circuit: &'a Circuit,
+    guide: &'a Guide,
+    needed: Marks,
+    queue: Queue,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(circuit: &'a Circuit, guide: &'a Guide) -> Self {
+        let nodes = circuit.nodes.len();
+        Self { circuit, guide, needed: Marks::new(nodes), queue: Queue::new(nodes) }
+    }
+
+    /// Bits of `pattern` that settle all of `needs`.
+    pub fn trace(&mut self, pattern: &Pattern, mut needs: Vec<Literal>) -> Vec<usize> {
+        let Self { circuit, guide, needed, queue } = self;
+        let (last, mut bits) = (circuit.nodes.len() - 1, Vec::new());
         // From the outputs back, so that a choice can favour a value that is needed anyway.
         needed.clear();
         queue.start(0);
@@ -42,8 +64,9 @@ pub(super) fn relax(
             for need in needs.drain(..).filter(|need| needed.insert(need.node())) {
                 queue.push(last - need.node());
             }
-            let Some(place) = queue.pop() else { break };
+            let Some(place) = queue.pop() else { return bits };
             let Node { kind, a, b } = circuit.nodes[last - place];
+            bits.extend((last - place).checked_sub(1).filter(|_| kind == Kind::Source));
             let low =
                 [a, b].into_iter().filter(|&input| kind == Kind::And && !pattern.holds(input));
             match low.min_by_key(|&input| (!needed.has(input.node()), guide.cost(!input))) {
@@ -51,11 +74,7 @@ pub(super) fn relax(
                 None => needs.extend([a, if kind == Kind::Output { Literal::TRUE } else { b }]),
             }
         }
-        cubes.push(
-            bits.iter().zip(1..).map(|(&bit, node)| needed.has(node).then_some(bit)).collect(),
-        );
     }
-    cubes
 }
 
 impl Fill {

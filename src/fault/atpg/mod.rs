@@ -12,8 +12,11 @@ mod sat;
 mod search;
 #[cfg(test)]
 mod tests;
+mod top_up;
 
 use itertools::Itertools;
+
+pub(crate) use top_up::{Cube, Cubes, TopUp};
 
 use super::{ScanTest, Vector, list};
 use crate::random::Random;

@@ -8,7 +8,7 @@ mod unroll;
 
 use std::ops::{BitXor, Not};
 
-pub(super) use unroll::unroll;
+pub(super) use unroll::{unroll, unroll_wired};
 
 /// A node, or its complement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -4,11 +4,14 @@
 //! are used, a second frame shows the falling-edge flip-flops what the others have just taken. A
 //! fault has a target in each frame: unless the first detects it, the second starts unharmed.
 
+mod wired;
+
 use std::ops::Not;
 
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+pub(in crate::fault) use self::wired::unroll_wired;
 use super::draft::Draft;
 use super::{Circuit, Literal, Target};
 use crate::fault::{Fault, FaultModel, Layout, Site};
