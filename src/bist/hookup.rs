@@ -44,6 +44,8 @@ pub(crate) struct Hookup {
     /// Sorted.
     pub slots: Vec<Slot>,
     pub is_per_clock: bool,
+    /// Whether a flip-flop acts on the falling edge, as the source then does.
+    pub has_falling_edge: bool,
 }
 
 /// One of the cores under test.
@@ -78,6 +80,7 @@ impl Hookup {
             },
             slots: Vec::new(),
             is_per_clock: options.is_per_clock(),
+            has_falling_edge: netlists.iter().flat_map(|it| &it.flip_flops).any(|it| !it.clock.active),
             members,
         };
         let mut slots = Vec::new();

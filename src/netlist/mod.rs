@@ -1,5 +1,6 @@
 //! Gate-level cores: one flat netlist, its rule check, scan insertion and its Verilog.
 
+mod bypass;
 mod controls;
 mod edit;
 mod prepare;
@@ -15,7 +16,7 @@ use index_vec::{IndexVec, define_index_type};
 pub(crate) use controls::Controls;
 pub(crate) use edit::Names;
 pub(crate) use scan::Chains;
-pub(crate) use write::ScanPorts;
+pub(crate) use write::{ScanPorts, Scanned};
 
 use crate::source::{Location, Source};
 use crate::verilog::{self, Direction, ParameterValue};

@@ -14,6 +14,7 @@ pub(super) enum Cell {
     /// Whether it follows a rising-edge flip-flop, and so is transparent while the clock is low.
     LockupLatch(bool),
     ClockMux,
+    ClockGate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,6 +58,12 @@ struct ClockMux<'a> {
     name: &'a str,
 }
 
+#[derive(Template)]
+#[template(path = "clock_gate.v")]
+struct ClockGate<'a> {
+    name: &'a str,
+}
+
 impl Cell {
     /// What a spec calls it, if it can map it to a library cell. Their ports have the same names.
     pub fn kind(self) -> Option<CellKind> {
@@ -66,6 +73,7 @@ impl Cell {
             }
             Self::LockupLatch(true) => Some(CellKind::LockupLatch),
             Self::ClockMux => Some(CellKind::ClockMux),
+            Self::ClockGate => Some(CellKind::ClockGate),
             Self::Latch(_) | Self::LockupLatch(false) => None,
         }
     }
@@ -77,6 +85,7 @@ impl Cell {
             Self::LockupLatch(true) => format!("{core}_lockup_latch"),
             Self::LockupLatch(false) => format!("{core}_lockup_latch_high"),
             Self::ClockMux => format!("{core}_clock_mux"),
+            Self::ClockGate => format!("{core}_clock_gate"),
         }
     }
 
@@ -90,6 +99,7 @@ impl Cell {
                 Module::render(name, &Latch { name, shape, is_lockup: true })
             }
             Self::ClockMux => Module::render(name, &ClockMux { name }),
+            Self::ClockGate => Module::render(name, &ClockGate { name }),
         }
     }
 }

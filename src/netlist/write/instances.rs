@@ -5,14 +5,15 @@ use itertools::Itertools;
 use super::cells::{Cell, Shape};
 use super::text::Section;
 use super::{Writer, ident};
-use crate::netlist::{Control, FlipFlopId, Register};
+use crate::netlist::{Control, FlipFlopId, NetId, Register};
 use crate::verilog::{Expr, Ident, Net, ParameterValue};
 
 impl Writer<'_> {
     pub(super) fn others(&mut self) -> Section {
         let mut section = Section::new("What is not scanned");
         for latch in &self.netlist.latches {
-            self.register(&mut section, Cell::Latch(Shape::of(latch)), latch, Vec::new());
+            let clock = self.net(latch.clock.net);
+            self.register(&mut section, Cell::Latch(Shape::of(latch)), latch, clock, Vec::new());
         }
         for black_box in &self.netlist.black_boxes {
             let parameters = black_box.parameters.iter().map(|(name, value)| (ident(name), value));
@@ -25,17 +26,19 @@ impl Writer<'_> {
         section
     }
 
-    pub(super) fn chain(&mut self, index: u32, chain: &[FlipFlopId], scan: &[Net; 3]) -> Section {
+    pub(super) fn chain(&mut self, index: u32, chain: &[FlipFlopId], scan: &[Net; 3], gate: Option<(&Net, u32)>) -> Section {
         let netlist = self.netlist;
         let mut section = Section::new(&format!("Chain {index}, of length {}", chain.len()));
         let mut data = scan[1].bit(index);
         for (place, &id) in chain.iter().enumerate() {
             let register = &netlist.flip_flops[id];
             let shifting = vec![("scan_enable", scan[0].all()), ("scan_in", data)];
+            let clock = self.clock(&mut section, register.clock.net, gate);
             self.register(
                 &mut section,
                 Cell::ScanFlipFlop(Shape::of(register)),
                 register,
+                clock,
                 shifting,
             );
             data = self.net(register.q);
@@ -51,15 +54,30 @@ impl Writer<'_> {
         section
     }
 
+    /// `clock`, behind the gate of one bit of an enable if there is one.
+    fn clock(&mut self, section: &mut Section, clock: NetId, gate: Option<(&Net, u32)>) -> Expr {
+        let Some((enable, bit)) = gate else { return self.net(clock) };
+        if !self.gated.contains_key(&(bit, clock)) {
+            let name = format!("{}_gated_{bit}", self.netlist.nets[clock].name);
+            let gated = self.wire(&name);
+            let connections =
+                vec![("clk", self.net(clock)), ("enable", enable.bit(bit)), ("clk_out", gated.clone())];
+            self.place(section, Cell::ClockGate, &name, connections);
+            self.gated.insert((bit, clock), gated);
+        }
+        self.gated[&(bit, clock)].clone()
+    }
+
     fn register(
         &mut self,
         section: &mut Section,
         cell: Cell,
         register: &Register,
+        clock: Expr,
         more: Vec<(&str, Expr)>,
     ) {
         let low = |Control { net, active }| if active { !self.net(net) } else { self.net(net) };
-        let mut connections = vec![("clk", self.net(register.clock.net))];
+        let mut connections = vec![("clk", clock)];
         connections.extend(register.reset.map(|reset| ("rst_n", low(reset))));
         connections.extend(register.set.map(|set| ("set_n", low(set))));
         connections.extend(more);

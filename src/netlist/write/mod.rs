@@ -4,7 +4,7 @@ mod cells;
 mod instances;
 mod text;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use index_vec::IndexVec;
 
@@ -36,6 +36,17 @@ impl ScanPorts {
     }
 }
 
+/// A scanned core, with its ports as its module names them.
+pub(crate) struct Scanned {
+    pub modules: Vec<Module>,
+    /// One for each port of the netlist.
+    pub ports: Vec<Net>,
+    /// The scan enable, input and output, if it has chains.
+    pub scan: Option<[Net; 3]>,
+    /// A bit for each clock gate, if it has any.
+    pub clock_enable: Option<Net>,
+}
+
 impl Netlist {
     /// Refuses what [`Self::scanned`] could not write.
     pub fn check_writable(&self) -> Result<(), Diagnostic> {
@@ -52,6 +63,17 @@ impl Netlist {
     /// The module `name`, which is a simple identifier, and then the cells that it uses and that are not
     /// in `library`, whose names start with it. The netlist must have been [`Self::prepared`].
     pub fn scanned(&self, name: &str, chains: &Chains, library: &LibraryCells) -> Vec<Module> {
+        self.scanned_with_gates(name, chains, &[], library).modules
+    }
+
+    /// The same with gated clocks. `gates` has the number of each chain's enable, rising, or is empty.
+    pub fn scanned_with_gates(
+        &self,
+        name: &str,
+        chains: &Chains,
+        gates: &[u32],
+        library: &LibraryCells,
+    ) -> Scanned {
         let mut writer = Writer {
             library,
             netlist: self,
@@ -60,13 +82,20 @@ impl Netlist {
             nets: self.per_net(None),
             wires: Vec::new(),
             cells: BTreeSet::new(),
+            gated: HashMap::new(),
         };
         writer.names.take(name);
-        let (ports, own, scan) = writer.ports(chains);
+        let (mut ports, own, scan) = writer.ports(chains);
+        let clock_enable = gates.last().map(|last| {
+            let net = Net { name: writer.fresh("clock_enable"), range: Some(Range::of_width(last + 1)) };
+            ports.add(Direction::Input, net.name.clone(), net.range, false);
+            net
+        });
         let unread = writer.declare_nets(&own, chains);
         let mut sections = vec![writer.logic(), writer.others()];
         for (index, chain) in chains.0.iter().enumerate() {
-            sections.push(writer.chain(index as u32, chain, &scan));
+            let gate = clock_enable.as_ref().map(|enable| (enable, gates[index]));
+            sections.push(writer.chain(index as u32, chain, &scan, gate));
         }
         sections.extend([writer.outputs(&own), writer.sink(unread)]);
         sections.retain(|section| !section.is_empty());
@@ -74,7 +103,8 @@ impl Netlist {
         let description = describe(self, chains, &scan);
         let view = View { name, description, ports, wires: writer.wires, sections };
         let cells = writer.cells.into_iter().map(|cell| cell.module(name));
-        [Module::render(name, &view)].into_iter().chain(cells).collect()
+        let modules = [Module::render(name, &view)].into_iter().chain(cells).collect();
+        Scanned { modules, ports: own, scan: (!chains.0.is_empty()).then_some(scan), clock_enable }
     }
 }
 
@@ -106,6 +136,8 @@ struct Writer<'a> {
     nets: IndexVec<NetId, Option<Expr>>,
     wires: Vec<String>,
     cells: BTreeSet<Cell>,
+    /// What the gate of each enable makes of each clock.
+    gated: HashMap<(u32, NetId), Expr>,
 }
 
 impl Writer<'_> {
