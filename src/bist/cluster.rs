@@ -83,7 +83,8 @@ impl Hypergraph {
         for places in places.chunk_by(|a, b| a == b) {
             let (mut pull, mut is_met) = (vec![0; chain_of.len()], vec![false; self.edges.len()]);
             for &chain in places {
-                let drawn = free.iter().position_max_by_key(|&it| (pull[it], self.edges_of[it].len()));
+                let drawn =
+                    free.iter().position_max_by_key(|&it| (pull[it], self.edges_of[it].len()));
                 let cell = free.swap_remove(drawn.unwrap_or(0));
                 chain_of[cell] = chain;
                 for &edge in &self.edges_of[cell] {
@@ -123,7 +124,8 @@ impl Hypergraph {
             let from = random.below(count);
             let place = random.below(members[from].len());
             let cell = members[from][place];
-            let Some(&edge) = self.edges_of[cell].get(random.below(self.edges_of[cell].len())) else {
+            let Some(&edge) = self.edges_of[cell].get(random.below(self.edges_of[cell].len()))
+            else {
                 continue;
             };
             let to = chain_of[self.edges[edge][random.below(self.edges[edge].len())]];

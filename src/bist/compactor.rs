@@ -37,11 +37,13 @@ pub(super) fn signatures(
     checks: &[(usize, u64)],
 ) -> Vec<Vec<Bits>> {
     let (source, recurrence) = (Source::new(hookup, program), Recurrence::of(misr));
-    let (width, round) = (misr.width() as usize, recurrence.matrix().power(1 + hookup.shifts as u64));
+    let (width, round) =
+        (misr.width() as usize, recurrence.matrix().power(1 + hookup.shifts as u64));
     let columns = hookup.members.iter().map(|member| columns(member, width)).collect_vec();
     let mut registers = vec![(Bits::default(), Vec::new()); hookup.members.len()];
     for (index, session) in program.sessions.iter().enumerate() {
-        let patterns = Gated { hookup, patterns: &source.patterns(session), chains: session.chains };
+        let patterns =
+            Gated { hookup, patterns: &source.patterns(session), chains: session.chains };
         test.respond(&patterns, |group, mut responses| {
             let applied = session.applied(64 * group);
             for ((member, columns), (state, taken)) in
@@ -81,7 +83,8 @@ fn divide(
     }
     for shift in 0..shifts {
         recurrence.step(&mut stages);
-        for (chain, column) in member.chains.iter().zip(columns).filter(|(it, _)| shift < it.len()) {
+        for (chain, column) in member.chains.iter().zip(columns).filter(|(it, _)| shift < it.len())
+        {
             enter(&mut stages, chain[chain.len() - 1 - shift], column);
         }
     }

@@ -46,7 +46,8 @@ impl Search<'_> {
         let ways = ways.iter().map(|way| (price(way), *way)).sorted_by_key(|(price, _)| *price);
         let open = open.iter().map(|(_, ways)| *ways).collect_vec();
         for (price, (session, more)) in ways {
-            if self.best.as_ref().is_some_and(|best| spent + price >= best.0 || self.steps > STEPS) {
+            if self.best.as_ref().is_some_and(|best| spent + price >= best.0 || self.steps > STEPS)
+            {
                 return;
             }
             let before = chains[session];

@@ -42,11 +42,17 @@ pub(super) fn plan(source: &Source, test: &WiredTest, sessions: &[Session]) -> V
     (0..PASSES).for_each(|_| planner.prune(&faults));
     let has_chains = source.hookup.chains > 0;
     let used = sessions.iter().zip(planner.chains).filter(|(_, chains)| !chains.is_zero());
-    used.map(|(it, chains)| Session { chains: has_chains.then_some(chains), ..it.clone() }).collect()
+    used.map(|(it, chains)| Session { chains: has_chains.then_some(chains), ..it.clone() })
+        .collect()
 }
 
 impl Planner<'_> {
-    fn firsts(&self, faults: &[usize], patterns: &dyn Patterns, chains: Option<Bits>) -> Vec<Option<u64>> {
+    fn firsts(
+        &self,
+        faults: &[usize],
+        patterns: &dyn Patterns,
+        chains: Option<Bits>,
+    ) -> Vec<Option<u64>> {
         self.test.firsts(faults, &Gated { hookup: self.source.hookup, patterns, chains })
     }
 
@@ -71,9 +77,11 @@ impl Planner<'_> {
     /// Gives the faults that the sessions detect with all their chains, and now with fewer.
     fn cover(&mut self) -> Vec<usize> {
         let (hookup, all) = (self.source.hookup, self.test.all_faults());
-        let sightings = self.sightings(all.clone(), (0..self.sessions.len()).map(|it| (it, None)), SIGHTINGS);
+        let sightings =
+            self.sightings(all.clone(), (0..self.sessions.len()).map(|it| (it, None)), SIGHTINGS);
         let mut faults = all.into_iter().filter(|&it| !sightings[it].is_empty()).collect_vec();
-        faults.sort_by_key(|&it| (sightings[it].len(), Reverse(sightings[it].last().map(|it| it.0))));
+        faults
+            .sort_by_key(|&it| (sightings[it].len(), Reverse(sightings[it].last().map(|it| it.0))));
 
         let top_up = TopUp::new(self.test, &[], 0, 1);
         let (mut finder, slots) = (top_up.cubes(), hookup.slots.len());
@@ -94,10 +102,17 @@ impl Planner<'_> {
             for asked in asked.chunk_by(|a, b| a.0 == b.0) {
                 let (session, index) = asked[0].0;
                 let patterns = &self.source.patterns(&self.sessions[session]);
-                finder.load(&pattern(&Gated { hookup, patterns, chains: None }, index, slots + hookup.chains));
+                finder.load(&pattern(
+                    &Gated { hookup, patterns, chains: None },
+                    index,
+                    slots + hookup.chains,
+                ));
                 for &(_, place) in asked {
                     let chain = |(bit, _): (usize, bool)| {
-                        hookup.slots.get(bit).map_or_else(|| bit - slots, |it| it.channel.min(hookup.chains))
+                        hookup
+                            .slots
+                            .get(bit)
+                            .map_or_else(|| bit - slots, |it| it.channel.min(hookup.chains))
                     };
                     let chains = finder.needed(batch[place]).into_iter().map(chain);
                     needs[place].push((session, chains.chain([hookup.chains]).collect()));
@@ -106,7 +121,8 @@ impl Planner<'_> {
             let before = self.chains.clone();
             cover::extend(&mut self.chains, &needs, &self.weights);
             // A way holds whatever other chains run, but what was caught in passing may be lost again.
-            let changed = (0..before.len()).filter(|&it| before[it] != self.chains[it]).collect_vec();
+            let changed =
+                (0..before.len()).filter(|&it| before[it] != self.chains[it]).collect_vec();
             for holder in &mut holders {
                 holder.take_if(|session| changed.contains(session));
             }

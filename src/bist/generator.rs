@@ -33,7 +33,11 @@ pub(crate) type Shifter = Vec<Vec<usize>>;
 
 impl Generator {
     /// One with a period of 2^`width` - 1.
-    pub(super) fn new(width: u32, options: &Options, random: &mut Random) -> Result<Self, Diagnostic> {
+    pub(super) fn new(
+        width: u32,
+        options: &Options,
+        random: &mut Random,
+    ) -> Result<Self, Diagnostic> {
         let width = options.width.unwrap_or(width);
         if options.generator == Some(GeneratorKind::Cellular) {
             loop {
@@ -45,7 +49,9 @@ impl Generator {
         }
         let polynomial = options.polynomial()?.or(Polynomial::primitive(width));
         let form = options.form.unwrap_or_default();
-        Ok(Self::Lfsr(polynomial.map(|polynomial| Feedback { polynomial, form }).into_iter().collect()))
+        Ok(Self::Lfsr(
+            polynomial.map(|polynomial| Feedback { polynomial, form }).into_iter().collect(),
+        ))
     }
 
     pub fn width(&self) -> usize {
@@ -95,7 +101,8 @@ impl Generator {
                 let message = format!(
                     "a generator of {width} stages has no {outputs} channels that lie {separation} cycles apart"
                 );
-                return Err(Diagnostic::error("separation", message).help("raise `width`, or lower `separation`"));
+                return Err(Diagnostic::error("separation", message)
+                    .help("raise `width`, or lower `separation`"));
             }
             let mut first = Bits::default();
             while first.ones().count() < taps {
@@ -104,7 +111,8 @@ impl Generator {
             if taps > width / 2 && refused > 0 {
                 first = Bits::random(width, random);
             }
-            let mut stretch = itertools::iterate(first, |&sum| step.apply(sum)).take(separation as usize);
+            let mut stretch =
+                itertools::iterate(first, |&sum| step.apply(sum)).take(separation as usize);
             match stretch.try_fold(first, |_, sum| (!ends.contains(&sum)).then_some(sum)) {
                 Some(last) => {
                     ends.extend([first, last]);
@@ -148,8 +156,9 @@ impl Generator {
                 Scheme::Exhaustive => (format!("`{name}`"), "a pseudo-exhaustive or a hybrid test"),
                 _ => (format!("the widest cone of `{name}`"), "a hybrid test"),
             };
-            let message =
-                format!("{what} has {widest} inputs and flip-flops: too many for 2^{most} patterns");
+            let message = format!(
+                "{what} has {widest} inputs and flip-flops: too many for 2^{most} patterns"
+            );
             Diagnostic::error("too_large", message).help(format!("ask for {cure}"))
         })
     }
@@ -161,10 +170,12 @@ fn independent_sums(cones: &[Vec<usize>], channels: usize, width: usize) -> Opti
     for (index, cone) in cones.iter().enumerate() {
         cone.iter().for_each(|&channel| cones_of[channel].push(index));
     }
-    let (mut spans, mut shifter) = (vec![Equations::default(); cones.len()], vec![vec![]; channels]);
+    let (mut spans, mut shifter) =
+        (vec![Equations::default(); cones.len()], vec![vec![]; channels]);
     for channel in (0..channels).sorted_by_key(|&it| std::cmp::Reverse(cones_of[it].len())) {
         let sums = (1..=width.min(4)).flat_map(|terms| (0..width).combinations(terms));
-        let mut sums = sums.map(|it| Affine { variables: it.into_iter().collect(), constant: false });
+        let mut sums =
+            sums.map(|it| Affine { variables: it.into_iter().collect(), constant: false });
         let is_new = |sum: Affine, cone: usize| !spans[cone].reduce(sum).variables.is_zero();
         let sum = sums.find(|&sum| cones_of[channel].iter().all(|&cone| is_new(sum, cone)))?;
         for &cone in &cones_of[channel] {

@@ -80,7 +80,10 @@ impl Hookup {
             },
             slots: Vec::new(),
             is_per_clock: options.is_per_clock(),
-            has_falling_edge: netlists.iter().flat_map(|it| &it.flip_flops).any(|it| !it.clock.active),
+            has_falling_edge: netlists
+                .iter()
+                .flat_map(|it| &it.flip_flops)
+                .any(|it| !it.clock.active),
             members,
         };
         let mut slots = Vec::new();
@@ -101,7 +104,11 @@ impl Hookup {
 
     /// The channels up to the last that a member uses.
     pub fn reach(&self, member: &Member) -> usize {
-        if member.driven.is_empty() { member.chains.len() } else { self.chains + member.driven.len() }
+        if member.driven.is_empty() {
+            member.chains.len()
+        } else {
+            self.chains + member.driven.len()
+        }
     }
 
     /// The slots of the first `channels`.
@@ -129,7 +136,8 @@ impl Hookup {
                 }
             }
             let (state, cycles) = self.stimuli(member, &mut |slot| self.place(slot));
-            let chains = member.chains.iter().map(|it| flip_flops(it).map(FlipFlopId::new).collect());
+            let chains =
+                member.chains.iter().map(|it| flip_flops(it).map(FlipFlopId::new).collect());
             let chains = chains.filter(|chain: &Vec<_>| !chain.is_empty()).collect();
             Wired { netlist, controls, chains, state, cycles, enables }
         };
@@ -175,7 +183,8 @@ impl Hookup {
                 let entering = cells.pop_back()?;
                 flip_flops(&member.chains[channel]).next().map(|_| number(entering))
             };
-            let scan_in = is_shift.then(|| input_cells.iter_mut().enumerate().filter_map(shift).collect());
+            let scan_in =
+                is_shift.then(|| input_cells.iter_mut().enumerate().filter_map(shift).collect());
             cycles.push(Cycle { inputs, scan_in });
         }
         (state, cycles)
@@ -185,7 +194,8 @@ impl Hookup {
 impl Member {
     fn new(netlist: &Netlist, options: &Options) -> Self {
         let controls = Controls::of(netlist);
-        let order = Chains::balanced(netlist, 1).0.concat().iter().map(|id| id.index()).collect_vec();
+        let order =
+            Chains::balanced(netlist, 1).0.concat().iter().map(|id| id.index()).collect_vec();
         let (inputs, outputs) = (controls.data.len(), netlist.port_bits(Direction::Output).count());
         let mut driven = (0..inputs).map(Cell::Input).collect_vec();
         let mut seen = (0..outputs).map(Cell::Output).collect_vec();
@@ -196,10 +206,12 @@ impl Member {
         }
 
         let domains = order.chunk_by(|&a, &b| controls.domains[a] == controls.domains[b]);
-        let mut groups = domains.map(|ids| ids.iter().map(|&id| Cell::FlipFlop(id)).collect_vec()).collect_vec();
+        let mut groups =
+            domains.map(|ids| ids.iter().map(|&id| Cell::FlipFlop(id)).collect_vec()).collect_vec();
         if options.port_cells && inputs + outputs > 0 {
             // They act on the rising edge, which comes last.
-            let host = groups.pop_if(|_| order.last().is_some_and(|&id| controls.domains[id].active));
+            let host =
+                groups.pop_if(|_| order.last().is_some_and(|&id| controls.domains[id].active));
             let cells = driven.drain(..).chain(host.into_iter().flatten()).chain(seen.drain(..));
             groups.push(cells.collect());
         }
@@ -210,7 +222,8 @@ impl Member {
             let longest = (0..groups.len()).max_by_key(|&it| groups[it].len().div_ceil(counts[it]));
             longest.into_iter().for_each(|group| counts[group] += 1);
         }
-        let cones = options.cluster.unwrap_or(options.gates_chains()).then(|| cluster::cones(netlist));
+        let cones =
+            options.cluster.unwrap_or(options.gates_chains()).then(|| cluster::cones(netlist));
         let split = |(group, count): (&Vec<Cell>, usize)| {
             cluster::partition(group, count, cones.as_deref().unwrap_or_default(), options.seed())
         };

@@ -14,8 +14,16 @@ use crate::gf2::linear::Bits;
 use crate::random::Random;
 
 /// In hundredths of the length, and whether other seeds are tried first.
-const STEPS: [(u64, bool); 8] =
-    [(50, false), (30, true), (20, false), (12, true), (8, false), (5, true), (3, false), (1, false)];
+const STEPS: [(u64, bool); 8] = [
+    (50, false),
+    (30, true),
+    (20, false),
+    (12, true),
+    (8, false),
+    (5, true),
+    (3, false),
+    (1, false),
+];
 /// The gates that one search for seeds may evaluate, and the most seeds that it tries.
 const SEED_WORK: u64 = 12_000_000;
 const MOST_SEEDS: u64 = 3000;
@@ -110,7 +118,8 @@ pub(super) fn search(mut explorers: Vec<Explorer>, goal: Goal) -> Result<Vec<Poi
         ((chosen, false), Goal::Time(limit)) => {
             let bits: u64 = chosen.iter().map(|point| point.price.bits).sum();
             let message = format!("the stored patterns need {bits} bits, but the limit is {limit}");
-            Err(Diagnostic::error("memory_limit", message).help("raise the limit, or allow more `patterns`"))
+            Err(Diagnostic::error("memory_limit", message)
+                .help("raise the limit, or allow more `patterns`"))
         }
         ((chosen, _), _) => Ok(chosen),
     }
@@ -120,7 +129,8 @@ pub(super) fn search(mut explorers: Vec<Explorer>, goal: Goal) -> Result<Vec<Poi
 fn choose(explorers: &[Explorer], goal: Goal) -> (Vec<Point>, bool) {
     let (places, fits) = match goal {
         Goal::Cost(weight) => {
-            let cost = |point: &Point| (point.random + weight * point.price.bytes, point.price.bits);
+            let cost =
+                |point: &Point| (point.random + weight * point.price.bytes, point.price.bits);
             let best = explorers.iter().filter_map(|it| it.points.iter().position_min_by_key(cost));
             (best.collect(), true)
         }
@@ -202,7 +212,8 @@ impl<'a> Explorer<'a> {
                 patterns = self.top_up.enrich(&patterns, &own, &narrower);
             }
             open[class..].iter_mut().for_each(|faults| *faults = test.missed(faults, &patterns));
-            random = open[class].iter().filter_map(|&it| Some(firsts[it]? + 1)).fold(random, u64::max);
+            random =
+                open[class].iter().filter_map(|&it| Some(firsts[it]? + 1)).fold(random, u64::max);
             let (count, bits) = (patterns.len() as u64, self.source.hookup.bits(channels));
             price.bits += count * bits;
             price.bytes += count * bits.div_ceil(8);
@@ -221,7 +232,8 @@ impl<'a> Explorer<'a> {
         let is_hard = |ease: u32| ease < 64 && u64::from(ease) * length < 6 * 2048;
         let (mut hard, mut homes, mut sizes) = (Vec::new(), Vec::new(), Vec::new());
         for (channels, faults) in &self.classes {
-            let faults = faults.iter().copied().filter(|&it| self.top_up.ease(it).is_some_and(is_hard));
+            let faults =
+                faults.iter().copied().filter(|&it| self.top_up.ease(it).is_some_and(is_hard));
             let faults = faults.collect_vec();
             let (patterns, base) = (self.top_up.cover(&faults, 0), sizes.len());
             sizes.resize(base + patterns.len(), (0.0, self.source.hookup.bits(*channels) as f64));
@@ -236,7 +248,8 @@ impl<'a> Explorer<'a> {
         let tries = (SEED_WORK / work).min(MOST_SEEDS).min(16 + 8 * hard.len() as u64).max(2);
         let seeds = (0..tries * u64::from(self.settings.effort)).map(|_| self.draw()).collect_vec();
         let estimate = |&seed: &Bits| {
-            let firsts = self.test.firsts(&hard, &self.source.patterns(&Session::random(seed, length)));
+            let firsts =
+                self.test.firsts(&hard, &self.source.patterns(&Session::random(seed, length)));
             let mut left = vec![0.0; sizes.len()];
             let missed = firsts.iter().positions(Option::is_none);
             missed.clone().filter_map(|place| homes[place]).for_each(|home| left[home] += 1.0);

@@ -29,10 +29,10 @@ mod weights;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::options::{Options, Scheme};
-pub(crate) use self::summary::Summary;
 use self::hookup::Hookup;
+pub(crate) use self::options::{Options, Scheme};
 use self::program::Program;
+pub(crate) use self::summary::Summary;
 use crate::cache;
 use crate::diagnostic::Diagnostic;
 use crate::gf2::Feedback;
@@ -103,8 +103,10 @@ pub(crate) fn design(
     tasks: &[Task],
     memory_limit: Option<u64>,
 ) -> Result<Vec<Design>, (usize, Diagnostic)> {
-    let describe = |it: &Task| format!("{} {:?} {} {:?}", it.digest, it.options, it.power, it.bus_width);
-    let key: Vec<String> = tasks.iter().map(describe).chain([format!("{memory_limit:?}")]).collect();
+    let describe =
+        |it: &Task| format!("{} {:?} {} {:?}", it.digest, it.options, it.power, it.bus_width);
+    let key: Vec<String> =
+        tasks.iter().map(describe).chain([format!("{memory_limit:?}")]).collect();
     let mut made = None;
     let text = cache::Entry::new("bist", key.iter().map(String::as_str)).or_make(|| {
         let designs = made.insert(select::designs(tasks, memory_limit)?);
@@ -135,7 +137,8 @@ impl Design {
     /// Whether each chain has a clock gate.
     pub fn gates_clocks(&self) -> bool {
         let is_slow = self.program.sessions.iter().any(|session| session.slowdown > 0);
-        self.hookup.chains > 0 && (self.quiets_inputs() || is_slow || !self.hookup.launch.is_empty())
+        self.hookup.chains > 0
+            && (self.quiets_inputs() || is_slow || !self.hookup.launch.is_empty())
     }
 
     /// Whether the direct inputs stay low, but for the launch and capture of a pattern that is applied.

@@ -234,7 +234,11 @@ impl Options {
                 &with_scheme,
             ),
             (scheme.counts() && self.apply == Some(Application::PerScan), "apply", &with_scheme),
-            (self.is_per_clock(), "launch chains port_cells cluster gate_chains", "a test per clock"),
+            (
+                self.is_per_clock(),
+                "launch chains port_cells cluster gate_chains",
+                "a test per clock",
+            ),
             (is_cellular, "polynomial form polynomials", "a cellular automaton"),
             (self.memory_limit.is_some(), "byte_cost", "`memory_limit`"),
             (has_polynomials && self.form == Some(Form::External), "form", "several polynomials"),

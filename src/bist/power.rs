@@ -22,9 +22,13 @@ pub(super) fn decoder(useful: &[u64]) -> (u64, Vec<Term>) {
     let variables = bits.clone().map(Variable::Round).collect_vec();
     let mut on = vec![0; firsts().count()];
     useful.iter().for_each(|&round| on[round as usize / 64] |= 1 << (round % 64));
-    let off = firsts().zip(&on).map(|(first, on)| !on & u64::MAX >> 64_u64.saturating_sub(count - first));
+    let off =
+        firsts().zip(&on).map(|(first, on)| !on & u64::MAX >> 64_u64.saturating_sub(count - first));
     let off = off.collect();
-    (count, Points { variables: &variables, columns: bits.map(column).collect() }.cover(on, off, false))
+    (
+        count,
+        Points { variables: &variables, columns: bits.map(column).collect() }.cover(on, off, false),
+    )
 }
 
 /// The cells of all chains, or of those that a session clocks.
@@ -47,19 +51,27 @@ impl Budget {
     /// The least divider that keeps a session with this share of the cells within the limit, and its power.
     pub fn divider(&self, clocked: u64, cells: u64) -> Result<(u32, Power), Diagnostic> {
         let [full, base] = [self.full, self.base].map(|power| u128::from(power.millionths()));
-        let refuse = |message: String, help: &str| Diagnostic::error("over_power", message).help(help);
+        let refuse =
+            |message: String, help: &str| Diagnostic::error("over_power", message).help(help);
         let Some(dynamic) = full.checked_sub(base) else {
             let message = format!("`base_power` is above the `power` of {}", self.full);
-            return Err(refuse(message, "give as `power` what the test draws with all chains clocked"));
+            return Err(refuse(
+                message,
+                "give as `power` what the test draws with all chains clocked",
+            ));
         };
         let (clocked, cells) = if cells == 0 { (1, 1) } else { (clocked, cells) };
         let least = u128::from(self.least_divider);
         let undivided = (least * dynamic * u128::from(clocked)).div_ceil(cells.into());
-        let room = self.limit.map_or(Some(u128::MAX), |it| u128::from(it.millionths()).checked_sub(base));
-        let divider = room.filter(|&room| undivided <= room.saturating_mul(MOST_DIVIDER)).ok_or_else(|| {
-            let message = "no shift rate keeps the self-test within its `power_limit`".to_owned();
-            refuse(message, "raise the limit well above `base_power`")
-        })?;
+        let room =
+            self.limit.map_or(Some(u128::MAX), |it| u128::from(it.millionths()).checked_sub(base));
+        let divider = room
+            .filter(|&room| undivided <= room.saturating_mul(MOST_DIVIDER))
+            .ok_or_else(|| {
+                let message =
+                    "no shift rate keeps the self-test within its `power_limit`".to_owned();
+                refuse(message, "raise the limit well above `base_power`")
+            })?;
         let divider = undivided.div_ceil(divider.max(1)).max(least);
         Ok((divider as u32, Power::from_millionths(base + undivided.div_ceil(divider))))
     }

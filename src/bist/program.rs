@@ -71,7 +71,10 @@ impl Session {
     }
 
     pub(super) fn applied_patterns(&self) -> u64 {
-        (0..self.patterns).step_by(64).map(|first| u64::from(self.applied(first).count_ones())).sum()
+        (0..self.patterns)
+            .step_by(64)
+            .map(|first| u64::from(self.applied(first).count_ones()))
+            .sum()
     }
 
     pub(super) fn is_clocked(&self, chain: usize) -> bool {

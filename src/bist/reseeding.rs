@@ -32,7 +32,13 @@ impl<'a> Library<'a> {
     }
 
     /// The stages that the cubes need which so many random `patterns` are likely to leave.
-    pub fn width(&mut self, test: &WiredTest, faults: &[usize], patterns: u64, choices: u32) -> u32 {
+    pub fn width(
+        &mut self,
+        test: &WiredTest,
+        faults: &[usize],
+        patterns: u64,
+        choices: u32,
+    ) -> u32 {
         let left = test.missed(faults, &RandomPatterns { seed: 0, count: patterns / 2 });
         let care = left.into_iter().map(|fault| self.size(fault)).max().unwrap_or(0);
         let is_safe = |&width: &usize| {
@@ -60,10 +66,11 @@ pub(super) fn sessions(
     let (all, mut sessions) = (waiting.clone(), Vec::new());
     while let Some(&first) = waiting.first() {
         let cubes = waiting.iter().map(|fault| &library.1[fault]).collect_vec();
-        let solved = recurrences.iter().zip(&mut forms).enumerate().find_map(|(index, (it, forms))| {
-            let forms = forms.get_or_insert_with(|| slot_forms(hookup, program, it, window));
-            Some((index, pack(forms.clone(), hookup.slots.len(), &cubes)?))
-        });
+        let solved =
+            recurrences.iter().zip(&mut forms).enumerate().find_map(|(index, (it, forms))| {
+                let forms = forms.get_or_insert_with(|| slot_forms(hookup, program, it, window));
+                Some((index, pack(forms.clone(), hookup.slots.len(), &cubes)?))
+            });
         let Some((polynomial, equations)) = solved else {
             left.push(first);
             waiting.remove(0);
@@ -118,7 +125,9 @@ fn pack(mut forms: Vec<Affine>, slots: usize, cubes: &[&Cube]) -> Option<Equatio
         let agreeing = cube.iter().filter(|&&(slot, level)| wanted[slot] == Some(level));
         Reverse(8 * agreeing.count() / cube.len().max(1))
     };
-    for (index, cube) in cubes[..1].iter().chain(cubes[1..].iter().sorted_by_cached_key(shared)).enumerate() {
+    for (index, cube) in
+        cubes[..1].iter().chain(cubes[1..].iter().sorted_by_cached_key(shared)).enumerate()
+    {
         let equations = |pattern: usize| {
             let form = |&(slot, level): &(usize, bool)| {
                 let Affine { variables, constant } = forms[pattern * slots + slot];

@@ -40,7 +40,10 @@ pub(super) struct Selection<'a> {
     pub flips: Option<Flips>,
 }
 
-pub(super) fn designs(tasks: &[Task], limit: Option<u64>) -> Result<Vec<Design>, (usize, Diagnostic)> {
+pub(super) fn designs(
+    tasks: &[Task],
+    limit: Option<u64>,
+) -> Result<Vec<Design>, (usize, Diagnostic)> {
     fn each<T, U>(
         items: impl IntoIterator<Item = T>,
         step: impl Fn(T) -> Result<U, Diagnostic>,
@@ -99,21 +102,32 @@ impl<'a> Bench<'a> {
     fn new(task: &'a Task<'a>) -> Result<Self, Diagnostic> {
         let (options, hookup) = (&task.options, Hookup::new(&task.netlists, &task.options));
         let mut cores = hookup.members.iter().zip(&task.netlists);
-        if let Some((_, netlist)) = cores.find(|(it, _)| {
-            it.order.is_empty() && (it.inputs == 0 || it.outputs == 0)
-        }) {
-            let message = format!("`{}` has no logic between inputs and outputs to test", netlist.name);
-            return Err(Diagnostic::error("no_logic", message).help("check that this is the netlist"));
+        if let Some((_, netlist)) =
+            cores.find(|(it, _)| it.order.is_empty() && (it.inputs == 0 || it.outputs == 0))
+        {
+            let message =
+                format!("`{}` has no logic between inputs and outputs to test", netlist.name);
+            return Err(
+                Diagnostic::error("no_logic", message).help("check that this is the netlist")
+            );
         }
-        let refuse = |message: &str, help: &str| Err(Diagnostic::error("too_large", message).help(help));
+        let refuse =
+            |message: &str, help: &str| Err(Diagnostic::error("too_large", message).help(help));
         if options.gates_chains() && hookup.chains >= Bits::CAPACITY {
             return refuse("no more than 255 chains can be gated", "ask for fewer `chains`");
         }
-        let stages = if options.scheme == Scheme::BitFlipping { Bits::CAPACITY * hookup.period() } else { 0 };
+        let stages = if options.scheme == Scheme::BitFlipping {
+            Bits::CAPACITY * hookup.period()
+        } else {
+            0
+        };
         let bits = options.patterns() * (hookup.slots.len() + stages) as u64;
         let is_kept = options.gates_chains() || stages > 0;
         if is_kept && bits > KEPT_BITS || bits.saturating_mul(options.seeds().into()) > ALL_BITS {
-            return refuse("the patterns have too many bits to plan with", "lower `patterns` or `seeds`");
+            return refuse(
+                "the patterns have too many bits to plan with",
+                "lower `patterns` or `seeds`",
+            );
         }
         let test = WiredTest::new(hookup.slots.len(), &hookup.wired(&task.netlists, false));
         Ok(Self { task, hookup, test })
@@ -136,7 +150,10 @@ impl<'a> Bench<'a> {
         if scheme.counts() {
             let (generator, shifter) = Generator::counter(hookup, self.task.netlists[0], scheme)?;
             let sessions = vec![Session::random(Bits::default(), 1 << generator.width())];
-            return Ok(Selection::of(Program { generator, shifter, sessions, flips: vec![] }, None));
+            return Ok(Selection::of(
+                Program { generator, shifter, sessions, flips: vec![] },
+                None,
+            ));
         }
         let aims = !matches!(scheme, Scheme::Random | Scheme::LowPower) || options.weights() > 0;
         let top_up = aims.then(|| self.top_up(&test.all_faults()));
@@ -162,10 +179,26 @@ impl<'a> Bench<'a> {
                 selection.program.flips = terms;
             } else {
                 sessions.iter().for_each(|it| left = test.missed(&left, &source.patterns(it)));
-                sessions.extend(weights::sessions(&source, test, top_up, &mut left, drafts, &mut random));
+                sessions.extend(weights::sessions(
+                    &source,
+                    test,
+                    top_up,
+                    &mut left,
+                    drafts,
+                    &mut random,
+                ));
                 if let Some(library) = &mut library {
-                    let (program, window) = (&selection.program, options.window.unwrap_or(8) as usize);
-                    let seeded = reseeding::sessions(hookup, program, test, library, &mut left, window, &mut random);
+                    let (program, window) =
+                        (&selection.program, options.window.unwrap_or(8) as usize);
+                    let seeded = reseeding::sessions(
+                        hookup,
+                        program,
+                        test,
+                        library,
+                        &mut left,
+                        window,
+                        &mut random,
+                    );
                     selection.seeds = seeded.len() as u64;
                     sessions.extend(seeded);
                     // A cube with more bits than any seed can give is stored whole.
@@ -188,9 +221,14 @@ impl<'a> Bench<'a> {
     ) -> Result<Generator, Diagnostic> {
         let options: &Options = &self.task.options;
         let Some(library) = library else {
-            return Generator::new(if self.hookup.slots.len() > 64 { 64 } else { 32 }, options, random);
+            return Generator::new(
+                if self.hookup.slots.len() > 64 { 64 } else { 32 },
+                options,
+                random,
+            );
         };
-        let is_single = options.generator == Some(GeneratorKind::Cellular) || options.form == Some(Form::External);
+        let is_single = options.generator == Some(GeneratorKind::Cellular)
+            || options.form == Some(Form::External);
         let count = if is_single { 1 } else { options.polynomials.unwrap_or(16) };
         let patterns = options.patterns() * u64::from(options.seeds());
         let width = library.width(&self.test, faults, patterns, count);

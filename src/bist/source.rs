@@ -86,9 +86,11 @@ impl<'a> Source<'a> {
     ) -> u64 {
         if let Some(stored) = session.stored.as_ref().filter(|it| channel < it.channels) {
             let lanes = stored.patterns.iter().skip(first as usize).take(64).rev();
-            return lanes.fold(0, |word, bits| word << 1 | u64::from(slot.is_some_and(|it| bits[it])));
+            return lanes
+                .fold(0, |word, bits| word << 1 | u64::from(slot.is_some_and(|it| bits[it])));
         }
-        let row = |row: usize| sum(stages, &self.program.shifter[row * self.hookup.channels + channel]);
+        let row =
+            |row: usize| sum(stages, &self.program.shifter[row * self.hookup.channels + channel]);
         let mut word = row(0);
         if let Some(weight) = session.weights.as_ref().and_then(|weights| Some(weights[slot?])) {
             word = (1..weight.terms.into()).fold(word, |all, other| all & row(other));
@@ -133,7 +135,8 @@ impl Patterns for Table {
     }
 
     fn group(&self, group: u64, words: &mut [u64]) {
-        words[..self.width].copy_from_slice(&self.words[group as usize * self.width..][..self.width]);
+        words[..self.width]
+            .copy_from_slice(&self.words[group as usize * self.width..][..self.width]);
     }
 }
 

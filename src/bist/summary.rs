@@ -65,7 +65,8 @@ pub(crate) struct Gating {
 /// A point for each doubling, and the last.
 pub(super) fn curve(firsts: &[Option<u64>], patterns: u64) -> Vec<(u64, u64)> {
     let counts = (0..).map(|power| 1 << power).take_while(|&count| count < patterns);
-    let found = |count| (count, firsts.iter().flatten().filter(|&&first| first < count).count() as u64);
+    let found =
+        |count| (count, firsts.iter().flatten().filter(|&&first| first < count).count() as u64);
     counts.chain([patterns]).map(found).collect()
 }
 
@@ -81,7 +82,9 @@ impl Summary {
         let Design { hookup, program, .. } = design;
         let (member, sessions) = (&hookup.members[member], &program.sessions);
         let total = |count: &dyn Fn(&Session) -> u64| sessions.iter().map(count).sum::<u64>();
-        let in_rom = sessions.iter().filter_map(|it| Some((it.patterns, hookup.bits(it.stored.as_ref()?.channels))));
+        let in_rom = sessions
+            .iter()
+            .filter_map(|it| Some((it.patterns, hookup.bits(it.stored.as_ref()?.channels))));
         let over_bus = top_up.map(|set| (set.patterns.len() as u64, hookup.slots.len() as u64));
         let stored = in_rom.chain(over_bus).collect_vec();
         let pattern_bits = stored.iter().map(|(count, bits)| count * bits).sum();
@@ -93,8 +96,11 @@ impl Summary {
             other => (other.width(), 0),
         };
         let table = total(&|it| {
-            let seed = if it.stored.is_none() && it.patterns > 0 { width + polynomials.min(1) } else { 0 };
-            (seed + it.weights.as_ref().map_or(0, |it| 3 * it.len()) + it.chains.map_or(0, |_| hookup.chains)) as u64
+            let seed =
+                if it.stored.is_none() && it.patterns > 0 { width + polynomials.min(1) } else { 0 };
+            (seed
+                + it.weights.as_ref().map_or(0, |it| 3 * it.len())
+                + it.chains.map_or(0, |_| hookup.chains)) as u64
         });
         let (period, shifts) = (hookup.period() as u64, hookup.shifts as u64);
         let pulses = sessions.iter().enumerate().map(|(index, it)| {
@@ -104,12 +110,17 @@ impl Summary {
         let applied_patterns = total(&Session::applied_patterns);
         let gating = (options.gates_chains() || options.suppress).then(|| Gating {
             applied_patterns,
-            clocked_chains: total(&|it| (0..hookup.chains).filter(|&chain| it.patterns > 0 && it.is_clocked(chain)).count() as u64),
+            clocked_chains: total(&|it| {
+                (0..hookup.chains).filter(|&chain| it.patterns > 0 && it.is_clocked(chain)).count()
+                    as u64
+            }),
             pulses: pulses.sum(),
-            ungated_pulses: power::cells(hookup, None) * (design.ungated_patterns * period + shifts),
+            ungated_pulses: power::cells(hookup, None)
+                * (design.ungated_patterns * period + shifts),
         });
         let misr_width = design.misr.width() as usize;
-        let signature = signatures.last().map(|it| Literal::bits(&it.to_vec(misr_width)).to_string());
+        let signature =
+            signatures.last().map(|it| Literal::bits(&it.to_vec(misr_width)).to_string());
         let dividers = sessions.iter().map(|it| it.slowdown + 1).minmax().into_option();
         Self {
             scheme: options.scheme,
@@ -153,29 +164,67 @@ impl Summary {
             self.coverage.percentage(),
             with(self.topped_up, format!("; the bus's patterns detect {} more", self.topped_up)),
         );
-        let apart = self.separation.map_or(String::new(), |it| format!(", channels {it} cycles apart"));
+        let apart =
+            self.separation.map_or(String::new(), |it| format!(", channels {it} cycles apart"));
         let cost = with(self.scheme.is_hybrid().into(), format!(", at a cost of {}", self.cost));
         let checks = with(self.checks, format!(", after {} earlier ones", self.checks));
         let (least, most) = self.dividers;
         let rows = [
             ("scheme", Some(self.scheme.words())),
             ("coverage", Some(coverage)),
-            ("patterns", Some(format!("{} generated, {} stored{cost}", self.random_patterns, self.stored_patterns))),
+            (
+                "patterns",
+                Some(format!(
+                    "{} generated, {} stored{cost}",
+                    self.random_patterns, self.stored_patterns
+                )),
+            ),
             ("cycles", Some(self.cycles.to_string())),
             ("source", Some(format!("{}{apart}", self.generator))),
-            ("chains", (self.chains > 0).then(|| format!("{}, of at most {} cells", self.chains, self.chain_length))),
+            (
+                "chains",
+                (self.chains > 0)
+                    .then(|| format!("{}, of at most {} cells", self.chains, self.chain_length)),
+            ),
             ("sessions", (self.sessions > 1).then(|| self.sessions.to_string())),
             ("seeds", self.computed_seeds.map(|seeds| format!("{seeds} computed"))),
-            ("flips", self.flips.as_ref().map(|Flips { cubes, bits, terms, literals, .. }| {
-                format!("{bits} bits for {cubes} cubes, by {terms} terms of {literals} literals")
-            })),
-            ("memory", Some(format!("{} bits, {} of them in patterns", self.stored_bits, self.pattern_bits))),
-            ("gating", self.gating.as_ref().map(|it| {
-                let saved = it.ungated_pulses.saturating_sub(it.pulses);
-                let share = Coverage { faults: it.ungated_pulses.max(1), detected: saved, ..Coverage::default() };
-                format!("{} patterns applied, {} of the cells' clock pulses saved", it.applied_patterns, share.percentage())
-            })),
-            ("divider", (most > 1).then(|| if least < most { format!("{least} to {most}") } else { most.to_string() })),
+            (
+                "flips",
+                self.flips.as_ref().map(|Flips { cubes, bits, terms, literals, .. }| {
+                    format!(
+                        "{bits} bits for {cubes} cubes, by {terms} terms of {literals} literals"
+                    )
+                }),
+            ),
+            (
+                "memory",
+                Some(format!(
+                    "{} bits, {} of them in patterns",
+                    self.stored_bits, self.pattern_bits
+                )),
+            ),
+            (
+                "gating",
+                self.gating.as_ref().map(|it| {
+                    let saved = it.ungated_pulses.saturating_sub(it.pulses);
+                    let share = Coverage {
+                        faults: it.ungated_pulses.max(1),
+                        detected: saved,
+                        ..Coverage::default()
+                    };
+                    format!(
+                        "{} patterns applied, {} of the cells' clock pulses saved",
+                        it.applied_patterns,
+                        share.percentage()
+                    )
+                }),
+            ),
+            (
+                "divider",
+                (most > 1).then(|| {
+                    if least < most { format!("{least} to {most}") } else { most.to_string() }
+                }),
+            ),
             ("signature", Some(format!("{}{checks}", self.signature))),
             ("aliasing", Some(format!("{:.2e}", self.aliasing))),
         ];

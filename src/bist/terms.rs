@@ -74,7 +74,9 @@ impl Points<'_> {
                 off[word] |= if is_exclusive { covered } else { 0 };
             }
             literals.sort_unstable();
-            terms.push(Term(literals.iter().map(|&(it, level)| (self.variables[it], level)).collect()));
+            terms.push(Term(
+                literals.iter().map(|&(it, level)| (self.variables[it], level)).collect(),
+            ));
         }
         terms
     }
@@ -116,7 +118,8 @@ impl Points<'_> {
             }
             let Some((_, literal)) = best else { return literals };
             for (word, on, off) in &mut live {
-                (*on, *off) = (self.meet(&[literal], *word, *on), self.meet(&[literal], *word, *off));
+                (*on, *off) =
+                    (self.meet(&[literal], *word, *on), self.meet(&[literal], *word, *off));
             }
             literals.push(literal);
         }

@@ -35,7 +35,8 @@ impl Design {
     pub fn toggles(&self, netlist: &Netlist) -> Toggles {
         let (controls, mut nets) = (Controls::of(netlist), netlist.per_net(0));
         let high = netlist.nets.indices().filter(|&net| {
-            netlist.nets[net].driver == Driver::Constant(true) || controls.held.get(&net) == Some(&true)
+            netlist.nets[net].driver == Driver::Constant(true)
+                || controls.held.get(&net) == Some(&true)
         });
         high.for_each(|net| nets[net] = u64::MAX);
         let mut core = Core {
@@ -53,7 +54,8 @@ impl Design {
             // A flush counts as one more round.
             let applied = session.applied_patterns() + u64::from(session.chains.is_some());
             planned += core.sample(session, is_quiet) * applied;
-            ungated += core.sample(&Session { chains: None, ..session.clone() }, false) * session.patterns;
+            ungated +=
+                core.sample(&Session { chains: None, ..session.clone() }, false) * session.patterns;
             rounds += session.patterns;
         }
         if self.program.has_masks() {
@@ -88,11 +90,15 @@ impl Core<'_> {
         for (step, channels) in steps.into_iter().enumerate() {
             let is_loading = step < hookup.shifts;
             if counted != 0 || !is_loading {
-                let direct = channels[hookup.chains..].iter().map(|&it| if is_quiet && is_loading { 0 } else { it });
+                let direct = channels[hookup.chains..]
+                    .iter()
+                    .map(|&it| if is_quiet && is_loading { 0 } else { it });
                 toggles += self.settle(direct.collect(), counted);
             }
             let is_shift = is_loading || hookup.launch.get(step - hookup.shifts) == Some(&true);
-            for (index, chain) in self.chains.iter_mut().enumerate().filter(|it| session.is_clocked(it.0)) {
+            for (index, chain) in
+                self.chains.iter_mut().enumerate().filter(|it| session.is_clocked(it.0))
+            {
                 if is_shift {
                     chain.rotate_right(1);
                     chain[0] = channels[index];
@@ -114,7 +120,9 @@ impl Core<'_> {
         let Self { netlist, nets, .. } = self;
         let (member, mut toggles) = (&self.design.hookup.members[0], 0);
         let mut set = |nets: &mut IndexVec<NetId, u64>, net: NetId, word: u64| {
-            toggles += u64::from(((std::mem::replace(&mut nets[net], word) ^ word) & counted).count_ones());
+            toggles += u64::from(
+                ((std::mem::replace(&mut nets[net], word) ^ word) & counted).count_ones(),
+            );
         };
         let chained = member.chains.iter().flatten().zip(self.chains.iter().flatten());
         for (&cell, &word) in chained.chain(member.driven.iter().zip(&direct)) {

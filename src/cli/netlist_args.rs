@@ -38,13 +38,7 @@ pub(super) struct NetlistArgs {
 
 impl NetlistArgs {
     pub fn load(&self) -> Result<(Netlist, Chains)> {
-        if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-            pool.use_current_thread().build_global().map_err(|error| {
-                Diagnostic::error("threads", format!("cannot start {threads} threads: {error}"))
-                    .help("ask for fewer")
-            })?;
-        }
+        start_threads(self.threads)?;
         load(&self.netlist, self.chains)
     }
 
@@ -67,6 +61,15 @@ impl NetlistArgs {
             &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
         )
     }
+}
+
+pub(super) fn start_threads(threads: Option<u16>) -> Result<()> {
+    let Some(threads) = threads else { return Ok(()) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+    Ok(pool.use_current_thread().build_global().map_err(|error| {
+        Diagnostic::error("threads", format!("cannot start {threads} threads: {error}"))
+            .help("ask for fewer")
+    })?)
 }
 
 /// With a number of `chains`, the core as it is scanned. Without, the netlist as it is, in one chain.

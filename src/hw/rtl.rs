@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::design::Design;
 use super::instruction::Instruction;
+use super::logic_bist::Shell;
 use super::structure::module_name;
 use super::wrapper::WrapperRtl;
 use super::{Banner, Module, sequencer, stand_in, tam, test_access, top};
@@ -100,6 +101,12 @@ impl Rtl {
 fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     if let Some(block) = &core.self_testing {
         return block.modules(soc);
+    }
+    if let Some(shell) = Shell::in_chip(soc, core) {
+        // The wrapper has a clock gate too, which is the only library block that it may need.
+        let built = shell.build().built;
+        let parts = [built.module].into_iter().chain(built.submodules);
+        return parts.unique_by(|module| module.name.clone()).collect();
     }
     let (Some(gates), Some(rtl)) = (&core.gates, &core.rtl) else { return Vec::new() };
     let mut order = gates.order.iter().copied();

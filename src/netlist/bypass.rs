@@ -13,7 +13,8 @@ impl Netlist {
         for port in &self.ports {
             names.take(&port.name);
         }
-        let [select, state, next] = ["bypass", "bypass_state", "next_state"].map(|it| names.fresh(it));
+        let [select, state, next] =
+            ["bypass", "bypass_state", "next_state"].map(|it| names.fresh(it));
         let selecting = self.add_net(select.clone(), Driver::Input, 0..0);
         let count = self.flip_flops.len();
         let bits = (0..count).map(|id| self.add_net(format!("{state}_{id}"), Driver::Input, 0..0));
@@ -30,7 +31,13 @@ impl Netlist {
         readers.for_each(|net| *net = stand_ins[*net].unwrap_or(*net));
 
         let range = Some(Range::of_width(count as u32));
-        let vector = |name, direction, bits: Vec<NetId>| Port { name, direction, range, signed: false, bits };
+        let vector = |name, direction, bits: Vec<NetId>| Port {
+            name,
+            direction,
+            range,
+            signed: false,
+            bits,
+        };
         self.ports.extend([
             Port::scalar(select, Direction::Input, selecting),
             vector(state, Direction::Input, bits),

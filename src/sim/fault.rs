@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::logic_bist::Shell;
 use crate::hw::wrapper::{Segment, WrapperRtl};
 use crate::hw::{Design, Slot};
 use crate::plan::{Phase, Protocol, Register};
@@ -36,7 +37,9 @@ impl Fault {
 
         let in_test =
             design.slots.iter().filter(|slot| slot.instance == instance).find_map(|slot| {
-                let (net, offset) = observed_by(design, &rtl, slot)?;
+                let probe = probe(design, slot);
+                let (net, offset) =
+                    probe.as_ref().map(|net| (net, 0)).or(observed_by(design, &rtl, slot))?;
                 // A piece's last response only comes out in the next one.
                 let last = design.slots.iter().find(|it| {
                     (it.instance, it.test) >= (instance, slot.test)
@@ -44,7 +47,11 @@ impl Fault {
                 })?;
                 let cycles =
                     protocol.set_up() + slot.active.start..protocol.set_up() + last.active.end;
-                Some(fault(net, offset, cycles, &design.label(slot)))
+                let fault = fault(net, offset, cycles, &design.label(slot));
+                let Some(net) = &probe else { return Some(fault) };
+                let (net, test) = (net.name.as_str(), design.label(slot));
+                let description = format!("{net} in the logic of {name} is inverted during {test}");
+                Some(Self { within: "u_core.u_logic.", description, ..fault })
             });
         let in_interconnect = || {
             let takes_part = |phase: &Phase| matches!(phase, Phase::Interconnect { path, .. } if path.0[instance].0 == Register::Boundary);
@@ -69,6 +76,16 @@ impl Fault {
             .into()
         })
     }
+}
+
+/// A net of the logic that a generated self-test tests.
+fn probe(design: &Design, slot: &Slot) -> Option<Net> {
+    let core = design.soc.core_of(slot.instance);
+    core.logic_bist(slot.test)?;
+    // A port of the core could have taken the name of an instance on the way.
+    let mut names = core.ports.iter().map(|port| port.name.as_str());
+    let is_free = names.all(|name| name != Shell::LOGIC_INSTANCE && name != "u_core");
+    Shell::in_chip(design.soc, core).filter(|_| is_free)?.logic().0.probe
 }
 
 /// A bit that a test compares: one of the core's outputs if it sees any, else a boundary cell.

@@ -1,16 +1,19 @@
 //! A core that is known gate by gate, and the patterns of a test that are known bit by bit.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 use serde::{Deserialize, Serialize};
 
-use super::{Edge, PortId};
+use super::{Core, Edge, PortId, TestId};
+use crate::bist;
 use crate::netlist::{FlipFlopId, Netlist};
 use crate::verilog::Ident;
 
 /// The core's first ports are the netlist's, in their order; then come its scan ports, if it has a
-/// flip-flop. It has no bidirectional or unwrapped port, and its module is generated.
+/// flip-flop, and those of its self-test. It has no bidirectional port, no unwrapped one but for a
+/// broadcast, and its module is generated.
 #[derive(Debug)]
 pub(crate) struct Gates {
     /// Prepared for scan.
@@ -23,6 +26,25 @@ pub(crate) struct Gates {
     pub inputs: Vec<PathBuf>,
     /// Of the text of its netlist.
     pub digest: String,
+    pub self_test: Option<LogicBist>,
+}
+
+/// The self-test that is generated into a core.
+#[derive(Debug)]
+pub(crate) struct LogicBist {
+    /// The name of its test.
+    pub test: String,
+    pub design: Arc<bist::Design>,
+    /// Which of the design's members the core is. The first holds the source.
+    pub member: usize,
+}
+
+impl Core {
+    /// The figures of a test that is a generated self-test.
+    pub fn logic_bist(&self, test: TestId) -> Option<&bist::Summary> {
+        let own = self.gates.as_ref()?.self_test.as_ref()?;
+        (own.test == self.tests[test].name).then(|| &own.design.results[own.member].summary)
+    }
 }
 
 impl Gates {

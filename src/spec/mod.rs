@@ -8,6 +8,7 @@ mod format;
 mod guess;
 mod itc02;
 mod limits;
+mod logic_bist;
 mod patterns;
 mod report;
 pub(crate) mod starter;
@@ -82,7 +83,8 @@ fn validate(mut tree: Node, overrides: Overrides, report: &mut Report) -> Option
     };
     let mut soc =
         check::soc(&spec, Origin { spec: report.source.path.clone(), overrides }, report)?;
-    if !report.has_errors() {
+    // It comes first, since it may put a core's flip-flops into another order.
+    if !report.has_errors() && logic_bist::generate(&spec, &mut soc, report).is_some() {
         stil::read(&spec, &mut soc, report);
         patterns::generate(&spec, &mut soc);
     }

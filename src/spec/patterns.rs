@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::format::{self, Spec};
 use crate::cache;
 use crate::fault::{FaultModel, Fill, ScanTest, Status};
-use crate::netlist::Chains;
+use crate::netlist::{Chains, Controls};
 use crate::soc::{Core, Coverage, Gates, Pattern, PatternSet, Role, Soc, TestKind};
 use crate::verilog::Direction;
 
@@ -38,7 +38,9 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
                 None | Some(format::Fill::Random) => Fill::Random,
                 Some(format::Fill::LowPower) => Fill::LowPower,
             };
-            let Generated { coverage, patterns, detected } = cached(&gates, fill);
+            let top_up = test.top_up.as_ref().and_then(|_| topping_up(&gates));
+            let Generated { coverage, patterns, detected } =
+                top_up.unwrap_or_else(|| cached(&gates, fill));
             let patterns: Vec<_> =
                 patterns.iter().map(|digits| pattern(core, &gates, digits)).collect();
             let test = &mut core.tests[id];
@@ -61,21 +63,46 @@ fn failures(probability: f64, detected: &[u64]) -> Vec<(u64, f64)> {
     [(0, 0.0)].into_iter().chain(between).chain([(detected.len() as u64, probability)]).collect()
 }
 
+/// The patterns that were chosen with the core's self-test. Their coverage is that of both.
+fn topping_up(gates: &Gates) -> Option<Generated> {
+    let outcome = &gates.self_test.as_ref()?.design.results[0];
+    let (set, mut coverage) = (outcome.top_up.as_ref()?, outcome.summary.coverage);
+    coverage.detected += outcome.summary.topped_up;
+    let width = gates.order.len() + Controls::of(&gates.netlist).data.len();
+    let (patterns, detected) = match &set.patterns[..] {
+        [] => (vec![digits(gates, &chain_test(width))], vec![0]),
+        patterns => {
+            (patterns.iter().map(|bits| digits(gates, bits)).collect(), set.detected.clone())
+        }
+    };
+    Some(Generated { coverage, patterns, detected })
+}
+
+/// With no fault to detect, one pattern still tests the chains.
+fn chain_test(width: usize) -> Vec<bool> {
+    (0..width).map(|place| place / 2 % 2 == 1).collect()
+}
+
+/// `bits` has one for each flip-flop, and then one for each data input.
+fn digits(gates: &Gates, bits: &[bool]) -> String {
+    let state = gates.order.iter().map(|id| &bits[id.index()]);
+    state.chain(&bits[gates.order.len()..]).map(|&bit| if bit { '1' } else { '0' }).collect()
+}
+
 fn cached(gates: &Gates, fill: Fill) -> Generated {
-    let entry =
-        cache::Entry::new("patterns", [&*gates.digest, &format!("stuck-at {fill:?} {SEED}")]);
+    let key = format!("stuck-at {fill:?} {SEED} {:?}", gates.order);
+    let entry = cache::Entry::new("patterns", [&*gates.digest, &key]);
     let make = || serde_json::to_string_pretty(&run(gates, fill)).expect("it is plain data");
     let Ok(text) = entry.or_make(|| Ok::<_, Infallible>(make()));
     serde_json::from_str(&text).unwrap_or_else(|_| run(gates, fill))
 }
 
 fn run(gates: &Gates, fill: Fill) -> Generated {
-    let chains = Chains::balanced(&gates.netlist, 1);
+    let chains = Chains(Vec::from_iter((!gates.order.is_empty()).then(|| gates.order.clone())));
     let test = ScanTest::new(&gates.netlist, &chains, FaultModel::StuckAt);
     let mut set = test.generate(fill, SEED);
     if set.patterns.is_empty() {
-        // With no fault to detect, one pattern still tests the chains.
-        set.patterns.push((0..test.layout.width()).map(|place| place / 2 % 2 == 1).collect());
+        set.patterns.push(chain_test(test.layout.width()));
     }
     let count = |is_it: fn(&Status) -> bool| {
         set.statuses.iter().filter(|status| is_it(status)).count() as u64
@@ -87,13 +114,6 @@ fn run(gates: &Gates, fill: Fill) -> Generated {
         blocked: count(|status| *status == Status::Blocked),
         aborted: count(|status| *status == Status::Aborted),
     };
-    let digits = |bits: &Vec<bool>| {
-        let state = gates.order.iter().map(|id| &bits[test.layout.state.start + id.index()]);
-        state
-            .chain(&bits[test.layout.inputs.clone()])
-            .map(|&bit| if bit { '1' } else { '0' })
-            .collect()
-    };
     let mut detected = vec![0; set.patterns.len()];
     for status in &set.statuses {
         if let &Status::Detected(first) = status {
@@ -101,7 +121,11 @@ fn run(gates: &Gates, fill: Fill) -> Generated {
         }
     }
     (1..detected.len()).for_each(|pattern| detected[pattern] += detected[pattern - 1]);
-    Generated { coverage, detected, patterns: set.patterns.iter().map(digits).collect() }
+    Generated {
+        coverage,
+        detected,
+        patterns: set.patterns.iter().map(|bits| digits(gates, bits)).collect(),
+    }
 }
 
 fn pattern(core: &Core, gates: &Gates, digits: &str) -> Pattern {

@@ -144,7 +144,8 @@ impl Cubes<'_> {
     pub fn small(&mut self, fault: usize) -> Cube {
         let mut random = Random::new(self.top_up.seed ^ fault as u64);
         let width = self.top_up.test.circuit.width;
-        let tries = (0..3).map(|_| self.near(fault, &(0..width).map(|_| random.bit()).collect_vec()));
+        let tries =
+            (0..3).map(|_| self.near(fault, &(0..width).map(|_| random.bit()).collect_vec()));
         tries.min_by_key(Vec::len).unwrap_or_default()
     }
 }

@@ -33,28 +33,39 @@ pub(crate) fn bench(name: &str, shells: &[Shell], cores: &[BuiltCore]) -> Module
     let width = design.misr.width();
     let core = |(shell, core): (&Shell, &BuiltCore)| {
         let (controls, index) = (Controls::of(shell.netlist), shell.member);
-        let level = |port: usize, offset: u32| {
-            match shell.netlist.ports.get(port).map(|port| port.bits[offset as usize]) {
-                Some(net) if controls.clocks.contains(&net) => Net::scalar("clk").all(),
-                Some(net) if controls.held.contains_key(&net) => Expr::constant(controls.held[&net]),
-                _ => Net::scalar("unknown").all(),
-            }
+        let level = |port: usize, offset: u32| match shell
+            .netlist
+            .ports
+            .get(port)
+            .map(|port| port.bits[offset as usize])
+        {
+            Some(net) if controls.clocks.contains(&net) => Net::scalar("clk").all(),
+            Some(net) if controls.held.contains_key(&net) => Expr::constant(controls.held[&net]),
+            _ => Net::scalar("unknown").all(),
         };
         let own = core.ports.iter().enumerate().map(|(port, (direction, net))| {
             let runs = (0..net.width()).map(|offset| level(port, offset)).dedup_with_count();
             let value = Expr::concat(runs.map(|(count, bit)| bit.repeat(count as u32)));
-            (net.name.clone(), if *direction == Direction::Input { value.to_string() } else { String::new() })
+            (
+                net.name.clone(),
+                if *direction == Direction::Input { value.to_string() } else { String::new() },
+            )
         });
         let pins = Pins::new(shell.netlist, design, index);
         let numbered = ["out", "pass", "fail"].map(|net| format!("{net}_{index}"));
         let outputs = numbered.into_iter().take(2 + usize::from(pins.fail.is_some()));
         let nets = ["clk", "rst_n", "start", "shift", "1'b0"].map(String::from).into_iter();
-        let tested = pins.all().map(|(_, net)| net.name.clone()).zip(nets.chain(outputs).chain(["broadcast".into()]));
+        let tested = pins
+            .all()
+            .map(|(_, net)| net.name.clone())
+            .zip(nets.chain(outputs).chain(["broadcast".into()]));
         Core {
             module: shell.naming.top(),
             compactor: core.compactor.clone(),
             connections: own.chain(tested).map(|(port, net)| format!(".{port} ({net})")).collect(),
-            expected: Literal::bits(&design.results[index].signatures[design.checks.len()].to_vec(width as usize)),
+            expected: Literal::bits(
+                &design.results[index].signatures[design.checks.len()].to_vec(width as usize),
+            ),
         }
     };
     let view = View {

@@ -28,7 +28,8 @@ pub(super) fn orders(bus: &Bus) -> impl Iterator<Item = &Net> {
 
 /// `response` has the end of each chain, and then the cells that are seen directly.
 pub(super) fn build(naming: Naming, design: &Design, index: usize) -> Built {
-    let (member, bus, width) = (&design.hookup.members[index], Bus::of(design), design.misr.width());
+    let (member, bus, width) =
+        (&design.hookup.members[index], Bus::of(design), design.misr.width());
     let columns = columns(member, width as usize);
     let mut module = naming.structure("compactor");
     module.describe(
@@ -49,9 +50,12 @@ pub(super) fn build(naming: Naming, design: &Design, index: usize) -> Built {
         let early = is_short.then(|| bus.step.all().compare("<", chain.len() as u64));
         Expr::every([bus.unload.all()].into_iter().chain(early))
     });
-    for (count, gate) in unloads.chain(member.seen.iter().map(|_| bus.capture.all())).dedup_with_count() {
+    for (count, gate) in
+        unloads.chain(member.seen.iter().map(|_| bus.capture.all())).dedup_with_count()
+    {
         let count = count as u32;
-        module.assign(taken.part(first, count), response.part(first, count).and(gate.repeat(count)));
+        module
+            .assign(taken.part(first, count), response.part(first, count).and(gate.repeat(count)));
         first += count;
     }
 
@@ -70,9 +74,11 @@ pub(super) fn build(naming: Naming, design: &Design, index: usize) -> Built {
     module.add(misr.outputs([&scan_out, &signature]));
 
     let signatures = design.results[index].signatures.iter();
-    let mut signatures = signatures.map(|it| Literal::bits(&it.to_vec(width as usize))).collect_vec();
+    let mut signatures =
+        signatures.map(|it| Literal::bits(&it.to_vec(width as usize))).collect_vec();
     let of_checks = bus.check.iter().flat_map(|check| [&clk, &rst_n, &bus.clear, check]);
-    let (inputs, outputs) = (of_checks.chain([&bus.done, &signature]), [&pass].into_iter().chain(&fail));
+    let (inputs, outputs) =
+        (of_checks.chain([&bus.done, &signature]), [&pass].into_iter().chain(&fail));
     let number = |number| Literal::decimal(bus.check.as_ref().map_or(1, Net::width), number);
     let name = &naming.part("verdict");
     let view = Verdict {

@@ -66,7 +66,13 @@ pub(super) fn place<'n>(
     ];
     let counter = |(name, width, wraps, counts): (_, Option<u32>, _, _)| {
         let width = width?;
-        Some(Counter { name, range: Range::of_width(width), zero: Literal::decimal(width, 0), wraps, counts })
+        Some(Counter {
+            name,
+            range: Range::of_width(width),
+            zero: Literal::decimal(width, 0),
+            wraps,
+            counts,
+        })
     };
     let name = &naming.part("controller");
     let view = View {

@@ -14,6 +14,7 @@ use crate::bist::hookup::{Cell, Member, flip_flops};
 use crate::hw::Module;
 use crate::hw::structure::{Built, Structure};
 use crate::netlist::{Chains, Controls, FlipFlopId, Netlist, ScanPorts, Scanned};
+use crate::soc::{Core, LogicBist, Soc};
 use crate::verilog::{Direction, Expr, Ident, Net};
 
 pub(crate) struct Shell<'a> {
@@ -49,10 +50,20 @@ struct Inside {
     responses: HashMap<Cell, (Net, u32)>,
 }
 
-impl Shell<'_> {
+impl<'a> Shell<'a> {
     /// What follows the module's name in that of its scanned logic.
     pub const LOGIC: &'static str = "logic";
     pub const LOGIC_INSTANCE: &'static str = "u_logic";
+
+    /// Of a core that has a self-test, and is no longer soft.
+    pub fn in_chip(soc: &'a Soc, core: &'a Core) -> Option<Self> {
+        let (gates, top) = (core.gates.as_ref()?, core.rtl.as_ref()?.top.as_str());
+        let LogicBist { design, member, .. } = gates.self_test.as_ref()?;
+        let naming =
+            Naming { prefix: &soc.name, stem: &top[soc.name.len() + 1..], cells: &soc.cells };
+        let chains = core.chains.iter().map(|chain| chain.length as usize).collect();
+        Some(Self { naming, netlist: &gates.netlist, design, member: *member, chains })
+    }
 
     fn member(&self) -> &Member {
         &self.design.hookup.members[self.member]
@@ -60,15 +71,25 @@ impl Shell<'_> {
 
     /// The logic alone, and where each of its pieces ends.
     pub fn logic(&self) -> (Scanned, Vec<usize>) {
-        let (member, tested) = (self.member(), self.tested_ends().into_iter().dedup().filter(|&it| it > 0).collect_vec());
-        let ends = ends(self.chains.iter().copied()).into_iter().merge(tested.clone()).dedup().collect_vec();
-        let piece = |(&start, &end)| member.order[start..end].iter().map(|&id| FlipFlopId::new(id)).collect();
+        let (member, tested) = (
+            self.member(),
+            self.tested_ends().into_iter().dedup().filter(|&it| it > 0).collect_vec(),
+        );
+        let ends = ends(self.chains.iter().copied())
+            .into_iter()
+            .merge(tested.clone())
+            .dedup()
+            .collect_vec();
+        let piece = |(&start, &end)| {
+            member.order[start..end].iter().map(|&id| FlipFlopId::new(id)).collect()
+        };
         let pieces = Chains([&0].into_iter().chain(&ends).tuple_windows().map(piece).collect());
         let gates = ends.iter().map(|&end| tested.partition_point(|&it| it < end) as u32);
         let gates = gates.filter(|_| self.design.gates_clocks()).collect_vec();
         let is_bypassed = self.design.hookup.is_per_clock && !member.order.is_empty();
         let bypassed = is_bypassed.then(|| self.netlist.clone().bypassed());
-        let (netlist, name) = (bypassed.as_ref().unwrap_or(self.netlist), self.naming.part(Self::LOGIC));
+        let (netlist, name) =
+            (bypassed.as_ref().unwrap_or(self.netlist), self.naming.part(Self::LOGIC));
         (netlist.scanned_with_gates(&name, &pieces, &gates, self.naming.cells), ends)
     }
 
@@ -93,34 +114,56 @@ impl Shell<'_> {
             ports.push((port.direction, module.port(port.direction, net.clone(), port.signed)));
         }
         let scan = logic.scan.as_ref().map(|_| {
-            let (ScanPorts { enable, input, output }, count) = (ScanPorts::of(netlist), self.chains.len() as u32);
+            let (ScanPorts { enable, input, output }, count) =
+                (ScanPorts::of(netlist), self.chains.len() as u32);
             module.port_heading("Scan");
-            let nets = [Net::scalar(&enable), Net::vector(&input, count), Net::vector(&output, count)];
-            ports.extend([Direction::Input, Direction::Input, Direction::Output].into_iter().zip(nets.clone()));
-            [module.input(nets[0].clone()), module.input(nets[1].clone()), module.output(nets[2].clone())]
+            let nets =
+                [Net::scalar(&enable), Net::vector(&input, count), Net::vector(&output, count)];
+            ports.extend(
+                [Direction::Input, Direction::Input, Direction::Output]
+                    .into_iter()
+                    .zip(nets.clone()),
+            );
+            [
+                module.input(nets[0].clone()),
+                module.input(nets[1].clone()),
+                module.output(nets[2].clone()),
+            ]
         });
         module.port_heading("Self-test");
         pins.all().for_each(|(direction, net)| drop(module.port(direction, net.clone(), false)));
 
         let mut inside = self.connect_source(&mut module, pins);
-        let outputs = netlist.ports.iter().zip(&logic.ports).filter(|it| it.0.direction == Direction::Output);
-        let bits = outputs.flat_map(|(_, net)| (0..net.width()).map(|offset| (net.clone(), offset)));
+        let outputs =
+            netlist.ports.iter().zip(&logic.ports).filter(|it| it.0.direction == Direction::Output);
+        let bits =
+            outputs.flat_map(|(_, net)| (0..net.width()).map(|offset| (net.clone(), offset)));
         inside.responses.extend((0..).map(Cell::Output).zip(bits));
-        let channels = (design.hookup.chains as u32..).map(|channel| (inside.bus.data.clone(), channel));
+        let channels =
+            (design.hookup.chains as u32..).map(|channel| (inside.bus.data.clone(), channel));
         inside.stimuli.extend(member.driven.iter().copied().zip(channels));
 
         module.section("The chains.");
         let mut connections = Vec::new();
         let pieces = logic.scan.as_ref().map(|[_, input, output]| {
             let nets = [module.wire_like("piece_in", input), module.wire_like("piece_out", output)];
-            connections.extend([(Direction::Input, input, nets[0].all()), (Direction::Output, output, nets[1].all())]);
+            connections.extend([
+                (Direction::Input, input, nets[0].all()),
+                (Direction::Output, output, nets[1].all()),
+            ]);
             nets
         });
         let (mut heads, mut tails, mut enables) = (HashMap::new(), Vec::new(), Vec::new());
-        for (index, (&start, end)) in [0].iter().chain(&self.tested_ends()).zip(self.tested_ends()).enumerate() {
+        for (index, (&start, end)) in
+            [0].iter().chain(&self.tested_ends()).zip(self.tested_ends()).enumerate()
+        {
             let enable = inside.bus.chain_enable.as_ref().map(|it| it.bit(index as u32));
-            let last = pieces.as_ref().filter(|_| start < end).map(|[_, out]| out.bit(ends.partition_point(|&it| it < end) as u32));
-            let (head, tail) = self.port_cells(&mut module, &mut inside, index, enable.clone(), last);
+            let last = pieces
+                .as_ref()
+                .filter(|_| start < end)
+                .map(|[_, out]| out.bit(ends.partition_point(|&it| it < end) as u32));
+            let (head, tail) =
+                self.port_cells(&mut module, &mut inside, index, enable.clone(), last);
             if start < end {
                 heads.insert(start, head);
                 enables.extend(enable);
@@ -130,20 +173,35 @@ impl Shell<'_> {
         let either = |test: Expr, other: Expr| {
             if test == other { test } else { Expr::select([(inside.testing.all(), test)], other) }
         };
-        if let (Some([input, output]), Some([enable, scan_in, scan_out]), Some([port, ..])) = (&pieces, &scan, &logic.scan) {
+        if let (Some([input, output]), Some([enable, scan_in, scan_out]), Some([port, ..])) =
+            (&pieces, &scan, &logic.scan)
+        {
             let mut chain = 0;
             let cuts = self::ends(self.chains.iter().copied());
-            for ((start, end), piece) in [&0].into_iter().chain(&ends).tuple_windows().zip(0_u32..) {
+            for ((start, end), piece) in [&0].into_iter().chain(&ends).tuple_windows().zip(0_u32..)
+            {
                 let before = output.bit(piece.saturating_sub(1));
-                let scanned = if *start == 0 || cuts.contains(start) { scan_in.bit(chain) } else { before.clone() };
-                let tested = heads.remove(start).unwrap_or(if member.chains.is_empty() { scanned.clone() } else { before });
+                let scanned = if *start == 0 || cuts.contains(start) {
+                    scan_in.bit(chain)
+                } else {
+                    before.clone()
+                };
+                let tested = heads.remove(start).unwrap_or(if member.chains.is_empty() {
+                    scanned.clone()
+                } else {
+                    before
+                });
                 module.assign(input.bit(piece), either(tested, scanned));
                 if cuts.contains(end) {
                     module.assign(scan_out.bit(chain), output.bit(piece));
                     chain += 1;
                 }
             }
-            connections.push((Direction::Input, port, either(inside.bus.shift.all(), enable.all())));
+            connections.push((
+                Direction::Input,
+                port,
+                either(inside.bus.shift.all(), enable.all()),
+            ));
         }
         if let Some(port) = &logic.clock_enable {
             let others = (!inside.testing.all()).repeat(port.width());
@@ -153,22 +211,37 @@ impl Shell<'_> {
         module.section("The logic.");
         if let [select, state, next] = &logic.ports[netlist.ports.len()..] {
             let (captured, count) = (module.wire_like("next_state", next), member.order.len());
-            inside.responses.extend((0..count).map(|id| (Cell::FlipFlop(id), (captured.clone(), id as u32))));
+            inside
+                .responses
+                .extend((0..count).map(|id| (Cell::FlipFlop(id), (captured.clone(), id as u32))));
             connections.extend([
                 (Direction::Input, select, inside.testing.all()),
                 (Direction::Input, state, gather(&inside.stimuli, (0..count).map(Cell::FlipFlop))),
                 (Direction::Output, next, captured.all()),
             ]);
         }
-        let inputs: HashMap<_, _> = Controls::of(netlist).data.into_iter().zip((0..).map(Cell::Input)).collect();
-        let mut instance = module.instance(Ident::own(naming.part(Self::LOGIC)), Self::LOGIC_INSTANCE);
+        let inputs: HashMap<_, _> =
+            Controls::of(netlist).data.into_iter().zip((0..).map(Cell::Input)).collect();
+        let mut instance =
+            module.instance(Ident::own(naming.part(Self::LOGIC)), Self::LOGIC_INSTANCE);
         for (port, net) in netlist.ports.iter().zip(&logic.ports) {
-            let cell = |offset: u32| inputs.get(&port.bits[offset as usize]).copied().filter(|_| port.direction == Direction::Input);
+            let cell = |offset: u32| {
+                inputs
+                    .get(&port.bits[offset as usize])
+                    .copied()
+                    .filter(|_| port.direction == Direction::Input)
+            };
             let offsets = (0..net.width()).collect_vec();
-            let runs = offsets.chunk_by(|&a, &b| cell(a).is_some() == cell(b).is_some()).map(|run| match cell(run[0]) {
-                Some(_) => either(gather(&inside.stimuli, run.iter().filter_map(|&it| cell(it))), net.gather(run)),
-                None => net.gather(run),
-            });
+            let runs =
+                offsets.chunk_by(|&a, &b| cell(a).is_some() == cell(b).is_some()).map(|run| {
+                    match cell(run[0]) {
+                        Some(_) => either(
+                            gather(&inside.stimuli, run.iter().filter_map(|&it| cell(it))),
+                            net.gather(run),
+                        ),
+                        None => net.gather(run),
+                    }
+                });
             instance = instance.connect(port.direction, net.name.clone(), Expr::concat(runs));
         }
         for (direction, port, value) in connections {
@@ -177,7 +250,10 @@ impl Shell<'_> {
         module.add(instance);
         logic.modules.into_iter().for_each(|part| module.needs(part));
 
-        tails.extend((!member.seen.is_empty()).then(|| gather(&inside.responses, member.seen.iter().copied())));
+        tails.extend(
+            (!member.seen.is_empty())
+                .then(|| gather(&inside.responses, member.seen.iter().copied())),
+        );
         let compactor = self.connect_compactor(&mut module, &inside, Expr::concat(tails));
         BuiltCore { built: module.finish(), ports, compactor }
     }
@@ -201,7 +277,8 @@ impl Shell<'_> {
         }
         // The start may fall together with the last edge that a falling-edge flip-flop takes before a hold.
         let busy = self.design.hookup.has_falling_edge.then(|| bus.busy.all());
-        let testing = module.named("testing", Expr::any([pins.start.all()].into_iter().chain(busy)));
+        let testing =
+            module.named("testing", Expr::any([pins.start.all()].into_iter().chain(busy)));
         Inside { pins, bus, testing, stimuli: HashMap::new(), responses: HashMap::new() }
     }
 
@@ -250,15 +327,19 @@ impl Shell<'_> {
     fn connect_compactor(&self, module: &mut Structure, inside: &Inside, response: Expr) -> Ident {
         module.section("The compactor.");
         let (pins, ports) = (&inside.pins, Bus::of(self.design));
-        let mut instance = (module.adopt(compactor::build(self.naming, self.design, self.member), "u_compactor"))
-            .input("clk", &pins.clock)
-            .input("rst_n", &pins.reset)
-            .input("shift", &pins.shift)
-            .input("scan_in", &pins.scan_in);
+        let mut instance = (module
+            .adopt(compactor::build(self.naming, self.design, self.member), "u_compactor"))
+        .input("clk", &pins.clock)
+        .input("rst_n", &pins.reset)
+        .input("shift", &pins.shift)
+        .input("scan_in", &pins.scan_in);
         for (port, net) in compactor::orders(&ports).zip(compactor::orders(&inside.bus)) {
             instance = instance.input(port.name.as_str(), net);
         }
-        instance = instance.input("response", response).output("scan_out", &pins.scan_out).output("pass", &pins.pass);
+        instance = instance
+            .input("response", response)
+            .output("scan_out", &pins.scan_out)
+            .output("pass", &pins.pass);
         module.add(pins.fail.iter().fold(instance, |instance, fail| instance.output("fail", fail)))
     }
 }

@@ -32,7 +32,12 @@ struct View<'a> {
 }
 
 /// Gives the generator's state.
-pub(super) fn place(module: &mut Structure, naming: Naming, design: &Design, counts: &Counts) -> Net {
+pub(super) fn place(
+    module: &mut Structure,
+    naming: Naming,
+    design: &Design,
+    counts: &Counts,
+) -> Net {
     let (generator, sessions) = (&design.program.generator, &design.program.sessions);
     let (description, feedbacks) = match generator {
         Generator::Counter(_) => return counts.round.clone(),
@@ -57,7 +62,9 @@ pub(super) fn place(module: &mut Structure, naming: Naming, design: &Design, cou
         let is_loaded = index == 0 || session.stored.is_none();
         let seed = if is_loaded { session.seed } else { Bits::default() };
         let is_next = session.polynomial > sessions[index.saturating_sub(1)].polynomial;
-        [seed.to_vec(width as usize), vec![is_loaded], vec![is_next]].map(|bits| Literal::bits(&bits)).to_vec()
+        [seed.to_vec(width as usize), vec![is_loaded], vec![is_next]]
+            .map(|bits| Literal::bits(&bits))
+            .to_vec()
     };
     let outputs = [&seed, &reseeds].into_iter().chain(&next_polynomial).collect();
     Table::by_number(&counts.next_session, outputs, sessions.iter().enumerate().map(row).collect())
@@ -74,7 +81,8 @@ pub(super) fn place(module: &mut Structure, naming: Naming, design: &Design, cou
         let taps: Bits = feedback.polynomial.taps().iter().map(|&tap| tap as usize).collect();
         (Literal::decimal(index, number), Literal::bits(&taps.to_vec(width as usize)))
     };
-    let (name, first) = (&naming.part("generator"), next_polynomial.as_ref().map(|_| Net::scalar("first")));
+    let (name, first) =
+        (&naming.part("generator"), next_polynomial.as_ref().map(|_| Net::scalar("first")));
     let plain = [&counts.clk, &counts.advance, &seed].into_iter().chain(&next_polynomial);
     let view = View {
         name,
@@ -83,7 +91,11 @@ pub(super) fn place(module: &mut Structure, naming: Naming, design: &Design, cou
         is_falling: design.hookup.has_falling_edge,
         range: Range::of_width(width),
         zero: Literal::decimal(width, 0),
-        stepped: Assignments::new("stepped", &recurrence.0.iter().map(sum).collect_vec(), &[("state_q", width)]),
+        stepped: Assignments::new(
+            "stepped",
+            &recurrence.0.iter().map(sum).collect_vec(),
+            &[("state_q", width)],
+        ),
         index: Range::of_width(index),
         taps: feedbacks.iter().zip(0..).map(taps).collect(),
     };

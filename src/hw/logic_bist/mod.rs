@@ -51,7 +51,8 @@ impl Pins {
         }
         let mut name = |hint: &str| names.fresh(&format!("self_test_{hint}"));
         let [clock, reset, start, pass, fail, shift, scan_in, scan_out] =
-            ["clk", "rst_n", "start", "pass", "fail", "shift", "si", "so"].map(|it| Net::scalar(&name(it)));
+            ["clk", "rst_n", "start", "pass", "fail", "shift", "si", "so"]
+                .map(|it| Net::scalar(&name(it)));
         let direction = if member == 0 { Direction::Output } else { Direction::Input };
         let width = Bus::of(design).nets().map(Net::width).sum();
         let broadcast =
@@ -95,7 +96,9 @@ impl Bus {
         Self {
             data: Net::vector("data", hookup.channels as u32),
             step: Net::vector("step", Widths::of(design).step),
-            chain_enable: design.gates_clocks().then(|| Net::vector("chain_enable", hookup.chains as u32)),
+            chain_enable: design
+                .gates_clocks()
+                .then(|| Net::vector("chain_enable", hookup.chains as u32)),
             check: (checks > 0).then(|| Net::vector("check", Literal::width_for(checks))),
             busy,
             clear,
@@ -107,15 +110,26 @@ impl Bus {
     }
 
     fn nets(&self) -> impl Iterator<Item = &Net> {
-        let Self { data, step, chain_enable, check, busy, clear, shift, unload, capture, done } = self;
-        [data, step].into_iter().chain(chain_enable).chain(check).chain([busy, clear, shift, unload, capture, done])
+        let Self { data, step, chain_enable, check, busy, clear, shift, unload, capture, done } =
+            self;
+        [data, step]
+            .into_iter()
+            .chain(chain_enable)
+            .chain(check)
+            .chain([busy, clear, shift, unload, capture, done])
     }
 
     /// The same signals as wires of `module`, which need not read them all.
     fn wires(&self, module: &mut Structure) -> Self {
         let mut wires = self.clone();
-        let Self { data, step, chain_enable, check, busy, clear, shift, unload, capture, done } = &mut wires;
-        for net in [data, step].into_iter().chain(chain_enable).chain(check).chain([busy, clear, shift, unload, capture, done]) {
+        let Self { data, step, chain_enable, check, busy, clear, shift, unload, capture, done } =
+            &mut wires;
+        for net in [data, step]
+            .into_iter()
+            .chain(chain_enable)
+            .chain(check)
+            .chain([busy, clear, shift, unload, capture, done])
+        {
             *net = module.wire_like(&format!("test_{}", net.name), net);
             module.optional(net);
         }
@@ -137,13 +151,23 @@ impl Widths {
     fn of(design: &Design) -> Self {
         let Design { hookup, program, .. } = design;
         let sessions = 0..program.sessions.len();
-        let read = program.flips.iter().flatten().flat_map(|term| &term.0).map(|literal| match literal.0 {
-            Variable::Round(bit) => 1 << bit,
-            Variable::Step(_) | Variable::Stage(_) => 0,
+        let read = program.flips.iter().flatten().flat_map(|term| &term.0).map(|literal| {
+            match literal.0 {
+                Variable::Round(bit) => 1 << bit,
+                Variable::Step(_) | Variable::Stage(_) => 0,
+            }
         });
-        let counted = program.generator.recurrences().is_empty().then(|| 1 << (program.generator.width() - 1));
+        let counted = program
+            .generator
+            .recurrences()
+            .is_empty()
+            .then(|| 1 << (program.generator.width() - 1));
         let rounds = sessions.clone().map(|it| last_round(design, it)).chain(read).chain(counted);
-        let waits = program.sessions.iter().map(|it| it.slowdown).chain([(!hookup.launch.is_empty()).into()]);
+        let waits = program
+            .sessions
+            .iter()
+            .map(|it| it.slowdown)
+            .chain([(!hookup.launch.is_empty()).into()]);
         Self {
             session: Literal::width_for(sessions.end as u64 - 1),
             round: Literal::width_for(rounds.max().unwrap_or(0)),

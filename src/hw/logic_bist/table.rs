@@ -54,7 +54,8 @@ impl<'a> Table<'a> {
         let width = |nets: &[&Net]| nets.iter().map(|net| net.width()).sum();
         let joined = |nets: &[&Net]| Expr::concat(nets.iter().rev().map(|net| net.all()));
         let row = |(address, values): &(Vec<u64>, Vec<Literal>)| {
-            let numbers = self.inputs.iter().zip(address).map(|(net, &it)| Literal::decimal(net.width(), it));
+            let numbers =
+                self.inputs.iter().zip(address).map(|(net, &it)| Literal::decimal(net.width(), it));
             let values = columns.iter().rev().map(|&column| values[column].clone().into());
             (Expr::concat(numbers.rev().map(Expr::from)), Expr::concat(values))
         };

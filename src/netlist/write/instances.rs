@@ -26,7 +26,13 @@ impl Writer<'_> {
         section
     }
 
-    pub(super) fn chain(&mut self, index: u32, chain: &[FlipFlopId], scan: &[Net; 3], gate: Option<(&Net, u32)>) -> Section {
+    pub(super) fn chain(
+        &mut self,
+        index: u32,
+        chain: &[FlipFlopId],
+        scan: &[Net; 3],
+        gate: Option<(&Net, u32)>,
+    ) -> Section {
         let netlist = self.netlist;
         let mut section = Section::new(&format!("Chain {index}, of length {}", chain.len()));
         let mut data = scan[1].bit(index);
@@ -60,8 +66,11 @@ impl Writer<'_> {
         if !self.gated.contains_key(&(bit, clock)) {
             let name = format!("{}_gated_{bit}", self.netlist.nets[clock].name);
             let gated = self.wire(&name);
-            let connections =
-                vec![("clk", self.net(clock)), ("enable", enable.bit(bit)), ("clk_out", gated.clone())];
+            let connections = vec![
+                ("clk", self.net(clock)),
+                ("enable", enable.bit(bit)),
+                ("clk_out", gated.clone()),
+            ];
             self.place(section, Cell::ClockGate, &name, connections);
             self.gated.insert((bit, clock), gated);
         }

@@ -45,6 +45,8 @@ pub(crate) struct Scanned {
     pub scan: Option<[Net; 3]>,
     /// A bit for each clock gate, if it has any.
     pub clock_enable: Option<Net>,
+    /// The wire of a gate that every capture sees, if there is one.
+    pub probe: Option<Net>,
 }
 
 impl Netlist {
@@ -87,7 +89,8 @@ impl Netlist {
         writer.names.take(name);
         let (mut ports, own, scan) = writer.ports(chains);
         let clock_enable = gates.last().map(|last| {
-            let net = Net { name: writer.fresh("clock_enable"), range: Some(Range::of_width(last + 1)) };
+            let net =
+                Net { name: writer.fresh("clock_enable"), range: Some(Range::of_width(last + 1)) };
             ports.add(Direction::Input, net.name.clone(), net.range, false);
             net
         });
@@ -100,11 +103,21 @@ impl Netlist {
         sections.extend([writer.outputs(&own), writer.sink(unread)]);
         sections.retain(|section| !section.is_empty());
 
+        let captured = self.flip_flops.iter().filter(|it| it.clock.active).map(|it| it.d);
+        let mut seen = captured.chain(self.port_bits(Direction::Output));
+        let probe = (seen.find(|&net| self.gate(net).is_some()))
+            .map(|net| Net { name: writer.net(net).reads()[0].0.clone(), range: None });
         let description = describe(self, chains, &scan);
         let view = View { name, description, ports, wires: writer.wires, sections };
         let cells = writer.cells.into_iter().map(|cell| cell.module(name));
         let modules = [Module::render(name, &view)].into_iter().chain(cells).collect();
-        Scanned { modules, ports: own, scan: (!chains.0.is_empty()).then_some(scan), clock_enable }
+        Scanned {
+            modules,
+            ports: own,
+            scan: (!chains.0.is_empty()).then_some(scan),
+            clock_enable,
+            probe,
+        }
     }
 }
 

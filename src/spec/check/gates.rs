@@ -97,7 +97,7 @@ pub(super) fn check<'a>(
         rtl: Rtl { top, parameters: Vec::new(), sources: black_boxes },
         ports,
         chains: chain.into_iter().collect(),
-        gates: Gates { netlist, order, stretches, inputs, digest },
+        gates: Gates { netlist, order, stretches, inputs, digest, self_test: None },
     })
 }
 

@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use super::demands::Demands;
 use super::names::{self, Scope};
 use super::ports::Ports;
-use super::{failures, power};
+use super::{failures, logic_bist, power};
 use crate::soc::{Launch, PortBit, Role, Test, TestId, TestKind};
 use crate::spec::format::{self, Text};
 use crate::spec::report::Report;
@@ -23,6 +23,7 @@ pub(super) fn check(
     let mut scope = Scope::default();
     let mut tests = IndexVec::new();
     let mut self_tests = 0..;
+    logic_bist::check(core, report);
     for test in core.tests.iter() {
         names::check("test", &test.name, report);
         scope.claim("test", &test.name, test.name.span, report);
@@ -86,14 +87,19 @@ pub(super) fn check(
             && kind.is_self_test()
             && core.rtl.is_some()
             && test.pass.is_none()
+            && test.logic_bist.is_none()
         {
             let message = format!("test `{}` has no `pass` port, so it cannot fail", test.name);
             report.error(probability.span, "missing_key", message, "name the port, or remove this");
         }
         let failures = failures::curve(kind, probability, detection, report).unwrap_or_default();
         let (name, power) = (test.name.value.clone(), power.unwrap_or_default());
+        let is_generated = test.logic_bist.is_some();
         let test = Test { failures, ..Test::new(name, power, kind) };
-        demands.power(&test, span, report);
+        // What a generated self-test draws depends on its dividers.
+        if !is_generated {
+            demands.power(&test, span, report);
+        }
         tests.push(test);
     }
     tests
@@ -102,12 +108,16 @@ pub(super) fn check(
 fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
     let name = &test.name;
     let help = "give one of `patterns` (from the tester), `faults` (to generate them), `stil` (to read \
-                them), `cycles` (the core's own self-test) and `random_patterns` (from an LFSR)";
+                them), `cycles` (the core's own self-test), `logic_bist` (to generate one) and \
+                `random_patterns` (from an LFSR)";
     let (key, kind) = match (test.patterns, test.cycles, test.random_patterns, &test.faults) {
-        (None, None, None, None) if test.stil.is_some() => {
+        (None, None, None, None) if test.stil.is_some() && test.logic_bist.is_none() => {
             ("stil", TestKind::Scan { patterns: 1, uses_chains: true })
         }
-        _ if test.stil.is_some() => {
+        (None, None, None, None) if test.stil.is_none() && test.logic_bist.is_some() => {
+            ("logic_bist", TestKind::SelfTest { cycles: Cycles(1), start: None, pass: None })
+        }
+        _ if test.stil.is_some() || test.logic_bist.is_some() => {
             let message = format!("test `{name}` is of more than one kind");
             return report.refuse(test.span, "conflicting_keys", message, help);
         }
@@ -137,6 +147,7 @@ fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
         ("scan", "patterns", test.scan.as_ref().map(|scan| scan.span)),
         ("launch", "patterns", test.launch.as_ref().map(|launch| launch.span)),
         ("fill", "faults", test.fill.as_ref().map(|fill| fill.span)),
+        ("top_up", "faults", test.top_up.as_ref().map(|top_up| top_up.span)),
         ("start", "cycles", test.start.as_ref().map(|start| start.span)),
         ("pass", "cycles", test.pass.as_ref().map(|pass| pass.span)),
     ];

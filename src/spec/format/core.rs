@@ -5,7 +5,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, SelfTesting, Text, signals,
+    ClockDomain, Decimal, Detection, FrequencyRange, Launch, LogicBist, Scalar, SelfTesting, Text,
+    signals,
 };
 use crate::gf2::{Form, Polynomial};
 use crate::spec::limits;
@@ -213,7 +214,7 @@ pub(in crate::spec) struct PortOptions {
     pub wrap: Option<bool>,
 }
 
-/// A test, with one of `patterns`, `faults`, `stil`, `cycles` and `random_patterns`.
+/// A test, with one of `patterns`, `faults`, `stil`, `cycles`, `logic_bist` and `random_patterns`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(in crate::spec) struct Test {
@@ -226,6 +227,10 @@ pub(in crate::spec) struct Test {
     pub faults: Option<At<Faults>>,
     /// With `faults`: what goes into the bits that no fault needs. `random` by default.
     pub fill: Option<At<Fill>>,
+    /// With `faults`: the test with `logic_bist` whose undetected faults are the only ones aimed at.
+    pub top_up: Option<Text>,
+    /// A self-test that is generated for the core's netlist.
+    pub logic_bist: Option<At<LogicBist>>,
     /// A scan test whose patterns and responses are in this STIL file, relative to the spec.
     pub stil: Option<Text>,
     /// With `patterns`: `false` shifts only the boundary cells.

@@ -42,7 +42,8 @@ fn add(draft: Draft, core: &Wired, faults: &[Fault], first: usize) -> Draft {
         slots.iter().for_each(|&slot| unroller.is_faulty[slot] = is_faulty);
         let (frames, captured) =
             unroller.cycle(&state, &cycle.inputs.iter().map(bit).collect_vec());
-        for (number, (fault, &slot)) in faults.iter().zip(&slots).enumerate().filter(|_| is_faulty) {
+        for (number, (fault, &slot)) in faults.iter().zip(&slots).enumerate().filter(|_| is_faulty)
+        {
             let condition = before.as_ref().map_or(Literal::TRUE, |frame| {
                 unroller.draft.and(frame[slot].value ^ !fault.level, frame[slot].known)
             });

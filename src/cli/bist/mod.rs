@@ -1,0 +1,214 @@
+//! `socdft bist`: a self-test for netlists with no chip around them.
+
+mod files;
+
+use std::path::{Path, PathBuf};
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use self::files::Core;
+use super::netlist_args::{start_threads, write};
+use super::{Outcome, table, terminal};
+use crate::bist::{self, Design, Options, Scheme, Task};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::fault::list;
+use crate::netlist::{Controls, Names, Netlist};
+use crate::source::Source;
+use crate::units::Power;
+use crate::verilog::Ident;
+use crate::{cache, import};
+
+/// The width of a bus that several hybrid tests share, unless it is given.
+const BUS_WIDTH: u32 = 32;
+
+/// Try a self-test scheme on a netlist
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  socdft bist core.json --scheme hybrid -o self_test")]
+pub(super) struct Args {
+    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --memory-limit
+    #[arg(required = true, value_name = "NETLIST")]
+    netlists: Vec<PathBuf>,
+    #[command(flatten)]
+    options: Options,
+    /// What the test draws with all chains clocked
+    #[arg(long, value_name = "P", default_value = "100")]
+    power: Power,
+    /// Tops the test up with patterns over a bus of this width, and not from a ROM
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    bus_width: Option<u32>,
+    /// Write the RTL, a bench, and the test as C
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Put a stuck-at fault of the --list into that RTL
+    #[arg(long, value_name = "FAULT", requires = "output")]
+    inject: Option<String>,
+    /// Write each fault's name, and the first pattern of the self-test that detects it
+    #[arg(long, value_name = "FILE")]
+    list: Option<PathBuf>,
+    /// Have Yosys count the gates
+    #[arg(long)]
+    area: bool,
+    /// Count the toggles of all nets, with and without gating
+    #[arg(long)]
+    toggles: bool,
+    /// The result is the same with any number [default: all processors]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(args: Args) -> Result<Outcome> {
+    args.options.check()?;
+    let bus_width = args.bus_width()?;
+    start_threads(args.threads)?;
+    let loaded: Vec<_> = args.netlists.iter().map(|path| load(path)).try_collect()?;
+    let each = if args.options.scheme == Scheme::Broadcast { loaded.len() } else { 1 };
+    let tasks = loaded.chunks(each).map(|members| Task {
+        netlists: members.iter().map(|(netlist, _)| netlist).collect(),
+        digest: members.iter().map(|(_, digest)| digest).join(" "),
+        options: args.options.clone(),
+        power: args.power,
+        bus_width,
+    });
+    let designs = bist::design(&tasks.collect_vec(), None).map_err(|(_, error)| error)?;
+
+    // Names that differ only in case would share files.
+    let mut names = Names::default();
+    let members = designs.iter().flat_map(|design| (0..each).map(move |member| (design, member)));
+    let core = |((netlist, _), (design, member)): ((Netlist, String), _)| {
+        let plain = netlist.name.replace(|it: char| !it.is_ascii_alphanumeric(), "_") + "_";
+        let stem = Ident::own(plain).hint().to_lowercase();
+        Core { name: names.fresh(&stem[..stem.len() - 1]), netlist, design, member }
+    };
+    let mut cores = loaded.into_iter().zip(members).map(core).collect_vec();
+    let mut figures = Vec::new();
+    for core in &cores {
+        let summary = &core.design.results[core.member].summary;
+        let (mut rows, mut json) = (summary.rows(), json!(summary));
+        json["name"] = json!(core.name);
+        json["detected"] = json!(summary.coverage.detected + summary.topped_up);
+        if args.area {
+            let [added, logic] = files::areas(core)?.map(|it| (it.flip_flops, it.gates));
+            json["area"] = json!({ "flip_flops": added.0, "gates": added.1, "logic_flip_flops": logic.0, "logic_gates": logic.1 });
+            let text = format!(
+                "{} flip-flops and {} gates, beside {} and {} in the logic",
+                added.0, added.1, logic.0, logic.1
+            );
+            rows.push(("area", text));
+        }
+        if args.toggles && core.member == 0 {
+            let toggles = core.design.toggles(&core.netlist);
+            json["toggles"] = json!(toggles);
+            rows.push((
+                "toggles",
+                format!("{}, and {} with no gating", toggles.planned, toggles.ungated),
+            ));
+        }
+        let curve = summary.curve.iter().map(|(patterns, found)| format!("{patterns}:{found}"));
+        rows.push(("curve", format!("{} (patterns:faults)", { curve }.join(" "))));
+        figures.push((rows, json));
+    }
+    args.list_and_inject(&mut cores)?;
+    if let Some(folder) = &args.output {
+        files::write_all(folder, &cores, each)?;
+    }
+    terminal::print(report(&designs, figures, args.json))?;
+    Ok(Outcome::Success)
+}
+
+/// The netlist as it is scanned, and the digest of its text.
+fn load(path: &Path) -> Result<(Netlist, String)> {
+    let source = Source::read(path)?;
+    let (netlist, remarks) = import::netlist::parse(&source)?;
+    terminal::report(&remarks);
+    Ok((netlist.prepared(), cache::digest([&*source.text])))
+}
+
+impl Args {
+    fn bus_width(&self) -> Result<Option<u32>, Diagnostic> {
+        let (options, is_several) = (&self.options, self.netlists.len() > 1);
+        let refuse =
+            |message, help| Err(Diagnostic::error("conflicting_flags", message).help(help));
+        let is_shared = is_several && options.scheme != Scheme::Broadcast;
+        if is_shared && (options.scheme != Scheme::Hybrid || options.memory_limit.is_none()) {
+            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --memory-limit BITS`";
+            return refuse("these netlists have nothing to share", help);
+        }
+        let width = self.bus_width.or(is_shared.then_some(BUS_WIDTH));
+        if width.is_some() && (options.scheme == Scheme::Broadcast || options.launch.is_some()) {
+            return refuse(
+                "a bus takes neither a broadcast nor transition faults",
+                "let each test have its ROM",
+            );
+        }
+        Ok(width)
+    }
+
+    /// With several cores, the name of a fault starts with that of its core and a colon.
+    fn list_and_inject(&self, cores: &mut [Core]) -> Result<()> {
+        let (mut lines, mut wanted, is_several) =
+            (String::new(), self.inject.as_ref(), cores.len() > 1);
+        for core in cores.iter_mut().filter(|_| self.list.is_some() || self.inject.is_some()) {
+            let faults = list::collapsed(
+                &core.netlist,
+                &Controls::of(&core.netlist),
+                self.options.launch.is_some(),
+            );
+            let (names, firsts) =
+                (list::names(&core.netlist, &faults), &core.design.results[core.member].firsts);
+            for (name, fault, first) in itertools::izip!(names, faults, firsts) {
+                let name = if is_several { format!("{}:{name}", core.name) } else { name };
+                lines += &first
+                    .map_or(format!("{name} undetected\n"), |it| format!("{name} detected {it}\n"));
+                if wanted.take_if(|wanted| **wanted == name).is_some() {
+                    core.netlist = fault.put_into(core.netlist.clone());
+                }
+            }
+        }
+        if let Some(name) = wanted {
+            let error = Diagnostic::error(
+                "unknown_fault",
+                format!("the collapsed list has no fault `{name}`"),
+            );
+            return Err(error.help("`--list FILE` names them all").into());
+        }
+        self.list.as_ref().map_or(Ok(()), |path| write(path, &lines))
+    }
+}
+
+fn report(designs: &[Design], figures: Vec<(Vec<(&str, String)>, Value)>, as_json: bool) -> String {
+    let lines = |rows: &[(&str, String)]| {
+        table::columns(
+            &rows.iter().map(|(name, text)| vec![name.to_string(), text.clone()]).collect_vec(),
+            0..0,
+        )
+    };
+    if let [(rows, json)] = &figures[..] {
+        return if as_json { format!("{json:#}\n") } else { lines(rows) + "\n" };
+    }
+    // The members of a broadcast have their patterns in common.
+    let sum = |key: &'static str, count: usize| {
+        (key, figures[..count].iter().filter_map(|(_, json)| json[key].as_u64()).sum())
+    };
+    let totals: Vec<(&str, u64)> = (["faults", "detected", "redundant", "blocked", "aborted"]
+        .map(|key| sum(key, figures.len()))
+        .into_iter())
+    .chain(
+        ["random_patterns", "stored_patterns", "pattern_bits"].map(|key| sum(key, designs.len())),
+    )
+    .chain([("cycles", bist::shared_cycles(designs))])
+    .collect();
+    if as_json {
+        let mut json = Value::from_iter(totals);
+        json["cores"] = figures.into_iter().map(|(_, json)| json).collect();
+        return format!("{json:#}\n");
+    }
+    let cores = figures.iter().map(|(rows, json)| {
+        format!("{}\n{}\n\n", json["name"].as_str().unwrap_or_default(), lines(rows))
+    });
+    let totals = totals.iter().map(|(key, total)| (*key, total.to_string())).collect_vec();
+    format!("{}Together\n{}\n", cores.collect::<String>(), lines(&totals).replace('_', " "))
+}
