@@ -53,6 +53,14 @@ impl Fault {
                 let description = format!("{net} in the logic of {name} is inverted during {test}");
                 Some(Self { within: "u_core.u_logic.", description, ..fault })
             });
+        let in_test = match &design.soc.core_of(instance).self_testing {
+            Some(block) => {
+                let cycles = protocol.set_up()..protocol.set_up() + design.plan.test_cycles;
+                let in_unit = fault(&block.unit_output(), 0, cycles, "its self-test");
+                Some(Self { within: "u_core.", ..in_unit })
+            }
+            None => in_test,
+        };
         let in_interconnect = || {
             let takes_part = |phase: &Phase| matches!(phase, Phase::Interconnect { path, .. } if path.0[instance].0 == Register::Boundary);
             let boundary = &design.wrapper(instance).boundary;
