@@ -6,6 +6,7 @@ mod icl;
 mod pdl;
 mod sdc;
 mod stil;
+mod stimuli;
 mod svf;
 
 use std::fs::File;
@@ -39,6 +40,8 @@ pub(crate) enum Format {
     Ctl,
     /// Timing constraints for one mode
     Sdc,
+    /// The words that a tester stores for each compressed test
+    Stimuli,
 }
 
 /// Writes the file whole or not at all. Gives what its user should know.
@@ -58,6 +61,7 @@ pub(crate) fn export(
         Format::Icl | Format::Pdl => drop(soc.needs_jtag()?),
         Format::Ctl => ctl::check(&soc)?,
         Format::Sdc => sdc::check(&soc)?,
+        Format::Stimuli => stimuli::check(&target.design)?,
     }
     check_destination(path)?;
     let mut notes = Vec::new();
@@ -71,6 +75,7 @@ pub(crate) fn export(
             Format::Pdl => pdl::write(out, &target)?,
             Format::Ctl => ctl::write(out, &target.design)?,
             Format::Sdc => sdc::write(out, &target, mode)?,
+            Format::Stimuli => stimuli::write(out, &target.design)?,
         }
         out.flush()
     });

@@ -98,7 +98,8 @@ pub(super) fn hindered(test: &ScanTest) -> Vec<bool> {
     let ScanTest { netlist, controls, faults, .. } = test;
     let is_fixed =
         |&net: &NetId| controls.is_unknown(netlist, net) || controls.held.contains_key(&net);
-    let sources = || netlist.nets.indices().filter(is_fixed);
+    let tied = controls.data.iter().copied().filter(|_| test.second != super::SecondInputs::Free);
+    let sources = || netlist.nets.indices().filter(is_fixed).chain(tied.clone());
     let mut tainted = netlist.fan_out(sources());
     // Each clock edge before a pattern's last carries them through the flip-flops.
     let cycles = if test.model == FaultModel::LaunchOnCapture { 2 } else { 1 };

@@ -33,6 +33,28 @@ pub(crate) enum FaultModel {
     LaunchOnCapture,
 }
 
+/// What the inputs can be in the second cycle of a transition test.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SecondInputs {
+    Free,
+    Held,
+    /// Each is what the one before it was, and the first what the last was.
+    Shifted,
+}
+
+impl SecondInputs {
+    /// The bit of a pattern that each input then has.
+    pub fn bits(self, layout: &Layout) -> Vec<usize> {
+        let mut bits = Vec::from_iter(
+            if self == Self::Free { &layout.inputs } else { &layout.launch_inputs }.clone(),
+        );
+        if self == Self::Shifted && !bits.is_empty() {
+            bits.rotate_right(1);
+        }
+        bits
+    }
+}
+
 /// A netlist under one fault model, compiled for simulation and test generation.
 pub(crate) struct ScanTest<'a> {
     pub netlist: &'a Netlist,
@@ -41,6 +63,7 @@ pub(crate) struct ScanTest<'a> {
     pub layout: Layout,
     pub faults: Vec<Fault>,
     model: FaultModel,
+    second: SecondInputs,
     circuit: Circuit,
     /// Sorted by node. A pattern detects a fault if it detects any of its targets.
     targets: Vec<Target>,
@@ -58,6 +81,16 @@ pub(crate) struct Response {
 impl<'a> ScanTest<'a> {
     /// The chains matter only to a launch on shift and to low-power fill.
     pub fn new(netlist: &'a Netlist, chains: &'a Chains, model: FaultModel) -> Self {
+        Self::with(netlist, chains, model, SecondInputs::Free)
+    }
+
+    /// Unless `second` is free, the model is of transitions, and a pattern's `inputs` mean nothing.
+    pub fn with(
+        netlist: &'a Netlist,
+        chains: &'a Chains,
+        model: FaultModel,
+        second: SecondInputs,
+    ) -> Self {
         let controls = Controls::of(netlist);
         let (is_timed, inputs) = (model != FaultModel::StuckAt, controls.data.len());
         let layout = Layout::new([
@@ -68,8 +101,8 @@ impl<'a> ScanTest<'a> {
         ]);
         let faults = list::collapsed(netlist, &controls, is_timed);
         let (circuit, targets) =
-            circuit::unroll(netlist, &controls, chains, model, &layout, &faults);
-        Self { netlist, chains, controls, layout, faults, model, circuit, targets }
+            circuit::unroll(netlist, &controls, chains, (model, second), &layout, &faults);
+        Self { netlist, chains, controls, layout, faults, model, second, circuit, targets }
     }
 
     /// For each fault, the first pattern that detects it.

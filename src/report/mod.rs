@@ -3,6 +3,7 @@
 mod area;
 mod chains;
 mod chart;
+mod savings;
 
 use askama::Template;
 use itertools::Itertools;
@@ -26,6 +27,7 @@ struct Page<'a> {
     schedule: String,
     power: Option<PowerChart>,
     tests: Vec<Vec<String>>,
+    savings: Vec<[String; 4]>,
     wrappers: Vec<Wrapper>,
     areas: Option<&'a Areas>,
 }
@@ -53,6 +55,7 @@ pub(crate) fn page(soc: &Soc, plan: &Plan, areas: Option<&Areas>) -> String {
         schedule: ScheduleChart::of(&document).to_string(),
         power: PowerChart::of(soc, plan, Axis::new(plan.test_cycles)),
         tests: tests(&document),
+        savings: savings::rows(soc, plan),
         wrappers: chains::wrappers(soc, plan, areas),
         areas,
     };
@@ -83,6 +86,7 @@ fn figures(soc: &Soc, plan: &Plan) -> Vec<(&'static str, String)> {
             .map(|expected| ("Expected cycles", grouped(expected.cycles().round() as u64))),
         Some(("With set-up", grouped(plan.total_cycles.0))),
         time,
+        soc.compression.as_ref().map(|_| ("Stored stimuli", count(plan.stored_bits(soc), "bit"))),
         Some(("Control", format!("{}: {control}", soc.rules.control.name()))),
     ];
     figures.into_iter().flatten().collect()

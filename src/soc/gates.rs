@@ -70,7 +70,7 @@ pub(crate) struct PatternSet {
     pub patterns: Vec<Pattern>,
     /// For each pattern, high where a fault needs the bit. Empty if that is not known.
     pub cares: Vec<Pattern>,
-    /// Whether a response has an unknown bit.
+    /// Whether a response may have an unknown bit.
     pub has_unknowns: bool,
     pub coverage: Option<Coverage>,
     pub imported: Option<Imported>,
@@ -99,7 +99,7 @@ pub(crate) struct Pattern {
     pub state: Vec<bool>,
     /// For each input with cells, from its right end. Empty for any other port.
     pub inputs: IndexVec<PortId, Vec<bool>>,
-    /// Likewise for the second capture of a two-pattern test. Otherwise empty.
+    /// Likewise for the second capture of a two-pattern test. Otherwise it has no bits.
     pub second: IndexVec<PortId, Vec<bool>>,
 }
 

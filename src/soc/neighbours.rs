@@ -1,11 +1,14 @@
 //! Tests that use the boundary cells of a core's neighbours: light wrappers and two-pattern tests.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{BusId, CellCounts, CellOptions, Core, InstanceId, PortBit, PortId, Test};
+use super::{CoreId, Role, SharedResource, Soc, TestRef};
 use crate::verilog::Direction;
 
 /// What a bit of a one-way port has in its wrapper.
@@ -140,4 +143,77 @@ impl Core {
             ..counts
         }
     }
+}
+
+impl Soc {
+    /// Once the instances have their neighbours: marks the lenders, and keeps their users apart.
+    pub fn note_lenders(&mut self) {
+        for Neighbours { producers, consumers, .. } in
+            self.instances.iter().map(|it| &it.neighbours)
+        {
+            producers
+                .iter()
+                .for_each(|it| self.cores[self.instances[it.0].core].sharing.is_producer = true);
+            consumers
+                .iter()
+                .for_each(|it| self.cores[self.instances[it.0].core].sharing.is_consumer = true);
+        }
+        let resources = resources(self);
+        self.rules.resources.extend(resources);
+    }
+
+    /// The same chip, in which these cores have every cell, and enhanced ones for a two-pattern test.
+    pub fn with_full_wrappers(&self, cores: &[CoreId]) -> Self {
+        let (mut soc, lent) = (self.clone(), resources(self));
+        soc.rules.resources.retain(|it| lent.iter().all(|lent| lent.title != it.title));
+        for (id, core) in soc.cores.iter_mut_enumerated() {
+            (core.sharing.is_producer, core.sharing.is_consumer) = (false, false);
+            if !cores.contains(&id) {
+                continue;
+            }
+            core.sharing.responses.clear();
+            let launches = core.has_two_pattern_test();
+            for port in &mut core.ports {
+                let is_enhanced = launches && port.direction == Direction::Input;
+                let styles =
+                    Vec::from_iter(is_enhanced.then(|| (0..port.width(), CellStyle::Enhanced)));
+                if let Role::Data(options) = &mut port.role {
+                    options.styles = styles;
+                }
+            }
+        }
+        let changed = soc.instances.iter_mut().filter(|instance| cores.contains(&instance.core));
+        changed.for_each(|instance| instance.neighbours = Neighbours::default());
+        soc.note_lenders();
+        soc
+    }
+}
+
+/// A lender's cells and a functional bus serve one test at a time.
+fn resources(soc: &Soc) -> Vec<SharedResource> {
+    let (mut cells, mut buses) = (BTreeMap::<_, Vec<TestRef>>::new(), BTreeMap::<_, Vec<_>>::new());
+    for (id, instance) in soc.instances.iter_enumerated() {
+        let core = soc.core_of(id);
+        let tests = core.tests.iter_enumerated().filter(|(_, test)| core.borrows(test));
+        let tests = tests.map(|(test, _)| (id, test)).collect_vec();
+        for lender in instance.neighbours.lenders().unique() {
+            let own = || soc.core_of(lender).tests.indices().map(|test| (lender, test)).collect();
+            cells.entry(lender).or_insert_with(own).extend(&tests);
+        }
+        for &(bus, _) in &instance.neighbours.grants {
+            buses.entry(bus).or_default().extend(&tests);
+        }
+    }
+    let cells = cells
+        .into_iter()
+        .map(|(id, users)| (format!("the boundary of `{}`", soc.instances[id].name), users));
+    let buses = buses
+        .into_iter()
+        .map(|(id, users)| (format!("bus `{}`", soc.wiring.buses[id].name), users));
+    let resource = |(title, users): (String, Vec<TestRef>)| SharedResource {
+        title,
+        capacity: 1,
+        users: users.into_iter().map(|test| (test, 1)).collect(),
+    };
+    cells.chain(buses).map(resource).collect()
 }

@@ -8,22 +8,23 @@ use serde::{Deserialize, Serialize};
 
 use super::format::{self, Spec};
 use crate::cache;
-use crate::fault::{FaultModel, Fill, ScanTest, Status};
+use crate::fault::{FaultModel, Fill, ScanTest, SecondInputs, Status};
 use crate::netlist::{Chains, Controls};
-use crate::soc::{Core, Coverage, Gates, Pattern, PatternSet, Role, Soc, TestKind};
+use crate::soc::{Core, Coverage, Gates, Pattern, PatternSet, Role, SecondVector, Soc, TestKind};
 use crate::verilog::Direction;
 
 /// That of `socdft atpg`, which so makes the same patterns.
 const SEED: u64 = 1;
 
 /// A set as the cache keeps it. A pattern is a digit for each flip-flop of the chains, and then one for
-/// each data input.
+/// each data input in each capture. `L` and `H` stand for a 0 and a 1 that no fault needs.
 #[derive(Serialize, Deserialize)]
 struct Generated {
     coverage: Coverage,
     patterns: Vec<String>,
     /// The faults that the patterns up to each detect.
     detected: Vec<u64>,
+    has_unknowns: bool,
 }
 
 /// `soc` is what `spec` means.
@@ -39,10 +40,19 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
                 Some(format::Fill::LowPower) => Fill::LowPower,
             };
             let top_up = test.top_up.as_ref().and_then(|_| topping_up(&gates));
-            let Generated { coverage, patterns, detected } =
-                top_up.unwrap_or_else(|| cached(&gates, fill));
-            let patterns: Vec<_> =
-                patterns.iter().map(|digits| pattern(core, &gates, digits)).collect();
+            let second =
+                core.tests[id].is_two_pattern.then(|| match written.second_vector.as_deref() {
+                    Some(SecondVector::Held) => SecondInputs::Held,
+                    Some(SecondVector::Shifted) => SecondInputs::Shifted,
+                    None | Some(SecondVector::Producers | SecondVector::Enhanced) => {
+                        SecondInputs::Free
+                    }
+                });
+            let Generated { coverage, patterns, detected, has_unknowns } =
+                top_up.unwrap_or_else(|| cached(&gates, fill, second));
+            let [patterns, cares] = [b"1H", b"01"].map(|high| {
+                Vec::from_iter(patterns.iter().map(|digits| pattern(core, &gates, digits, high)))
+            });
             let test = &mut core.tests[id];
             test.kind = TestKind::Scan { patterns: patterns.len() as u64, uses_chains: true };
             if let Some(&(_, probability)) = test.failures.last() {
@@ -50,8 +60,8 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc) {
             }
             test.given = Some(Arc::new(PatternSet {
                 patterns,
-                cares: Vec::new(),
-                has_unknowns: false,
+                cares,
+                has_unknowns,
                 coverage: Some(coverage),
                 imported: None,
             }));
@@ -80,7 +90,7 @@ fn topping_up(gates: &Gates) -> Option<Generated> {
             (patterns.iter().map(|bits| digits(gates, bits)).collect(), set.detected.clone())
         }
     };
-    Some(Generated { coverage, patterns, detected })
+    Some(Generated { coverage, patterns, detected, has_unknowns: true })
 }
 
 /// With no fault to detect, one pattern still tests the chains.
@@ -94,20 +104,28 @@ fn digits(gates: &Gates, bits: &[bool]) -> String {
     state.chain(&bits[gates.order.len()..]).map(|&bit| if bit { '1' } else { '0' }).collect()
 }
 
-fn cached(gates: &Gates, fill: Fill) -> Generated {
-    let key = format!("stuck-at {fill:?} {SEED} {:?}", gates.order);
+/// With `second`, the faults are transitions.
+fn cached(gates: &Gates, fill: Fill, second: Option<SecondInputs>) -> Generated {
+    let key = format!("cubes {second:?} {fill:?} {SEED} {:?}", gates.order);
     let entry = cache::Entry::new("patterns", [&*gates.digest, &key]);
-    let make = || serde_json::to_string_pretty(&run(gates, fill)).expect("it is plain data");
+    let make =
+        || serde_json::to_string_pretty(&run(gates, fill, second)).expect("it is plain data");
     let Ok(text) = entry.or_make(|| Ok::<_, Infallible>(make()));
-    serde_json::from_str(&text).unwrap_or_else(|_| run(gates, fill))
+    serde_json::from_str(&text).unwrap_or_else(|_| run(gates, fill, second))
 }
 
-fn run(gates: &Gates, fill: Fill) -> Generated {
+fn run(gates: &Gates, fill: Fill, second: Option<SecondInputs>) -> Generated {
     let chains = Chains(Vec::from_iter((!gates.order.is_empty()).then(|| gates.order.clone())));
-    let test = ScanTest::new(&gates.netlist, &chains, FaultModel::StuckAt);
+    let test = match second {
+        Some(second) => {
+            ScanTest::with(&gates.netlist, &chains, FaultModel::LaunchOnCapture, second)
+        }
+        None => ScanTest::new(&gates.netlist, &chains, FaultModel::StuckAt),
+    };
     let mut set = test.generate(fill, SEED);
     if set.patterns.is_empty() {
         set.patterns.push(chain_test(test.layout.width()));
+        set.cubes.push(set.patterns[0].iter().copied().map(Some).collect());
     }
     let count = |is_it: fn(&Status) -> bool| {
         set.statuses.iter().filter(|status| is_it(status)).count() as u64
@@ -126,19 +144,30 @@ fn run(gates: &Gates, fill: Fill) -> Generated {
         }
     }
     (1..detected.len()).for_each(|pattern| detected[pattern] += detected[pattern - 1]);
-    Generated {
-        coverage,
-        detected,
-        patterns: set.patterns.iter().map(|bits| digits(gates, bits)).collect(),
-    }
+    let state = gates.order.iter().map(|id| test.layout.state.start + id.index());
+    let last = second.unwrap_or(SecondInputs::Free).bits(&test.layout);
+    let places = Vec::from_iter(state.chain(test.layout.launch_inputs.clone()).chain(last));
+    let patterns = set.patterns.iter().zip(&set.cubes).map(|(bits, cube)| {
+        let digit = |&place: &usize| {
+            [['L', 'H'], ['0', '1']][usize::from(cube[place].is_some())][usize::from(bits[place])]
+        };
+        places.iter().map(digit).collect()
+    });
+    let has_unknowns =
+        gates.netlist.nets.indices().any(|net| test.controls.is_unknown(&gates.netlist, net));
+    Generated { coverage, detected, patterns: patterns.collect(), has_unknowns }
 }
 
-fn pattern(core: &Core, gates: &Gates, digits: &str) -> Pattern {
-    let mut bits = digits.bytes().map(|digit| digit == b'1');
+/// High where `digits` has one of `high`.
+fn pattern(core: &Core, gates: &Gates, digits: &str, high: &[u8]) -> Pattern {
+    let mut bits = digits.bytes().map(|digit| high.contains(&digit));
     let state = bits.by_ref().take(gates.order.len()).collect();
-    let inputs = core.ports.iter().map(|port| {
-        let is_data = port.direction == Direction::Input && matches!(port.role, Role::Data(_));
-        bits.by_ref().take(if is_data { port.width() as usize } else { 0 }).collect()
+    let [inputs, second] = [(); 2].map(|()| {
+        let ports = core.ports.iter().map(|port| {
+            let is_data = port.direction == Direction::Input && matches!(port.role, Role::Data(_));
+            bits.by_ref().take(if is_data { port.width() as usize } else { 0 }).collect()
+        });
+        ports.collect()
     });
-    Pattern { state, inputs: inputs.collect(), second: Default::default() }
+    Pattern { state, inputs, second }
 }

@@ -8,7 +8,7 @@ use super::spec_args::SpecArgs;
 use super::{Outcome, table, terminal};
 use crate::diagnostic::Result;
 use crate::plan::packet::PacketBusEntry;
-use crate::plan::{self, Distribution, Document, TestEntry};
+use crate::plan::{self, AccessEntry, Distribution, Document, TestEntry};
 use crate::soc::Coverage;
 use crate::soc::Discipline;
 use crate::units::Rate;
@@ -60,6 +60,14 @@ fn report(plan: &Document, control: &Distribution, summaries: Vec<String>) -> St
     lines.extend((!converters.is_empty()).then(|| format!("\n{converters}")));
     let coverage = plan.tests.iter().filter_map(coverage).join("\n");
     lines.extend((!coverage.is_empty()).then(|| format!("\n{coverage}")));
+    for details in [neighbours, routes, compression] {
+        let text = plan
+            .tests
+            .iter()
+            .filter_map(|test| Some(format!("{} {}: {}", test.core, test.test, details(test)?)))
+            .join("\n");
+        lines.extend((!text.is_empty()).then(|| format!("\n{text}")));
+    }
     lines.extend(summaries.iter().map(|summary| format!("\n{summary}")));
     lines.extend(plan.tests.iter().filter_map(domains));
     lines.extend(plan.packet_bus.iter().map(|bus| packets(bus, &plan.tests)));
@@ -75,6 +83,13 @@ fn report(plan: &Document, control: &Distribution, summaries: Vec<String>) -> St
     lines.extend(
         expected.map(|it| format!("expected      {it} test cycles, up to the first failure")),
     );
+    lines.extend(plan.stored_bits.map(|bits| format!("stored bits   {bits}")));
+    let saved: u64 = plan.instances.iter().map(|it| u64::from(it.saved_cells)).sum();
+    let light = plan.instances.iter().filter(|it| it.saved_cells > 0).map(|it| &it.name).join(", ");
+    lines.extend((saved > 0).then(|| format!("light         {light}: cells saved {saved}")));
+    lines.extend(plan.transparent.map(|AccessEntry { added_wires, reused_wires, flip_flops, cost }| {
+        format!("routes        wires added {added_wires}, wires reused {reused_wires}, flip-flops {flip_flops}, cost {cost}")
+    }));
     let (kind, wires, flip_flops) = (plan.control.name(), control.lines(), control.flip_flops());
     lines.push(format!("control       {kind}: lines {wires}, flip-flops {flip_flops}\n"));
     lines.join("\n")
@@ -121,6 +136,40 @@ fn coverage(test: &TestEntry) -> Option<String> {
         test.test,
         coverage.percentage()
     ))
+}
+
+fn neighbours(test: &TestEntry) -> Option<String> {
+    let kinds = [("producers", &test.producers), ("consumers", &test.consumers)].into_iter();
+    let text = kinds
+        .filter(|it| !it.1.is_empty())
+        .map(|(kind, names)| format!("{kind} {}", names.join(", ")))
+        .join("; ");
+    (!text.is_empty()).then_some(text)
+}
+
+/// The legs of its routes, each way once.
+fn routes(test: &TestEntry) -> Option<String> {
+    let legs = |lanes: &[String]| lanes.iter().filter_map(|lane| lane.split('[').next()).join(", ");
+    let ways = test
+        .routes
+        .iter()
+        .map(|route| format!("in {}; out {}", legs(&route.inward), legs(&route.outward)));
+    let text = ways.dedup_with_count().map(|(wires, way)| format!("\n  {wires} x {way}")).join("");
+    (!text.is_empty()).then(|| format!("routes{text}"))
+}
+
+fn compression(test: &TestEntry) -> Option<String> {
+    let decoder = format!(
+        "selective encoding from {} wires to {} chains",
+        test.wires.len(),
+        test.chains.len()
+    );
+    let schemes = [
+        test.selective_encoding.then_some(&*decoder),
+        test.vector_repeat.then_some("vector repeat"),
+    ];
+    let (schemes, bits) = (schemes.into_iter().flatten().join(" and "), test.stored_bits?);
+    (!schemes.is_empty()).then(|| format!("{schemes}, stored bits {bits}"))
 }
 
 fn domains(test: &TestEntry) -> Option<String> {

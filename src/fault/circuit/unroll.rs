@@ -14,7 +14,7 @@ use itertools::Itertools;
 pub(in crate::fault) use self::wired::unroll_wired;
 use super::draft::Draft;
 use super::{Circuit, Literal, Target};
-use crate::fault::{Fault, FaultModel, Layout, Site};
+use crate::fault::{Fault, FaultModel, Layout, SecondInputs, Site};
 use crate::netlist::{Chains, Controls, Driver, FlipFlopId, Gate, Netlist};
 use crate::verilog::Direction;
 
@@ -36,7 +36,7 @@ pub(in crate::fault) fn unroll(
     netlist: &Netlist,
     controls: &Controls,
     chains: &Chains,
-    model: FaultModel,
+    (model, second): (FaultModel, SecondInputs),
     layout: &Layout,
     faults: &[Fault],
 ) -> (Circuit, Vec<Target>) {
@@ -64,7 +64,8 @@ pub(in crate::fault) fn unroll(
 
     let slots = faults.iter().map(|fault| unroller.slot(fault.site)).collect_vec();
     slots.iter().for_each(|&slot| unroller.is_faulty[slot] = true);
-    let (frames, captured) = unroller.cycle(&state, &layout.inputs.clone().map(bit).collect_vec());
+    let (frames, captured) =
+        unroller.cycle(&state, &second.bits(layout).into_iter().map(bit).collect_vec());
     let shown = &frames[0][unroller.slot(Site::Output(0))..];
     let mut draft = unroller.draft;
     captured.iter().chain(shown).for_each(|signal| draft.output(signal.value, signal.known));

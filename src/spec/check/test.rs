@@ -152,6 +152,12 @@ fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {
         ("start", "cycles", test.start.as_ref().map(|start| start.span)),
         ("pass", "cycles", test.pass.as_ref().map(|pass| pass.span)),
     ];
+    if let Some(top_up) =
+        test.top_up.as_ref().filter(|_| test.faults.is_some() && test.is_two_pattern())
+    {
+        let message = "only patterns for `stuck_at` faults top up a self-test";
+        report.error(top_up.span, "conflicting_keys", message, "remove it");
+    }
     for (option, needs, span) in options {
         if let Some(span) = span.filter(|_| needs != key) {
             let message = format!("`{option}` is for a test with `{needs}`, not `{key}`");

@@ -265,7 +265,7 @@ pub(in crate::spec) struct Test {
 impl Test {
     /// Of a core with no clock domains.
     pub fn is_two_pattern(&self) -> bool {
-        self.launch.is_some()
+        self.launch.is_some() || matches!(self.faults.as_deref(), Some(Faults::Transition))
     }
 }
 
@@ -273,6 +273,7 @@ impl Test {
 #[serde(rename_all = "snake_case")]
 pub(in crate::spec) enum Faults {
     StuckAt,
+    Transition,
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]

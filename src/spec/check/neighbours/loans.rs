@@ -87,12 +87,6 @@ impl Loans {
             options.styles = runs.collect();
         }
         for (id, neighbours) in self.instances {
-            for (lender, _) in &neighbours.producers {
-                soc.cores[soc.instances[*lender].core].sharing.is_producer = true;
-            }
-            for (lender, _) in &neighbours.consumers {
-                soc.cores[soc.instances[*lender].core].sharing.is_consumer = true;
-            }
             soc.instances[id].neighbours = neighbours;
         }
     }

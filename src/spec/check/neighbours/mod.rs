@@ -5,16 +5,14 @@ mod borrower;
 mod choice;
 mod loans;
 
-use std::collections::BTreeMap;
-
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use self::borrower::Hindrance;
 use self::loans::Loans;
 use crate::diagnostic::Diagnostic;
-use crate::soc::{Core, CoreId, Edge, InstanceId, PortBit, SecondVector, SharedResource, Soc};
-use crate::soc::{Nets, TestKind, TestRef};
+use crate::soc::{Core, CoreId, Edge, InstanceId, PortBit, SecondVector, Soc};
+use crate::soc::{Nets, TestKind};
 use crate::spec::format::{self, Wrapping};
 use crate::spec::report::Report;
 use crate::spec::yaml::At;
@@ -42,8 +40,7 @@ pub(super) fn share(written: Written<'_>, soc: &mut Soc, report: &mut Report) {
         Some(Loans::two_pattern(soc, &nets, id, source, &is_light))
     });
     all.collect_vec().into_iter().for_each(|loans| loans.apply(soc));
-    let resources = resources(soc);
-    soc.rules.resources.extend(resources);
+    soc.note_lenders();
 }
 
 /// Why a core cannot be light, wherever it is, and the cure.
@@ -190,33 +187,4 @@ fn second_vector(
     };
     let message = format!("core `{name}` cannot have a two-pattern test: {reason}");
     report.refuse(written.tests[test.index()].name.span, "no_launch", message, cure)
-}
-
-/// A lender's cells and a functional bus serve one test at a time.
-fn resources(soc: &Soc) -> Vec<SharedResource> {
-    let (mut cells, mut buses) = (BTreeMap::<_, Vec<TestRef>>::new(), BTreeMap::<_, Vec<_>>::new());
-    for (id, instance) in soc.instances.iter_enumerated() {
-        let core = soc.core_of(id);
-        let tests = core.tests.iter_enumerated().filter(|(_, test)| core.borrows(test));
-        let tests = tests.map(|(test, _)| (id, test)).collect_vec();
-        for lender in instance.neighbours.lenders().unique() {
-            let own = || soc.core_of(lender).tests.indices().map(|test| (lender, test)).collect();
-            cells.entry(lender).or_insert_with(own).extend(&tests);
-        }
-        for &(bus, _) in &instance.neighbours.grants {
-            buses.entry(bus).or_default().extend(&tests);
-        }
-    }
-    let cells = cells
-        .into_iter()
-        .map(|(id, users)| (format!("the boundary of `{}`", soc.instances[id].name), users));
-    let buses = buses
-        .into_iter()
-        .map(|(id, users)| (format!("bus `{}`", soc.wiring.buses[id].name), users));
-    let resource = |(title, users): (String, Vec<TestRef>)| SharedResource {
-        title,
-        capacity: 1,
-        users: users.into_iter().map(|test| (test, 1)).collect(),
-    };
-    cells.chain(buses).map(resource).collect()
 }
