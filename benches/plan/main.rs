@@ -3,14 +3,17 @@
 //! `cargo bench --bench plan` prints every table, and `-- NAME...` only those named. All but `large`
 //! need `SOCDFT_BENCHMARKS`.
 
+mod compression;
 mod control;
 mod disciplines;
 mod domains;
 mod hierarchy;
 mod itc02;
 mod large;
+mod neighbours;
 mod rates;
 mod run;
+mod transparent;
 
 use std::env;
 use std::path::Path;
@@ -25,6 +28,10 @@ const NEED_BENCHMARKS: &[Table] = &[
     ("domains", domains::table),
     ("rates", rates::tables),
     ("hierarchy", hierarchy::table),
+    ("compression", compression::table),
+    ("two_pattern", neighbours::two_pattern),
+    ("light", neighbours::light),
+    ("transparent", transparent::table),
 ];
 
 fn main() {

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod clock_domains;
+mod compression;
 mod export;
 mod faults;
 mod figures;
@@ -10,6 +11,7 @@ mod generate;
 mod hardware_rules;
 mod harness;
 mod hierarchy;
+mod interconnect;
 mod jtag;
 mod library;
 mod logic_bist;

@@ -62,7 +62,7 @@ cores:
     )
 }
 
-fn load(spec: &str) -> Soc {
+pub(super) fn load(spec: &str) -> Soc {
     let file = tempfile::Builder::new().suffix(".yaml").tempfile().unwrap();
     std::fs::write(&file, spec).unwrap();
     let loaded = crate::spec::load(file.path(), Overrides::default());

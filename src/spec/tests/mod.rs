@@ -52,7 +52,7 @@ fn soc(cores: &str) -> Soc {
 
 /// Counts the links at every bit, to check what [`Wiring`] promises.
 fn assert_wiring(soc: &Soc) {
-    let Wiring { pins, links } = &soc.wiring;
+    let Wiring { pins, links, .. } = &soc.wiring;
     let sources = links.iter().filter_map(|link| match link.from {
         Driver::Tap(tap) => Some((tap, link.width)),
         Driver::Constant(_) => None,

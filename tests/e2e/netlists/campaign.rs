@@ -10,6 +10,19 @@ use serde_json::{Value, json};
 use crate::harness::{Sandbox, benchmark};
 use crate::random_socs::dice::Dice;
 
+pub const D695: [&str; 10] = [
+    "iscas85/c6288",
+    "iscas85/c7552",
+    "iscas89/s838.1",
+    "iscas89/s9234.1",
+    "iscas89/s38584.1",
+    "iscas89/s13207.1",
+    "iscas89/s15850.1",
+    "iscas89/s5378",
+    "iscas89/s35932",
+    "iscas89/s38417",
+];
+
 /// The names in Verilog text, each with where it starts and ends.
 fn names(text: &str) -> Vec<(usize, usize, &str)> {
     let (mut found, mut at) = (Vec::new(), 0);
@@ -219,17 +232,5 @@ fn faults_in_small_cores_do_at_the_pins_as_they_are_called() {
 #[test]
 #[ignore = "takes a minute or more"]
 fn two_hundred_faults_in_d695_do_at_the_pins_as_they_are_called() {
-    let netlists = [
-        "iscas85/c6288",
-        "iscas85/c7552",
-        "iscas89/s838.1",
-        "iscas89/s9234.1",
-        "iscas89/s38584.1",
-        "iscas89/s13207.1",
-        "iscas89/s15850.1",
-        "iscas89/s5378",
-        "iscas89/s35932",
-        "iscas89/s38417",
-    ];
-    campaign(&netlists, 128, 20, "verilator");
+    campaign(&D695, 128, 20, "verilator");
 }

@@ -1,6 +1,6 @@
 //! Cores with a netlist, from the spec to the chip's pins.
 
-mod campaign;
+pub mod campaign;
 
 use std::fs;
 

@@ -8,6 +8,8 @@ use super::dice::Dice;
 pub struct Chip {
     pub spec: Value,
     pub verilog: String,
+    /// Each file, and its text.
+    pub netlists: Vec<(String, String)>,
     pub instances: Vec<String>,
 }
 
@@ -76,12 +78,12 @@ impl Chip {
         if dice.one_in(2) {
             schedule(dice, &mut spec, is_packet);
         }
-        Self { spec, verilog, instances }
+        Self { spec, verilog, netlists: Vec::new(), instances }
     }
 }
 
 /// Another discipline and control. A first pattern that finds nearly all defects makes splits pay.
-fn schedule(dice: &mut Dice, spec: &mut Value, is_packet: bool) {
+pub fn schedule(dice: &mut Dice, spec: &mut Value, is_packet: bool) {
     let (disciplines, controls) = match is_packet {
         true => (&["sessions", "run_to_completion"][..], &["buses", "token"][..]),
         false => {

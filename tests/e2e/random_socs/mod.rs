@@ -5,6 +5,7 @@
 mod chip;
 mod core;
 pub mod dice;
+mod interconnect;
 
 use std::ops::Range;
 
@@ -15,21 +16,22 @@ use self::chip::Chip;
 use self::dice::Dice;
 use crate::harness::Sandbox;
 
-fn seeds() -> Range<u64> {
-    let Ok(range) = std::env::var("SOCDFT_SEEDS") else { return 0..40 };
+fn seeds(usual: u64) -> Range<u64> {
+    let Ok(range) = std::env::var("SOCDFT_SEEDS") else { return 0..usual };
     let (first, end) = range.split_once("..").expect("SOCDFT_SEEDS is FIRST..END");
     first.parse().unwrap()..end.parse().unwrap()
 }
 
-fn check(seed: u64) {
+fn check(seed: u64, draw: fn(&mut Dice) -> Chip) {
     let mut dice = Dice::new(seed);
-    let mut chip = Chip::random(&mut dice);
+    let mut chip = draw(&mut dice);
     if seed % 4 == 1 {
         let has_pins = chip.spec["cores"][0]["outputs"].as_u64() > Some(0);
         chip.spec["jtag"] = json!({ "idcode": 1, "boundary_scan": has_pins });
     }
     let sandbox = Sandbox::new();
     sandbox.write("chip.yaml", chip.spec.to_string()).write("cores.v", &chip.verilog);
+    chip.netlists.iter().for_each(|(file, text)| _ = sandbox.write(file, text));
 
     sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
     let plan: serde_json::Value =
@@ -66,12 +68,21 @@ fn check(seed: u64) {
 
 #[test]
 fn random_socs_pass_and_their_faults_fail() {
-    let failed: Vec<u64> = seeds()
+    check_all(40, Chip::random);
+}
+
+#[test]
+fn random_interconnects_serve_tests_that_pass_and_whose_faults_fail() {
+    check_all(24, interconnect::chip);
+}
+
+fn check_all(usual: u64, draw: fn(&mut Dice) -> Chip) {
+    let failed: Vec<u64> = seeds(usual)
         .into_par_iter()
-        .filter(|&seed| std::panic::catch_unwind(|| check(seed)).is_err())
+        .filter(|&seed| std::panic::catch_unwind(|| check(seed, draw)).is_err())
         .collect();
     if let Some(&seed) = failed.first() {
-        let chip = Chip::random(&mut Dice::new(seed));
+        let chip = draw(&mut Dice::new(seed));
         panic!(
             "seeds {failed:?} failed; the first is, but for a TAP,\n{}\n{}",
             chip.spec, chip.verilog

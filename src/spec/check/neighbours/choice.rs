@@ -61,13 +61,13 @@ mod tests {
             let count = 1 + random.below(10);
             let savings = (0..count).map(|_| random.below(30) as u64).collect_vec();
             let mut neighbours = vec![Vec::new(); count];
-            for (a, b) in (0..count).tuple_combinations().filter(|_| random.below(3) == 0) {
+            for [a, b] in (0..count).array_combinations().filter(|_| random.below(3) == 0) {
                 neighbours[a].push(b);
                 neighbours[b].push(a);
             }
             let sum = |set: &[usize]| set.iter().map(|&core| savings[core]).sum::<u64>();
             let is_apart = |set: &Vec<usize>| {
-                set.iter().tuple_combinations().all(|(a, b)| !neighbours[*a].contains(b))
+                set.iter().array_combinations().all(|[a, b]| !neighbours[*a].contains(b))
             };
             let best = (0..count).powerset().filter(is_apart).map(|set| sum(&set)).max();
             let chosen = most_saving(&savings, &neighbours, &sum);
