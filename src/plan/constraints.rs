@@ -27,6 +27,7 @@ pub(super) fn add(soc: &Soc, tests: &IndexSlice<SegmentId, [TestRef]>, model: &m
         before: ids[a],
         after: ids[b],
         lag: 0,
+        most: None,
     }));
 
     let clashes = rules.clashes.iter().map(|(a, b)| (ids[a], ids[b])).collect_vec();

@@ -39,6 +39,7 @@ impl Problem<'_> {
         for set in model.groups.iter_mut().chain(&mut model.families).chain(&mut model.hosts) {
             *set = set.iter().copied().flat_map(pieces).collect();
         }
+        model.series.iter_mut().flatten().for_each(|id| *id = ranges[*id].start.into());
         for it in &mut model.precedences {
             (it.before, it.after) =
                 ((ranges[it.before].end - 1).into(), ranges[it.after].start.into());
@@ -48,6 +49,7 @@ impl Problem<'_> {
             before,
             after,
             lag: 0,
+            most: None,
         }));
         cut
     }

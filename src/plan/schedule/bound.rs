@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::fluid::Fluid;
 use super::precedence::tails;
-use super::{Demand, Discipline, Model, ResourceId, Timing, WHOLE, exact};
+use super::{Demand, Discipline, Model, ResourceId, Timing, WHOLE, exact, series};
 use crate::units::Rate;
 
 /// The most users of a resource that the bound tries to show cannot all run together.
@@ -16,6 +16,7 @@ pub(crate) fn lower_bound(model: &Model) -> u64 {
     let affordable = model.budget.and_then(|_| model.within(Rate::SLOWEST..=Rate::FASTEST));
     let model = affordable.as_ref().unwrap_or(model);
     let parts = resource_bounds(model).into_iter().chain(tails(model));
+    let parts = parts.chain([series::windows(model)]);
     let bound = wire_bound(model, parts.fold(exact::clique(model), u64::max));
     let bound = exact::sessions(model).map_or(bound, |sessions| bound.max(sessions.length));
     exact::buses(model, bound).map_or(bound, |buses| buses.length)

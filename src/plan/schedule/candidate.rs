@@ -1,5 +1,7 @@
 //! The choices that the search makes. The decoder turns them into times.
 
+use std::collections::BTreeMap;
+
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
@@ -19,6 +21,9 @@ pub(super) struct Candidate {
     pub bus_of: IndexVec<GroupId, usize>,
     /// The number of each segment's session, where there are sessions.
     pub sessions: IndexVec<SegmentId, u32>,
+    /// Times before which some segments of series do not start. Where segments are tied, no order may
+    /// give the shortest schedule without them.
+    pub holds: BTreeMap<SegmentId, u64>,
 }
 
 impl Candidate {
@@ -31,6 +36,7 @@ impl Candidate {
             buses: Vec::new(),
             bus_of: IndexVec::new(),
             sessions: index_vec![0; count],
+            holds: BTreeMap::new(),
         }
     }
 
@@ -41,6 +47,7 @@ impl Candidate {
         self.buses.clone_from(&other.buses);
         self.bus_of.raw.clone_from(&other.bus_of.raw);
         self.sessions.raw.clone_from(&other.sessions.raw);
+        self.holds.clone_from(&other.holds);
     }
 
     #[inline]

@@ -9,7 +9,7 @@ use super::load::Load;
 use super::score::Score;
 use super::timeline::{Bookings, Timeline};
 use super::{
-    Discipline, GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Timing,
+    Discipline, GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Stages, Timing,
 };
 use crate::units::Rate;
 
@@ -32,6 +32,7 @@ pub(super) struct Decoder<'a> {
     pub buses: Vec<BusLoad>,
     bookings: Bookings,
     pub predecessors: Predecessors,
+    stages: Stages,
     /// Those of the last candidate, as far as it was decoded.
     pub slots: IndexVec<SegmentId, Slot>,
     /// What the session that is being formed holds, and its members.
@@ -75,6 +76,7 @@ impl<'a> Decoder<'a> {
             buses: Vec::new(),
             bookings: Bookings::new(model),
             predecessors: Predecessors::of(model),
+            stages: Stages::of(model),
             slots: index_vec![Slot::default(); model.segments.len()],
             load: Load::new(model),
             is_gathered: index_vec![false; model.segments.len()],
@@ -99,6 +101,13 @@ impl<'a> Decoder<'a> {
         self.clear(candidate);
         let mut score = Score::EMPTY;
         for &segment in &candidate.order {
+            if self.book_stage(candidate, segment) {
+                score = score.with(self.slots[segment], deadline, self.per_wire);
+                if score.cost > limit {
+                    return None;
+                }
+                continue;
+            }
             let mut fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
             if free && fit.slot.end > deadline && score.value > deadline - deadline / 4 {
                 (candidate.modes[segment], fit) = self.refit(candidate, segment, score, deadline);
@@ -120,6 +129,9 @@ impl<'a> Decoder<'a> {
         } else {
             self.clear(candidate);
             for &segment in &candidate.order {
+                if self.book_stage(candidate, segment) {
+                    continue;
+                }
                 let fit = self.fit(candidate, segment, candidate.mode(self.model, segment));
                 self.book(segment, candidate.mode(self.model, segment), fit);
             }
@@ -127,6 +139,7 @@ impl<'a> Decoder<'a> {
         let end = self.slots.iter().map(|slot| slot.end).max().unwrap_or(0);
         let Some(outlook) = &mut self.outlook else { return end };
         for (id, segment) in self.model.segments.iter_enumerated() {
+            outlook.add_end(self.slots[id].end, segment.skip);
             if let Some(risk) = &segment.risk {
                 outlook.add(
                     risk,
@@ -230,7 +243,22 @@ impl<'a> Decoder<'a> {
         self.lanes.iter_mut().for_each(Timeline::clear);
         self.lanes.resize_with(self.lanes.len().max(self.buses.len()), || Timeline::new(1));
         self.bookings.clear();
+        self.stages.clear();
         self.work += (32 + self.lanes.len() + self.model.resources.len()) as u64;
+    }
+
+    /// Gives a segment its slot, if it is in a series.
+    #[inline]
+    fn book_stage(&mut self, candidate: &Candidate, segment: SegmentId) -> bool {
+        if self.stages.holds(segment) && !self.stages.is_tied(segment) {
+            let release = self.predecessors.release(segment, |before| self.slots[before].end);
+            let release = candidate.holds.get(&segment).map_or(release, |&it| it.max(release));
+            let (bookings, work) = (&mut self.bookings, &mut self.work);
+            for &(id, slot) in self.stages.book(self.model, bookings, segment, release, work) {
+                self.slots[id] = slot;
+            }
+        }
+        self.stages.holds(segment)
     }
 
     #[inline]

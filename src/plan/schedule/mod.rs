@@ -21,6 +21,7 @@ mod reduce;
 mod score;
 mod search;
 mod segment;
+mod series;
 mod sessions;
 mod starts;
 #[cfg(test)]
@@ -37,6 +38,7 @@ pub(crate) use outlook::{MILLI, Outlook, Risk};
 pub(crate) use precedence::Predecessors;
 pub(crate) use search::{Obstacle, search};
 pub(crate) use segment::*;
+pub(crate) use series::Stages;
 pub(crate) use timeline::Bookings;
 
 use crate::units::Rate;
@@ -76,6 +78,8 @@ pub(crate) struct Model {
     pub families: Vec<Vec<SegmentId>>,
     /// Segments of which none runs between two pieces of another. They share an exclusive resource.
     pub hosts: Vec<Vec<SegmentId>>,
+    /// Segments with one mode and no wires that do not split. A precedence links each to the next.
+    pub series: Vec<Vec<SegmentId>>,
     /// They form no cycle.
     pub precedences: Vec<Precedence>,
     /// The work of the search, as a multiple of the usual. With none, it only builds by rule.
@@ -97,6 +101,7 @@ impl Model {
             groups: IndexVec::new(),
             families: Vec::new(),
             hosts: Vec::new(),
+            series: Vec::new(),
             precedences: Vec::new(),
             effort: 1,
         }
@@ -191,6 +196,9 @@ pub(crate) struct Precedence {
     pub before: SegmentId,
     pub after: SegmentId,
     pub lag: u64,
+    /// And no later than this. Only between neighbours in a series, and not with sessions. `after` then
+    /// waits for nothing else.
+    pub most: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,8 @@
 //!
 //! It is the integral over time of the chance that nothing has failed yet. Segments fail independently.
 //! A unit is judged while the next one runs, or in the segment's last steps, and its failure is as
-//! likely to show at any of those times.
+//! likely to show at any of those times. Where segments may be skipped, the chance that everything has
+//! passed already is taken off.
 
 use std::ops::Range;
 
@@ -44,6 +45,10 @@ struct Ramp {
 pub(crate) struct Outlook {
     ramps: Vec<Ramp>,
     falling: Vec<Ramp>,
+    /// The end of each segment that may be skipped, and the chance of that.
+    skips: Vec<(u64, f64)>,
+    /// The last end of the others.
+    sure_end: u64,
 }
 
 impl Outlook {
@@ -68,11 +73,37 @@ impl Outlook {
         }
     }
 
+    /// Adds the end of any segment, with its [`skip`](super::Segment::skip).
+    #[inline]
+    pub fn add_end(&mut self, end: u64, skip: Option<f64>) {
+        match skip {
+            Some(chance) => self.skips.push((end, chance)),
+            None => self.sure_end = self.sure_end.max(end),
+        }
+    }
+
+    /// The integral up to `end` of the chance that everything has passed.
+    fn saved(&mut self, end: u64) -> f64 {
+        let sure_end = std::mem::take(&mut self.sure_end);
+        if self.skips.is_empty() {
+            return 0.0;
+        }
+        self.skips.retain(|skip| skip.0 > sure_end);
+        self.skips.sort_by_key(|skip| skip.0);
+        let mut chance: f64 = self.ramps.iter().map(|ramp| 1.0 - ramp.drop).product();
+        let (mut until, mut saved) = (end, 0.0);
+        for (from, skip) in self.skips.drain(..).rev().chain([(sure_end, 0.0)]) {
+            saved += chance * (until - from) as f64;
+            (until, chance) = (from, chance * skip);
+        }
+        saved
+    }
+
     /// In [`MILLI`]s, for a schedule that ends at `end`. Forgets the slots, and adds its effort to `work`.
     pub fn expected(&mut self, end: u64, work: &mut u64) -> u64 {
         self.ramps.sort_by(|a, b| b.from.total_cmp(&a.from));
         *work += 40 * self.ramps.len() as u64;
-        let (mut now, mut passed, mut total) = (0.0, 1.0, 0.0);
+        let (mut now, mut passed, mut total) = (0.0, 1.0, -self.saved(end));
         while now < end as f64 {
             self.falling.extend(std::iter::from_fn(|| self.ramps.pop_if(|ramp| ramp.from <= now)));
             self.falling.retain(|ramp| {

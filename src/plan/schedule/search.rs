@@ -15,6 +15,7 @@ use super::foothold::foothold;
 use super::moves::{Freedom, Mover};
 use super::polish::polish;
 use super::score::Score;
+use super::series::Walk;
 use super::starts::starts;
 use super::{Discipline, Model, Schedule, Timing, exact, lower_bound, pieces};
 use crate::random::Random;
@@ -26,6 +27,8 @@ const MAX_WORK: u64 = 320_000_000;
 const MIN_WORK: u64 = 4_000_000;
 /// The work on pieces, as a multiple of that on whole segments.
 const PIECES_WORK: u64 = 5;
+/// The work on a model with series, as a multiple of that on another.
+const SERIES_WORK: u64 = 3;
 /// The walkers that set out from a schedule on buses.
 const BUS_STARTS: usize = 4;
 
@@ -98,7 +101,11 @@ fn search_within(
         starts.splice(..0, vec![start_from_buses(model, bound, work / 4); BUS_STARTS]);
         starts.sort_by_key(|found| found.value);
     }
-    let mut best = anneal(&Orders::new(model), &starts, bound, work);
+    let mut best = if model.series.is_empty() || model.timing == Timing::Sessions {
+        anneal(&Orders::new(model), &starts, bound, work)
+    } else {
+        anneal(&Walk::new(model), &starts, bound, SERIES_WORK * work)
+    };
     if is_free && best.value > bound && work > 0 {
         let shorter = exact::free(model, best.value).shorter;
         let shorter = shorter.map(|candidate| rated(&mut Decoder::new(model), candidate));
@@ -140,13 +147,13 @@ fn start_from_buses(model: &Model, bound: u64, work: u64) -> Found {
 
 /// Orders, modes, buses and sessions of whole segments.
 #[derive(Clone)]
-struct Orders<'a> {
-    decoder: Decoder<'a>,
+pub(super) struct Orders<'a> {
+    pub decoder: Decoder<'a>,
     freedom: Freedom,
 }
 
 impl<'a> Orders<'a> {
-    fn new(model: &'a Model) -> Self {
+    pub fn new(model: &'a Model) -> Self {
         Self { decoder: Decoder::new(model), freedom: Freedom::of(model) }
     }
 }

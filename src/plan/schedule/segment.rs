@@ -37,11 +37,13 @@ pub(crate) struct Segment {
     pub splits: bool,
     /// Over all its units.
     pub risk: Option<Arc<Risk>>,
+    /// If it is not always run: the chance that the schedule need not wait for it, where nothing fails.
+    pub skip: Option<f64>,
 }
 
 impl Segment {
     pub fn new(modes: Arc<[Mode]>) -> Self {
-        Self { modes, demands: Vec::new(), units: 1, splits: false, risk: None }
+        Self { modes, demands: Vec::new(), units: 1, splits: false, risk: None, skip: None }
     }
 
     /// The index of the shortest mode that fits `gauge`.

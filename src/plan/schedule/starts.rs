@@ -9,7 +9,7 @@ use super::bound::resource_bounds;
 use super::candidate::Candidate;
 use super::foothold::foothold;
 use super::precedence::tails;
-use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, Timing, exact, share};
+use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, Timing, exact, series, share};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -38,6 +38,9 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
         let mut riskiest = starts.clone();
         riskiest.iter_mut().for_each(|start| riskiest_first(model, start));
         starts.extend(riskiest);
+    }
+    if let Some(first) = starts.first().filter(|_| !model.series.is_empty()) {
+        starts.extend(series::starts(model, first));
     }
     if model.timing == Timing::Sessions {
         starts.iter_mut().for_each(|start| deal_sessions(model, start));

@@ -52,24 +52,37 @@ impl Timeline {
 
     #[inline]
     pub fn reserve(&mut self, start: u64, end: u64, amount: u64) {
-        let steps = &mut self.0;
-        let mut first = steps.len() - 1;
-        while first > 0 && steps[first - 1].end > start {
+        let mut first = self.0.len() - 1;
+        while first > 0 && self.0[first - 1].end > start {
             first -= 1;
         }
+        self.reserve_from(first, start, end, amount);
+    }
+
+    /// The step that holds `time`.
+    #[inline]
+    fn step_at(&self, time: u64) -> usize {
+        self.0.partition_point(|step| step.end <= time)
+    }
+
+    /// `first` is the step that holds `start`. Gives the steps that it has changed.
+    #[inline]
+    fn reserve_from(&mut self, mut first: usize, start: u64, end: u64, amount: u64) -> usize {
+        let steps = &mut self.0;
         if start > if first == 0 { 0 } else { steps[first - 1].end } {
             steps.insert(first, Step { end: start, free: steps[first].free });
             first += 1;
         }
         let mut last = first;
         while steps[last].end < end {
-            steps[last].free -= amount;
+            // A gap that was found for it may have been given up since.
+            steps[last].free = steps[last].free.saturating_sub(amount);
             last += 1;
         }
         if steps[last].end > end {
             steps.insert(last, Step { end, free: steps[last].free });
         }
-        steps[last].free -= amount;
+        steps[last].free = steps[last].free.saturating_sub(amount);
         if first > 0 && steps[first - 1].free == steps[first].free {
             steps.remove(first - 1);
         }
@@ -77,6 +90,7 @@ impl Timeline {
             steps[1].free = steps[1].free.min(steps[0].free);
             steps.remove(0);
         }
+        last + 1 - first
     }
 }
 
@@ -103,6 +117,45 @@ impl Bookings {
         demands.fold(start, |start, demand| {
             self.0[demand.resource].earliest(start, duration, demand.amount)
         })
+    }
+
+    /// The first time from `start` on at which all `demands` are met. It suits long timelines.
+    #[inline]
+    pub(super) fn first_fit(
+        &self,
+        mut start: u64,
+        duration: u64,
+        demands: Demands,
+        work: &mut u64,
+    ) -> u64 {
+        let (count, mut met) = (demands.clone().count(), 0);
+        for demand in demands.cycle() {
+            let (timeline, before) = (&self.0[demand.resource], start);
+            *work += 4;
+            for step in &timeline.0[timeline.step_at(start)..] {
+                *work += 1;
+                if step.free < demand.amount {
+                    start = step.end;
+                } else if step.end >= start + duration {
+                    break;
+                }
+            }
+            met = if start == before { met + 1 } else { 1 };
+            if met == count {
+                break;
+            }
+        }
+        start
+    }
+
+    /// As [`Self::reserve`], where `start` may be far from the last end.
+    #[inline]
+    pub(super) fn reserve_far(&mut self, start: u64, end: u64, demands: Demands, work: &mut u64) {
+        for demand in demands {
+            let timeline = &mut self.0[demand.resource];
+            let steps = timeline.reserve_from(timeline.step_at(start), start, end, demand.amount);
+            *work += 6 + steps as u64 / 2;
+        }
     }
 
     /// For how long after `start` all `demands` are met.

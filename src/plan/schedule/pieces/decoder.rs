@@ -9,6 +9,7 @@ use crate::plan::schedule::score::Score;
 use crate::plan::schedule::timeline::Timeline;
 use crate::plan::schedule::{Bookings, Discipline, Mode, Model, Outlook, Predecessors};
 use crate::plan::schedule::{SegmentId, Slot};
+use crate::plan::schedule::Stages;
 use crate::random::Random;
 
 /// The share of a list's excess that is sure before the decoder has corrected its counts of units.
@@ -21,6 +22,7 @@ pub(super) struct Pieces<'a> {
     prices: Option<&'a Prices>,
     has_risks: bool,
     predecessors: Predecessors,
+    stages: Stages,
     host_of: IndexVec<SegmentId, Option<usize>>,
     /// The segment that each host has had last.
     guests: Vec<Option<SegmentId>>,
@@ -54,6 +56,7 @@ impl<'a> Pieces<'a> {
             prices,
             has_risks: model.has_risks(),
             predecessors: Predecessors::of(model),
+            stages: Stages::of(model),
             host_of,
             guests: vec![None; model.hosts.len()],
             wires: Timeline::new(model.wires.into()),
@@ -83,6 +86,7 @@ impl<'a> Pieces<'a> {
     fn clear(&mut self, pieces: &[Piece]) {
         self.wires.clear();
         self.bookings.clear();
+        self.stages.clear();
         self.slots.clear();
         self.guests.fill(None);
         self.progress.raw.fill(Progress::default());
@@ -172,6 +176,9 @@ impl<'a> Pieces<'a> {
         let Progress { units: done, pieces_left, .. } = self.progress[piece.segment];
         let most = segment.units - done - (pieces_left - 1);
         piece.units = if next.is_some() { piece.units.clamp(1, most) } else { most };
+        if self.stages.holds(piece.segment) {
+            return Some(self.book_stage(piece.segment, release));
+        }
         let mut slot = self.fit(*piece, done, release);
         if let Some(next) = next.filter(|_| piece.stop != Stop::Count) {
             let units = self.units(*piece, next, slot.start, deadline).min(most);
@@ -194,10 +201,24 @@ impl<'a> Pieces<'a> {
         Some(slot)
     }
 
+    /// The slot of a segment of a series. One that is tied has been booked with the one before it.
+    fn book_stage(&mut self, segment: SegmentId, release: u64) -> Slot {
+        if !self.stages.is_tied(segment) {
+            let (bookings, work) = (&mut self.bookings, &mut self.work);
+            for &(id, slot) in self.stages.book(self.model, bookings, segment, release, work) {
+                self.progress[id].end = slot.end;
+            }
+        }
+        let end = self.progress[segment].end;
+        Slot { start: end - self.model.segments[segment].modes[0].duration, end, ..Slot::default() }
+    }
+
     fn book(&mut self, piece: Piece, slot: Slot) {
         let (segment, mode) = (&self.model.segments[piece.segment], self.mode(piece));
         self.work += 8 + 8 * (segment.demands.len() + mode.demands.len()) as u64;
-        self.bookings.reserve(slot.start, slot.end, segment.demands_in(mode));
+        if !self.stages.holds(piece.segment) {
+            self.bookings.reserve(slot.start, slot.end, segment.demands_in(mode));
+        }
         if let amount @ 1.. = self.amount(piece) {
             self.wires.reserve(slot.start, slot.end, amount);
         }
@@ -211,6 +232,7 @@ impl<'a> Pieces<'a> {
         for (&piece, &slot) in pieces.iter().zip(&self.slots).rev() {
             let (pace, done) = (self.mode(piece).pace, &mut self.progress[piece.segment].units);
             *done -= piece.units;
+            self.outlook.add_end(slot.end, self.model.segments[piece.segment].skip);
             if let Some(risk) = &self.model.segments[piece.segment].risk {
                 self.outlook.add(risk, slot, pace, *done..*done + piece.units);
             }

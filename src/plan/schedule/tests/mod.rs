@@ -43,6 +43,7 @@ fn random_model(random: &mut Random, discipline: Discipline) -> Model {
         before: before.into(),
         after: after.into(),
         lag: random.below(6) as u64 / 4,
+        most: None,
     });
     let precedences = precedences.collect();
     let resources = index_vec![Resource::Exclusive, Resource::Cumulative { capacity: 5 }];
@@ -53,7 +54,10 @@ fn random_model(random: &mut Random, discipline: Discipline) -> Model {
 fn fits(model: &Model, slots: &[Slot]) -> bool {
     let in_order = model.precedences.iter().all(|it| {
         let both = slots.get(it.before.index()).zip(slots.get(it.after.index()));
-        both.is_none_or(|(before, after)| before.end + it.lag <= after.start)
+        both.is_none_or(|(before, after)| {
+            before.end + it.lag <= after.start
+                && it.most.is_none_or(|most| after.start <= before.end + most)
+        })
     });
     let in_sessions = (slots.iter().array_combinations())
         .all(|[a, b]| a.start == b.start || a.end <= b.start || b.end <= a.start);
