@@ -10,6 +10,7 @@ mod fault;
 mod gf2;
 mod hw;
 mod import;
+mod memory;
 mod model;
 mod netlist;
 mod output;

@@ -195,7 +195,7 @@ pub(crate) fn gcd(a: u32, b: u32) -> u32 {
 }
 
 /// Reads `12`, `0.5` or `1.5e3` as a whole number of `10^-decimals`, unless that would round.
-fn parse_decimal(text: &str, decimals: u32) -> Option<u64> {
+pub(crate) fn parse_decimal(text: &str, decimals: u32) -> Option<u64> {
     let (mantissa, exponent) = match text.split_once(['e', 'E']) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i8>().ok()?),
         None => (text, 0),

@@ -76,10 +76,34 @@ module {{ name }};
   reg                verbose;
   integer            word;
   integer            pin;
+{%- if let Some(watch) = watch %}
+{%- if watch.done.is_some() %}
+
+  reg was_done = 1'b0;
+{%- endif %}
+
+  // Tells what depends on the repairs that the memories need, and so is not compared.
+  task read_out;
+    begin
+      if (cycle >= 64'd{{ watch.first }} && cycle < 64'd{{ watch.end }} && response[{{ watch.wso }}] === 1'b1) begin
+        $display("socdft: read 1 in cycle %0d", cycle);
+      end
+{%- if let Some(done) = watch.done %}
+      if (!was_done && cycle != 0 && response[{{ done }}] === 1'b1) begin
+        $display("socdft: done in cycle %0d", cycle);
+        was_done = 1'b1;
+      end
+{%- endif %}
+    end
+  endtask
+{%- endif %}
 
   task compare;
     begin
       response = {{ response }};
+{%- if watch.is_some() %}
+      if (verbose) read_out;
+{%- endif %}
       if ((response & compared) !== expected) begin
         wrong = (response ^ expected) & compared;
         for (word = 0; word < WORDS; word = word + 1) begin
@@ -125,6 +149,17 @@ module {{ name }};
       faulty = {{ fault.net }} ^ {{ fault.flipped }};
       force {{ fault.net }} = faulty;
     end
+  end
+{%- endif %}
+{%- if !array_faults.is_empty() %}
+
+  // Injected faults.
+  initial begin
+    #1;
+{%- for fault in array_faults %}
+    {{ fault.description }}
+    {{ fault.path }}.inject({{ fault.arguments }});
+{%- endfor %}
   end
 {%- endif %}
 

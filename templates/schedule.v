@@ -25,6 +25,10 @@ module {{ name }} (
   // A self-test has failed.
   wire stop;
 {%- endif %}
+{%- if early.is_some() %}
+  // All that is left is skipped, since no memory is pending.
+  wire all_passed;
+{%- endif %}
 
   always @(posedge wrck or negedge wrstn) begin
     if (!wrstn) begin
@@ -43,7 +47,7 @@ module {{ name }} (
 {%- endif %}
     end else begin
       hold_q  <= run_q;
-      done_q  <= run_q && {{ is_done }};
+      done_q  <= run_q && {% if early.is_some() %}(all_passed || {{ is_done }}){% else %}{{ is_done }}{% endif %};
 {%- if let Some(clock) = clock %}
       if (!run_q) begin
         cycle_q <= {{ clock.zero }};
@@ -86,6 +90,11 @@ module {{ name }} (
 {%- endif %}
 {%- if clock.is_none() %}
   wire unused_finish;
+{%- if early.is_some() %}
+  wire clean_ends;
+  wire unused_clean;
+  reg  clean_q;
+{%- endif %}
 {%- endif %}
 {%- for local in table.locals %}
 
@@ -123,11 +132,28 @@ module {{ name }} (
     if (!wrstn) begin
       active_q <= {{ table.none }};
     end else begin
-      active_q <= run_q{% if abort.is_some() %} && !stop{% endif %} ? (active_q | starts) & ~ends : {{ table.none }};
+      active_q <= run_q{% if abort.is_some() %} && !stop{% endif %} ? (active_q | {% if skips %}(starts & ~skips){% else %}starts{% endif %}) & ~ends : {{ table.none }};
     end
   end
 
   assign active = wrstn ? active_q : {{ table.none }};
+{%- if let Some(early) = early %}
+{%- if clock.is_none() %}
+
+  always @(negedge wrck or negedge wrstn) begin
+    if (!wrstn) begin
+      clean_q <= 1'b0;
+    end else begin
+      clean_q <= run_q && (clean_q || clean_ends);
+    end
+  end
+
+  assign all_passed = (clean_q || clean_ends) && !pending && ~|(active_q & ~ends);
+{%- else %}
+
+  assign all_passed = cycle_q >= {{ early }} && !pending && ~|(active_q & ~ends);
+{%- endif %}
+{%- endif %}
 {%- endif %}
 
 endmodule

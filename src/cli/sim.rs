@@ -12,7 +12,7 @@ use super::spec_args::LockedSpecArgs;
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::program::{self, Program};
-use crate::sim::{self, Event, Options, Simulator, Verdict};
+use crate::sim::{self, ArrayFault, Event, Options, Simulator, Verdict};
 use crate::soc::{InstanceId, Soc, TestKind};
 use crate::source::Source;
 use crate::units::Cycles;
@@ -31,6 +31,9 @@ pub(super) struct Args {
     /// Put a fault into this core, to see the test fail
     #[arg(long, value_name = "CORE", conflicts_with = "program")]
     inject: Option<String>,
+    /// Put a fault into a memory's array, as MEMORY:KIND:WORD.BIT; may be repeated
+    #[arg(long, value_name = "FAULT", conflicts_with = "program")]
+    fault: Vec<String>,
     /// Take the vectors from this STIL file, which `export` wrote
     #[arg(long, value_name = "FILE", conflicts_with_all = ["program", "keep"])]
     replay: Option<PathBuf>,
@@ -56,6 +59,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         simulator: args.simulator,
         program: args.program,
         inject: args.inject.map(|name| instance_named(&soc, &name)).transpose()?,
+        faults: args.fault.iter().map(|text| ArrayFault::parse(&soc, text)).try_collect()?,
         replay: args.replay.as_deref().map(Source::read).transpose()?,
         keep: args.keep.as_deref(),
         vcd: args.vcd.as_deref(),
@@ -75,6 +79,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
 
     let passed = verdict.mismatches == 0
         && verdict.violations.is_empty()
+        && verdict.memories.missed.is_none()
         && planned.is_none_or(|planned| planned == verdict.cycles);
     let failing = verdict.failing.iter().map(|&id| soc.instances[id].name.as_str()).collect_vec();
     if args.json {
@@ -104,7 +109,7 @@ pub(super) fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
         .cores
         .iter()
         .filter(|core| core.rtl.is_some() && core.gates.is_none() && core.mega.is_none())
-        .filter(|core| core.self_testing.is_none())
+        .filter(|core| core.self_testing.is_none() && core.memory.is_none())
     {
         let tested =
             if core.chains.is_empty() { "boundary is" } else { "scan chains and boundary are" };
@@ -138,6 +143,12 @@ fn as_json(verdict: &Verdict, passed: bool, failing: &[&str]) -> serde_json::Val
             "bit": first.site.bit, "cycle": first.cycle, "pin": first.pin, "expected": first.expected, "got": first.got,
         });
     }
+    if let Some(done) = verdict.memories.done {
+        result["done_at"] = json!(done);
+    }
+    if !verdict.memories.readings.is_empty() {
+        result["memories"] = json!(verdict.memories.readings);
+    }
     if !verdict.clocks.is_empty() {
         let clocks = verdict.clocks.iter().map(|clock| {
             json!({
@@ -164,8 +175,13 @@ fn as_text(verdict: &Verdict, passed: bool, failing: &[&str]) -> String {
             clock.domain, clock.shortest_pulse
         ));
     }
+    lines.extend(verdict.memories.readings.iter().map(ToString::to_string));
+    lines.extend(verdict.memories.done.map(|done| format!("test_done rose after {done} test cycles")));
     lines.push(match (passed, mismatches) {
         (true, _) => format!("PASS: {cycles} cycles with no mismatch"),
+        (false, 0) if verdict.memories.missed.is_some() => {
+            format!("FAIL: test_done was due after {}", verdict.memories.missed.unwrap_or_default())
+        }
         (false, 0) if verdict.violations.is_empty() => {
             format!("FAIL: {cycles} cycles are not the plan's total")
         }

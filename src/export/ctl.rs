@@ -137,6 +137,11 @@ fn other_register(design: &Design, id: InstanceId, instruction: Instruction) -> 
         (Instruction::WsBist, Some(bist)) => {
             (0..bist.register_length()).map(|bit| format!("\"{name}.bist[{bit}]\"")).collect()
         }
+        (Instruction::WsBist, None) => {
+            let places = (0..core.memory_bits().unwrap_or(0)).rev();
+            let bits = places.filter_map(|place| core.engine()?.bit_name(place));
+            bits.map(|bit| format!("\"{name}.{bit}\"")).collect()
+        }
         _ if is_empty || paths(design, id, instruction).iter().all(|it| it.0 != "wsi") => {
             vec![format!("\"{name}.wby\"")]
         }
@@ -226,6 +231,7 @@ fn environment(out: &mut dyn Write, design: &Design, id: InstanceId, name: &str)
                 "InternalTest"
             }
             Instruction::WsSafe | Instruction::WsClamp => "Isolate",
+            Instruction::WsBist if soc.core_of(id).memory.is_some() => "InternalTest",
             Instruction::WsPreload | Instruction::WsBist => "PreLoad",
             Instruction::WsBypass => "Normal Bypass",
         };

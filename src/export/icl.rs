@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::banner;
 use crate::hw::{Design, Instruction};
+use crate::memory::{Array, Field};
 use crate::plan::WIR_WIDTH;
 use crate::soc::{Core, InstanceId, Jtag, Soc, TapInstruction};
 
@@ -20,6 +21,11 @@ pub(super) fn instance_name(soc: &Soc, id: InstanceId) -> String {
 /// ICL names start with a letter.
 pub(super) fn module_name(soc: &Soc, suffix: &str) -> String {
     format!("{}{}_{suffix}", if soc.name.starts_with('_') { "chip" } else { "" }, soc.name)
+}
+
+/// A field of a memory's register.
+pub(super) fn memory_register(array: &Array, field: Field) -> String {
+    format!("memory_{}", field.name(array))
 }
 
 pub(super) fn write(out: &mut dyn Write, design: &Design) -> io::Result<()> {
@@ -84,12 +90,20 @@ fn registers(out: &mut dyn Write, core: &Core) -> io::Result<()> {
             register("signature", bist.misr.polynomial.degree().into(), "seed[0]", "")
         )?;
     }
+    let mut memory_end = "wsi".to_owned();
+    let fields = core.engine().into_iter().flat_map(|engine| engine.fields()).collect_vec();
+    for (array, field, places) in fields.iter().rev() {
+        let name = memory_register(array, *field);
+        writeln!(out, "{}", register(&name, places.len() as u64, &memory_end, ""))?;
+        memory_end = name + "[0]";
+    }
     writeln!(out, "  ScanMux data SelectedBy wir {{")?;
     for opcode in opcodes() {
         use Instruction::{WsBist, WsExtest, WsIntestRing, WsIntestScan, WsPreload};
         let instruction = Instruction::of(core).find(|it| it.opcode() == opcode);
         let end = match instruction {
             Some(WsExtest | WsIntestRing | WsIntestScan | WsPreload) if has_cells => "wbr",
+            Some(WsBist) if !fields.is_empty() => memory_end.trim_end_matches("[0]"),
             Some(WsBist) => "signature",
             _ => "wby",
         };

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use itertools::Itertools;
 
 use super::banner;
-use super::icl::{instance_name, module_name};
+use super::icl::{instance_name, memory_register, module_name};
 use crate::model::Logic;
 use crate::plan::{Phase, Protocol, Register, Scan, TapStep};
 use crate::program::{Pins, Program, Signal, Target};
@@ -81,7 +81,18 @@ fn accesses(out: &mut dyn Write, soc: &Soc, scan: &Scan, bits: &[Bit]) -> io::Re
         };
         let misr =
             soc.core_of(id).bist.as_ref().map_or(0, |it| it.misr.polynomial.degree() as usize);
+        let fields = soc.core_of(id).engine().into_iter().flat_map(|engine| engine.fields());
+        let fields = fields.map(|(array, field, places)| {
+            (memory_register(array, field), places.start as usize..places.end as usize)
+        });
+        let is_memory = soc.core_of(id).memory.is_some();
         match &*scan.phase {
+            Phase::LoadSeeds(_) if is_memory => {
+                lines.extend(fields.map(|(name, places)| written(&name, &bits[places])));
+            }
+            Phase::UnloadSignatures(_) if is_memory => {
+                lines.extend(fields.map(|(name, places)| read(&name, &bits[places])));
+            }
             Phase::Select(_) => lines.extend([read("wir", &bits), written("wir", &bits)]),
             Phase::LoadSeeds(_) => lines.extend([
                 written("signature", &bits[..misr]),

@@ -27,6 +27,8 @@ pub(crate) struct Design<'a> {
     /// Every test or piece, by instance and then by test.
     pub slots: Vec<Slot>,
     pub rates: Rates,
+    /// As [`Plan::clean_cycles`].
+    pub clean_cycles: Option<Cycles>,
 }
 
 /// One row of the sequencer's table.
@@ -90,7 +92,8 @@ impl<'a> Design<'a> {
                 Slot { instance: id, test, active, steps, cadence, bypasses: bypasses[id] }
             }));
         }
-        Self { soc, plan, wrappers, wrapper_of, stand_ins: stand_in::for_cores(soc), slots, rates }
+        let (stand_ins, clean_cycles) = (stand_in::for_cores(soc), plan.clean_cycles(soc));
+        Self { soc, plan, wrappers, wrapper_of, stand_ins, slots, rates, clean_cycles }
     }
 
     pub fn wrapper(&self, instance: InstanceId) -> &Wrapper {

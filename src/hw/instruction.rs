@@ -37,7 +37,7 @@ impl Instruction {
     pub fn of(core: &Core) -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(move |instruction| match instruction {
             Self::WsPreload | Self::WsClamp => core.has_update_stage(),
-            Self::WsBist => core.bist.is_some(),
+            Self::WsBist => core.bist.is_some() || core.engine().is_some(),
             _ => true,
         })
     }
@@ -65,9 +65,9 @@ impl Instruction {
         Literal::decimal(WIR_WIDTH, self.opcode().into())
     }
 
-    /// Whether the core stays in functional mode.
-    pub fn is_functional(self) -> bool {
-        matches!(self, Self::WsBypass | Self::WsPreload | Self::WsBist)
+    /// Whether the core stays in functional mode. A memory's register holds its repair, so it does not.
+    pub fn is_functional(self, core: &Core) -> bool {
+        matches!(self, Self::WsBypass | Self::WsPreload) || (self == Self::WsBist && core.memory.is_none())
     }
 
     /// A bit per opcode, set for those in `instructions`.

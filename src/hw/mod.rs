@@ -4,6 +4,7 @@ mod design;
 mod instruction;
 pub(crate) mod lfsr;
 pub(crate) mod library;
+pub(crate) mod memory;
 pub(crate) mod misr;
 mod module;
 pub(crate) mod packet;

@@ -7,6 +7,7 @@ use super::library::Block;
 use super::module::Module;
 use super::structure::module_name;
 use crate::plan::{self, Distribution, Trigger};
+use crate::units::Cycles;
 use crate::verilog::{Comment, Literal, PortList, Range};
 
 pub(super) const NAME: &str = "schedule";
@@ -22,6 +23,10 @@ struct View<'a> {
     /// `None` if there is no test.
     table: Option<Table>,
     abort: Option<Abort>,
+    /// Whether rows may be skipped.
+    skips: bool,
+    /// The cycle from which only such rows are left.
+    early: Option<Literal>,
 }
 
 struct Clock {
@@ -71,6 +76,11 @@ struct Abort {
     bits: u32,
 }
 
+/// The cycle at which the schedule ends if no memory needs repair, if that is before its last.
+pub(super) fn early_end(design: &Design) -> Option<Cycles> {
+    design.clean_cycles.filter(|&clean| clean < design.plan.test_cycles)
+}
+
 /// With the library blocks that it holds.
 pub(super) fn module(design: &Design) -> (Module, Vec<Block>) {
     let (soc, slots) = (design.soc, design.slots.len() as u32);
@@ -101,10 +111,18 @@ pub(super) fn module(design: &Design) -> (Module, Vec<Block>) {
         (None, None) => "(done_q || finishes)",
         (None, Some(_)) => "(done_q || finishes || stop)",
     };
+    let (skips, early) = (design.clean_cycles.is_some(), early_end(design));
+    if skips {
+        ports.input_vector("skips", slots);
+    }
+    if early.is_some() {
+        ports.input("pending");
+    }
+    let early = early.map(|early| cycle(early.0));
     let has_locals = table.as_ref().is_some_and(|table| !table.locals.is_empty());
     let blocks =
         [has_locals.then_some(Block::LocalControl), abort.as_ref().map(|_| Block::AbortControl)];
-    let view = View { name: &name, ports, clock, is_done, table, abort };
+    let view = View { name: &name, ports, clock, is_done, table, abort, skips, early };
     (Module::render(&name, &view), blocks.into_iter().flatten().collect())
 }
 
@@ -135,13 +153,17 @@ fn table(design: &Design, control: &Distribution, width: u32) -> Table {
         let outputs = ["finishes", "unused_finish"].map(String::from);
         local(design, control, row, Comment::new("The end of the schedule.", 2), outputs)
     });
+    let early = control.early.as_ref().and_then(|row| {
+        let outputs = ["clean_ends", "unused_clean"].map(String::from);
+        local(design, control, row, Comment::new("The end of all that is never skipped.", 2), outputs)
+    });
     let slots = design.slots.len() as u32;
     Table {
         range: Range::of_width(slots),
         none: Literal::decimal(slots, 0),
         rows: rows.collect(),
         buses: buses.collect(),
-        locals: locals.chain(finish).collect(),
+        locals: locals.chain(finish).chain(early).collect(),
     }
 }
 

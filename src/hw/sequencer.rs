@@ -38,6 +38,7 @@ pub(super) fn build(design: &Design) -> Built {
         module.port_heading(format!("To {}.", instance.name));
         side_band(design, id).nets().for_each(|net| drop(module.output(net.clone())));
         module.inputs(&test_access::failing(design, id));
+        module.inputs(&test_access::pending(design, id));
     }
 
     module.section("The table. Each test is a bit of its core's select.");
@@ -59,6 +60,17 @@ pub(super) fn build(design: &Design) -> Built {
         };
         table =
             table.input("failing", Expr::concat(design.slots.iter().map(failing))).outputs([fail]);
+    }
+    if design.clean_cycles.is_some() {
+        let skips = |slot: &Slot| {
+            let net = test_access::pending(design, slot.instance);
+            Expr::any(net.filter(|_| soc.core_of(slot.instance).may_skip(slot.test)).map(|net| !net.all()))
+        };
+        table = table.input("skips", Expr::concat(design.slots.iter().map(skips)));
+    }
+    if schedule::early_end(design).is_some() {
+        let pending = soc.instances.indices().filter_map(|id| test_access::pending(design, id));
+        table = table.input("pending", Expr::any(pending.map(|net| net.all())));
     }
     module.add(table);
     let (schedule, blocks) = schedule::module(design);

@@ -96,6 +96,11 @@ pub(super) fn failing(soc: &Soc, core: &Core, prefix: &str) -> Option<Net> {
     soc.reports_failure(core).then(|| Net::scalar(&format!("{prefix}seq_failing")))
 }
 
+/// The output of a memory's wrapper: its test has failed, and its repair or its retest is still to run.
+pub(super) fn pending(core: &Core, prefix: &str) -> Option<Net> {
+    core.can_repair().then(|| Net::scalar(&format!("{prefix}seq_pending")))
+}
+
 /// The parallel port of one wrapper.
 pub(super) struct ParallelPort {
     pub wpi: Net,

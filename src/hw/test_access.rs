@@ -35,6 +35,11 @@ pub(super) fn failing(design: &Design, instance: InstanceId) -> Option<Net> {
     side_band::failing(design.soc, design.soc.core_of(instance), &prefix)
 }
 
+/// The same for the output that asks for a repair.
+pub(super) fn pending(design: &Design, instance: InstanceId) -> Option<Net> {
+    side_band::pending(design.soc.core_of(instance), &format!("{}_", design.soc.instances[instance].name))
+}
+
 /// The side-band inputs of an instance's wrapper, as this module and its parent name them.
 pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
     let prefix = format!("{}_", design.soc.instances[instance].name);
@@ -53,6 +58,7 @@ pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direc
         .into_iter()
         .chain(hold.iter().chain(side_band.nets()).map(|net| (Direction::Output, net.clone())))
         .chain(failing(design, instance).map(|net| (Direction::Input, net)))
+        .chain(pending(design, instance).map(|net| (Direction::Input, net)))
         .collect()
 }
 
@@ -117,6 +123,7 @@ pub(super) fn build(design: &Design) -> Built {
     for id in soc.instances.indices() {
         let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
         sequencer = sequencer.outputs(side_band.nets()).inputs(&failing(design, id));
+        sequencer = sequencer.inputs(&pending(design, id));
         if soc.tam.packet.is_none() {
             tam = tam
                 .outputs([&port.wpi])

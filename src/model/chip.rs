@@ -88,7 +88,7 @@ impl<'a> Chip<'a> {
     }
 
     pub fn test_done(&self) -> Logic {
-        self.sequencer.is_done().into()
+        self.sequencer.is_done()
     }
 
     pub fn tam_out(&self) -> &[Logic] {

@@ -13,6 +13,7 @@ mod gates;
 pub(crate) mod lfsr;
 mod logic;
 mod mega;
+mod memory;
 pub(crate) mod misr;
 mod packet;
 mod paths;

@@ -2,6 +2,7 @@
 
 use index_vec::IndexVec;
 
+use super::Logic;
 use crate::hw::{Design, Slot};
 use crate::plan::packet::SLOTS;
 use crate::soc::{InstanceId, TestId};
@@ -53,8 +54,13 @@ impl<'a> Sequencer<'a> {
         self.now.is_none_or(|now| (now + 1) % self.design.rates.period(rate) == 0)
     }
 
-    pub fn is_done(&self) -> bool {
-        self.now.is_some() && Cycles(self.tester_cycle()) >= self.design.plan.test_cycles
+    /// Unknown where it depends on the repairs that a good chip needs.
+    pub fn is_done(&self) -> Logic {
+        let has_reached = |end: Cycles| self.now.is_some() && Cycles(self.tester_cycle()) >= end;
+        match (has_reached(self.design.plan.test_cycles), self.design.clean_cycles) {
+            (false, Some(clean)) if has_reached(clean) => Logic::Unknown,
+            (is_done, _) => is_done.into(),
+        }
     }
 
     /// The instance whose test owns the present slot of a packet bus.
@@ -74,6 +80,8 @@ impl<'a> Sequencer<'a> {
         self.orders.raw.fill(if runs { Order::Idle } else { Order::Released });
         let (Some(now), cycle) = (self.now, Cycles(self.tester_cycle())) else { return };
         let active = self.design.slots.iter().filter(|slot| slot.active.contains(&cycle));
+        // Its memories are clean.
+        let active = active.filter(|it| !self.design.soc.core_of(it.instance).may_skip(it.test));
         for slot in active.filter(|slot| self.design.planned(slot).packets.is_none()) {
             self.orders[slot.instance] = Order::Test(slot.test, self.step(slot, now));
         }

@@ -8,6 +8,7 @@ use super::boundary::{Boundary, Facing};
 use super::chip::{Inputs, Operation};
 use super::core::Core;
 use super::mega::{Mega, Recording};
+use super::memory::Register;
 use super::paths::Scanned;
 use super::scan_control::{Pulse, ScanControl};
 use super::sequencer::{Order, Step};
@@ -34,6 +35,7 @@ pub(super) struct Wrapper<'a> {
     pads_ready: bool,
     pub scanned: Scanned<'a>,
     bist: Option<BistControl>,
+    memory: Option<Register<'a>>,
     verdicts: IndexVec<TestId, Logic>,
     /// The pattern that each test captures next. The schedule runs once.
     patterns: IndexVec<TestId, u64>,
@@ -99,6 +101,7 @@ impl<'a> Wrapper<'a> {
                 core: Core::unknown(core, design.stand_ins[wrapper.core].as_ref()),
             },
             bist: None,
+            memory: None,
             verdicts: core.tests.iter().map(|_| Logic::Unknown).collect(),
             patterns: design.plan.tests[instance]
                 .iter()
@@ -125,6 +128,7 @@ impl<'a> Wrapper<'a> {
         (self.wby, self.wso, self.pads_ready) = (Logic::Zero, Logic::Zero, false);
         self.scanned.boundary.reset();
         self.bist = self.core.bist.as_ref().map(BistControl::reset);
+        self.memory = self.core.engine().map(Register::reset);
         self.verdicts.raw.fill(Logic::Zero);
     }
 
@@ -264,6 +268,15 @@ impl<'a> Wrapper<'a> {
                 if is_random { bist.loads + u64::from(operation == Operation::Capture) } else { 0 };
         }
 
+        if let Some(register) = &mut self.memory {
+            match order {
+                Order::Test(_, Step::Run) => register.test(),
+                Order::Released if self.wir.instruction.is_functional(self.core) => register.release(),
+                _ if (route, operation) == (Route::Bist, Operation::Shift) => register.shift(wsi),
+                _ => {}
+            }
+        }
+
         match on_data {
             Operation::Shift => self.wby = wby_input,
             Operation::Capture => self.wby = Logic::Zero,
@@ -292,6 +305,7 @@ impl<'a> Wrapper<'a> {
                 self.scanned.end_of(&self.ring).unwrap_or(self.wby)
             }
             (Route::Bist, Some(bist)) => bist.scan_out(),
+            (Route::Bist, None) => self.memory.as_ref().map_or(self.wby, Register::scan_out),
             _ => self.wby,
         };
     }
@@ -404,8 +418,8 @@ impl<'a> Wrapper<'a> {
 
     /// Low for a core that has none.
     fn self_tests_passed(&self) -> Logic {
-        let self_tests =
-            self.core.tests.iter().zip(&self.verdicts).filter(|(test, _)| test.kind.is_self_test());
+        let is_judged = |test: TestId| self.core.tests[test].kind.is_self_test() && !self.core.may_skip(test);
+        let self_tests = self.verdicts.iter_enumerated().filter(|&(test, _)| is_judged(test));
         self_tests.map(|(_, &verdict)| verdict).reduce(|a, b| a & b).unwrap_or(Logic::Zero)
     }
 }

@@ -42,6 +42,9 @@ struct Wrapper<'a> {
     scan_flip_flops: u64,
     /// From the name on the core to the name on the wrapper.
     renamed_ports: IndexMap<&'a str, &'a str>,
+    /// The bits of each field of a memory's register, in the order in which they come out.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    memory_register: IndexMap<String, usize>,
 }
 
 pub(super) fn to_json(soc: &Soc, plan: &Plan, rtl: &Rtl, lists: &FileLists) -> String {
@@ -49,6 +52,7 @@ pub(super) fn to_json(soc: &Soc, plan: &Plan, rtl: &Rtl, lists: &FileLists) -> S
         let core = soc.core_of(wrapper.instance);
         let cells = core.cell_counts();
         let renamed = core.ports.iter().filter(|it| it.is_outer() && it.name != it.outer_name);
+        let fields = core.engine().into_iter().flat_map(|engine| engine.fields());
         Wrapper {
             core: &soc.instances[wrapper.instance].name,
             module: &wrapper.module,
@@ -62,6 +66,7 @@ pub(super) fn to_json(soc: &Soc, plan: &Plan, rtl: &Rtl, lists: &FileLists) -> S
             scan_chains: core.chains.len(),
             scan_flip_flops: core.chains.iter().map(|chain| u64::from(chain.length)).sum(),
             renamed_ports: renamed.map(|it| (it.name.as_str(), it.outer_name.as_str())).collect(),
+            memory_register: fields.map(|(array, it, places)| (it.name(array), places.len())).collect(),
         }
     });
     let manifest = Manifest {

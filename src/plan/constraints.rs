@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use index_vec::{IndexSlice, index_vec};
 use itertools::Itertools;
 
-use super::cliques;
 use super::schedule::{Demand, Model, Precedence, Resource, SegmentId, Timing};
+use super::{cliques, memories};
 use crate::soc::{Discipline, InstanceId, Soc, TestRef};
 
 /// Adds all but power to a model that has one segment for each test of the SoC.
@@ -29,6 +29,8 @@ pub(super) fn add(soc: &Soc, tests: &IndexSlice<SegmentId, [TestRef]>, model: &m
         lag: 0,
         most: None,
     }));
+
+    memories::add(soc, &ids, model);
 
     let clashes = rules.clashes.iter().map(|(a, b)| (ids[a], ids[b])).collect_vec();
     for set in instance_sets(soc, tests).into_iter().chain(cliques::cover(tests.len(), &clashes)) {
@@ -60,6 +62,8 @@ fn instance_sets(soc: &Soc, tests: &IndexSlice<SegmentId, [TestRef]>) -> Vec<Vec
     let mut sets = cliques::cover(soc.instances.len(), &soc.conflicts);
     let mut alone = index_vec![true; soc.instances.len()];
     sets.iter().flatten().for_each(|&instance: &InstanceId| alone[instance] = false);
+    // The stages of a memory wait for each other.
+    soc.memories().for_each(|(instance, _)| alone[instance] = false);
     sets.extend(alone.indices().filter(|&id| alone[id]).map(|id: InstanceId| vec![id]));
     let of_set = |set: Vec<InstanceId>| set.iter().flat_map(|&id| &segments[id]).copied().collect();
     sets.into_iter().map(of_set).collect()

@@ -19,6 +19,8 @@ pub(crate) struct Distribution {
     pub buses: Vec<Vec<usize>>,
     /// What tells that the schedule is over, where a token is passed.
     pub finish: Option<Row>,
+    /// The same for the end of all that is never skipped, if that is earlier.
+    pub early: Option<Row>,
     test_cycles: Cycles,
 }
 
@@ -46,12 +48,12 @@ impl Distribution {
                 (instance, Row { active: it.active(), trigger: Trigger::Line })
             })
             .unzip();
-        let mut all = Self { rows, buses: Vec::new(), finish: None, test_cycles: plan.test_cycles };
+        let mut all = Self { rows, buses: Vec::new(), finish: None, early: None, test_cycles: plan.test_cycles };
         match soc.rules.control {
             _ if all.rows.is_empty() => {}
             Control::Star => {}
             Control::Bus | Control::Buses => all.seat(soc, &instances),
-            Control::Token => all.pass_tokens(),
+            Control::Token => all.pass_tokens(plan.clean_cycles(soc)),
         }
         all
     }
@@ -83,7 +85,7 @@ impl Distribution {
     }
 
     /// Every length is known, so the last row to end before a start stands for all the others.
-    fn pass_tokens(&mut self) {
+    fn pass_tokens(&mut self, clean: Option<Cycles>) {
         let ends: BTreeMap<_, _> = self.rows.iter().map(|row| row.active.end).zip(0..).collect();
         let token = |start: Cycles| {
             let (end, from) =
@@ -91,14 +93,19 @@ impl Distribution {
             Trigger::Token { from, wait: start - end.unwrap_or_default() }
         };
         self.rows.iter_mut().for_each(|row| row.trigger = token(row.active.start));
-        let end = self.test_cycles;
-        self.finish = Some(Row { active: end..end + Cycles(1), trigger: token(end) });
+        let mark = |end: Cycles| Row { active: end..end + Cycles(1), trigger: token(end) };
+        self.finish = Some(mark(self.test_cycles));
+        self.early = clean.filter(|&clean| clean < self.test_cycles).map(mark);
+    }
+
+    fn controlled(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().chain(&self.finish).chain(&self.early)
     }
 
     /// The wires that lead from the supervisor to the tests, or from one test to the next.
     pub fn lines(&self) -> u64 {
         let of_buses: u64 = self.buses.iter().map(|rows| u64::from(bits(rows.len() as u64))).sum();
-        let triggers = self.rows.iter().chain(&self.finish).map(|row| row.trigger);
+        let triggers = self.controlled().map(|row| row.trigger);
         let sources = triggers.enumerate().filter_map(|(row, trigger)| match trigger {
             Trigger::Line => Some(Some(row)),
             Trigger::Message { .. } => None,
@@ -110,7 +117,7 @@ impl Distribution {
     /// Those of the supervisor's counter, of the local ones, and one for each row.
     pub fn flip_flops(&self) -> u64 {
         let central = if self.finish.is_none() { bits(self.test_cycles.0) } else { 0 };
-        let local = self.rows.iter().chain(&self.finish).filter_map(Row::counter_bits);
+        let local = self.controlled().filter_map(Row::counter_bits);
         local.chain([central]).map(u64::from).sum::<u64>() + self.rows.len() as u64
     }
 }

@@ -47,6 +47,9 @@ pub(crate) struct Document {
     pub lower_bound: Cycles,
     #[serde(default, skip_serializing_if = "is_default")]
     pub expected_cycles: Option<Number>,
+    /// The last end if no memory needs repair.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clean_cycles: Option<Cycles>,
     #[serde(default)]
     pub instances: Vec<InstanceEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -279,6 +282,7 @@ impl Document {
             total_cycles: plan.total_cycles,
             lower_bound: plan.lower_bound,
             expected_cycles: plan.expected_cycles.map(|it| quotient(it.0.into(), MILLI.into())),
+            clean_cycles: plan.clean_cycles(soc),
             instances: soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect(),
             buses: buses.collect(),
             packet_bus: PacketBusEntry::of(soc, plan),

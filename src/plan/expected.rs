@@ -2,7 +2,7 @@
 
 use super::schedule::{MILLI, Outlook, Risk, Slot};
 use super::ways::Way;
-use super::{Plan, PlannedTest};
+use super::{Plan, PlannedTest, memories};
 use crate::soc::{Soc, Test};
 
 /// A time in thousandths of a cycle.
@@ -26,7 +26,9 @@ pub(super) fn of(soc: &Soc, plan: &Plan) -> Option<Expected> {
     let mut outlook = Outlook::default();
     for (instance, planned) in plan.tests.iter_enumerated() {
         let core = soc.core_of(instance);
-        for (test, planned) in core.tests.iter().zip(planned) {
+        for ((id, test), planned) in core.tests.iter_enumerated().zip(planned) {
+            let skip = memories::skip(soc, core, id);
+            planned.pieces().for_each(|piece| outlook.add_end(piece.end.0, skip));
             let Some(risk) = risk(soc, test) else { continue };
             for piece in planned.pieces() {
                 let &PlannedTest { start, end, rate, part, .. } = piece;

@@ -19,6 +19,7 @@ mod expected;
 mod follow;
 mod harden;
 mod json;
+mod memories;
 pub(crate) mod packet;
 pub(crate) mod partition;
 mod power;

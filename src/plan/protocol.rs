@@ -80,7 +80,8 @@ impl Protocol {
         }
 
         let bist = SerialPath::of(soc, Register::Bist, |id| {
-            soc.core_of(id).bist.as_ref().map(Bist::register_length)
+            let core = soc.core_of(id);
+            core.bist.as_ref().map(Bist::register_length).or(core.memory_bits())
         });
         // Cores with clock domains are stopped ahead of the schedule, since their clocks take time to switch.
         let switching = soc

@@ -45,7 +45,7 @@ pub(super) fn seeds(soc: &Soc) -> Vec<bool> {
             let signature = repeat_n(false, bist.misr.polynomial.degree() as usize);
             signature.chain(bist.seed.iter().copied()).chain([!is_known(core)]).collect()
         }
-        None => vec![false],
+        None => vec![false; core.memory_bits().unwrap_or(1) as usize],
     };
     soc.instances.indices().rev().flat_map(|id| of_core(soc.core_of(id))).collect()
 }

@@ -295,6 +295,8 @@ impl<'a> Locator<'a> {
                     (self.design.soc.core_of(instance), &self.design.wrapper(instance).boundary);
                 let cell = (register == Register::Boundary)
                     .then(|| boundary.cell_name(core, length - 1 - shifts as u32));
+                let of_memory = core.engine().filter(|_| register == Register::Bist);
+                let cell = cell.or_else(|| of_memory?.bit_name(shifts as u32));
                 return Some(Site {
                     instance: Some(instance),
                     bit: Some(shifts),

@@ -81,6 +81,7 @@ fn figures(soc: &Soc, plan: &Plan) -> Vec<(&'static str, String)> {
         Some(("Lower bound", gap)),
         plan.expected_cycles
             .map(|expected| ("Expected cycles", grouped(expected.cycles().round() as u64))),
+        plan.clean_cycles(soc).map(|clean| ("With no repair", grouped(clean.0))),
         Some(("With set-up", grouped(plan.total_cycles.0))),
         time,
         Some(("Control", format!("{}: {control}", soc.rules.control.name()))),
@@ -116,6 +117,11 @@ fn bottleneck(soc: &Soc, plan: &Plan) -> Option<String> {
             format!("the conflict of {} and {}", core(a), core(b)),
             "in a row, at their fastest, they take",
             "Lifting it",
+        ),
+        Limit::Instance(id) if soc.core_of(id).memory.is_some() => (
+            format!("memory {}", core(id)),
+            "its stages and pauses take",
+            "A shorter March test, fewer backgrounds or shorter pauses",
         ),
         Limit::Instance(id) => (
             format!("core {}", core(id)),

@@ -4,6 +4,7 @@ use askama::Template;
 use itertools::Itertools;
 
 use super::fault::Fault;
+use super::memories::{self, ArrayFault, Watch};
 use super::monitors::{Monitors, half_period};
 use super::vectors::WORD_BITS;
 use crate::hw::{Banner, Module, Rtl, packet};
@@ -41,6 +42,8 @@ struct View<'a> {
     response: String,
     connections: Vec<(&'a Ident, Expr)>,
     fault: Option<Injection>,
+    array_faults: Vec<memories::Injection>,
+    watch: Option<Watch>,
 }
 
 struct Injection {
@@ -59,7 +62,7 @@ pub(super) fn banner(rtl: &Rtl) -> Banner {
     }
 }
 
-pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Module {
+pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>, faults: &[ArrayFault]) -> Module {
     let Target { design, pins, .. } = target;
     let name = format!("{}_bench", design.soc.name);
     let count = |list| Pins::bits(list).count() as u32;
@@ -137,6 +140,8 @@ pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Modul
             response,
             connections,
             fault,
+            array_faults: faults.iter().filter_map(|it| memories::Injection::of(design.soc, rtl, it)).collect(),
+            watch: memories::watch(target),
         },
     )
 }

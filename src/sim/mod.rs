@@ -4,6 +4,7 @@ mod bench;
 pub(crate) mod diagnose;
 mod fault;
 mod inner_chips;
+mod memories;
 mod monitors;
 mod replay;
 mod run;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 pub(crate) use bench::period;
 pub(crate) use inner_chips::target;
+pub(crate) use memories::ArrayFault;
 pub(crate) use simulator::Simulator;
 pub(crate) use verdict::Verdict;
 
@@ -38,6 +40,8 @@ pub(crate) struct Options<'a> {
     pub replay: Option<Arc<Source>>,
     /// Put a fault into this instance.
     pub inject: Option<InstanceId>,
+    /// Put these into the arrays of memories.
+    pub faults: Vec<ArrayFault>,
     /// Leave a folder here that reruns with `make`.
     pub keep: Option<&'a Path>,
     pub vcd: Option<&'a Path>,
@@ -59,16 +63,25 @@ pub(crate) fn simulate(
     tell: &mut dyn FnMut(Event),
 ) -> Result<Verdict> {
     options.vcd.map(run::check_waves_target).transpose()?;
-    let (soc, plan) = plan::harden(soc, plan);
+    let mut faults = options.faults.clone();
+    let unrepairable = options.inject.map_or(Ok(Vec::new()), |id| memories::unrepairable(soc, id))?;
+    let inject = options.inject.filter(|_| unrepairable.is_empty());
+    faults.extend(unrepairable);
+    let soc = memories::take_faults(soc, &faults)?;
+    let (soc, plan) = plan::harden(&soc, plan);
     let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
     options.program.check(&target.design)?;
     if let Some(file) = &options.replay {
         replay::stream(file, &target, &mut |_| Ok(()))?;
     }
-    let fault =
-        options.inject.map(|instance| Fault::in_core(&target.design, instance)).transpose()?;
+    let in_core = |instance| {
+        let of_memory = memories::failing_stages(&target.design, instance);
+        of_memory.map_or_else(|| Fault::in_core(&target.design, instance), Ok)
+    };
+    let fault = inject.map(in_core).transpose()?;
+    faults.iter().for_each(|fault| tell(Event::Injected(&fault.text)));
     fault.iter().for_each(|fault| tell(Event::Injected(&fault.description)));
-    let workspace = Workspace::new(&target, fault.as_ref())?;
+    let workspace = Workspace::new(&target, fault.as_ref(), &faults)?;
 
     if let Some(folder) = options.keep {
         vectors::check_target(folder, &target)?;

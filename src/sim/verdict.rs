@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use super::memories::Readout;
 use crate::hw::Design;
 use crate::program::{Locator, PinBit, Pins, Program, Signal, Site, Target};
 use crate::soc::InstanceId;
@@ -22,6 +23,7 @@ pub(crate) struct Verdict {
     pub clocks: Vec<ClockReport>,
     /// The first few rules for clocks that were broken.
     pub violations: Vec<String>,
+    pub memories: Readout,
 }
 
 /// Times are in picoseconds.
@@ -63,6 +65,7 @@ impl fmt::Display for Mismatch {
 }
 
 pub(super) struct Reader<'a> {
+    target: &'a Target<'a>,
     design: &'a Design<'a>,
     /// `None` for a program that has no plan to be read against.
     locator: Option<Locator<'a>>,
@@ -77,6 +80,7 @@ impl<'a> Reader<'a> {
     pub fn new(target: &'a Target<'a>, program: Program) -> Self {
         let Target { design, pins, .. } = target;
         Self {
+            target,
             design,
             locator: (program == Program::Production).then(|| Locator::new(design)),
             outputs: Pins::bits(&pins.outputs).collect(),
@@ -130,6 +134,17 @@ impl<'a> Reader<'a> {
                 });
                 self.verdict.cycles
             }
+            ["read", "1", "in", "cycle", cycle] => {
+                let (cycle, pin) = (Cycles(cycle.parse().ok()?), PinBit { signal: Signal::Wso, offset: 0 });
+                let site = self.locator.as_mut().map(|it| it.site(cycle, pin)).unwrap_or_default();
+                self.verdict.memories.ones.extend(site.instance.zip(site.bit));
+                cycle
+            }
+            ["done", "in", "cycle", cycle] => {
+                let cycle = Cycles(cycle.parse().ok()?);
+                self.verdict.memories.done = self.locator.as_ref().map(|_| cycle);
+                cycle
+            }
             ["reached", "cycle", cycle] => Cycles(cycle.parse().ok()?),
             ["PASS" | "FAIL", "after", cycles, ..] => {
                 let cycles = Cycles(cycles.parse().ok()?);
@@ -148,6 +163,7 @@ impl<'a> Reader<'a> {
             let site = self.locator.as_ref().map(|it| it.stop(cycle, row)).unwrap_or_default();
             self.blame(site, cycle, || "test_fail".into(), "0", "1");
         }
+        self.verdict.memories.finish(self.target, self.verdict.mismatches == 0);
         self.is_complete.then_some(self.verdict)
     }
 

@@ -6,7 +6,7 @@ use askama::Template;
 
 use super::fault::Fault;
 use super::simulator::{BUILD, Compilation, Simulator};
-use super::{bench, monitors, vectors};
+use super::{ArrayFault, bench, memories, monitors, vectors};
 use crate::diagnostic::Result;
 use crate::hw::{Module, Rtl, Scope};
 use crate::import::copies::Copies;
@@ -38,14 +38,14 @@ struct Makefile<'a> {
 }
 
 impl Workspace {
-    pub fn new(target: &Target, fault: Option<&Fault>) -> Result<Self> {
-        Self::with_bench(target, fault, bench::module)
+    pub fn new(target: &Target, fault: Option<&Fault>, faults: &[ArrayFault]) -> Result<Self> {
+        Self::with_bench(target, fault, |target, rtl, fault| bench::module(target, rtl, fault, faults))
     }
 
     pub fn with_bench(
         target: &Target,
         fault: Option<&Fault>,
-        bench: fn(&Target, &Rtl, Option<&Fault>) -> Module,
+        bench: impl Fn(&Target, &Rtl, Option<&Fault>) -> Module,
     ) -> Result<Self> {
         let (design, soc) = (&target.design, target.design.soc);
         let rtl = Rtl::new(soc, design.plan, Scope::Chip);
@@ -54,7 +54,7 @@ impl Workspace {
         // The bench comes first, so that files with no time scale take its own.
         let bench = bench(target, &rtl, fault);
         let bench_file = format!("{}.v", bench.name);
-        tree.add(&bench_file, bench.file_text(&bench::banner(&rtl)) + monitors::modules(soc));
+        tree.add(&bench_file, bench.file_text(&bench::banner(&rtl)) + monitors::modules(soc) + memories::model(soc));
         let Copies { texts, files: cores, include_dirs } =
             Copies::of(&soc.sources_of(&soc.cores), CORES)?;
         texts.into_iter().for_each(|(path, text)| tree.add(path, text));

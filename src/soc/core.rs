@@ -8,12 +8,13 @@ use index_vec::IndexVec;
 
 use super::{ChainId, Domain, DomainId, Gates, Imported, Launch, Mega, PatternSet, PortId, TestId};
 use crate::gf2::Feedback;
+use crate::memory::Memory;
 use crate::self_testing;
 use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
-pub(crate) const WRAPPER_PORTS: [&str; 19] = [
+pub(crate) const WRAPPER_PORTS: [&str; 20] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -33,6 +34,7 @@ pub(crate) const WRAPPER_PORTS: [&str; 19] = [
     "seq_tick",
     "seq_bypass",
     "seq_failing",
+    "seq_pending",
 ];
 
 #[derive(Clone, Debug)]
@@ -69,6 +71,8 @@ pub(crate) struct Core {
     pub mega: Option<Mega>,
     /// Of a core that is generated whole. It has no chains and one test, a [`TestKind::SelfTest`].
     pub self_testing: Option<Arc<self_testing::Block>>,
+    /// Of a memory. It has no chains, and its tests are its stages, each a [`TestKind::SelfTest`].
+    pub memory: Option<Arc<Memory>>,
 }
 
 impl Core {
@@ -90,6 +94,7 @@ impl Core {
             hazards: Vec::new(),
             mega: None,
             self_testing: None,
+            memory: None,
         }
     }
 

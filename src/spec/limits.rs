@@ -31,6 +31,16 @@ pub(super) const PORT_WIDTH: u32 = 1_000_000;
 pub(super) const CHAINS_OF_CORE: u32 = PORT_WIDTH;
 pub(super) const CHAIN_LENGTH: u32 = 100_000_000;
 pub(super) const PATTERNS: u64 = 1_000_000_000_000;
+pub(super) const WORDS: u64 = 1 << 30;
+pub(super) const WORD_BITS: u32 = 4096;
+pub(super) const READ_LATENCY: u32 = 16;
+/// Of rows, and of columns. The analysis tries every order of them.
+pub(super) const SPARES: u32 = 8;
+pub(super) const BACKGROUNDS: u32 = 32;
+/// Of a stage that is given by its cycles.
+pub(super) const BLOCKS: usize = 64;
+/// Under one controller.
+pub(super) const ARRAYS: usize = 1024;
 
 /// A limit on a sum over all instances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,5 +1,6 @@
 //! The control of a wrapper: its WIR, its decoder, and what judges and runs its self-tests.
 
+use super::memory::{self, MemoryNets};
 use super::rtl::Frame;
 use super::{Layout, bist_blocks};
 use crate::hw::instruction::Instruction;
@@ -38,6 +39,7 @@ pub(super) struct Control {
     pub layouts: Vec<Net>,
     /// The LFSR's outputs and the MISR's inputs.
     pub bist: Option<(Net, Net)>,
+    pub memory: Option<MemoryNets>,
     /// Where a core has no boundary cells the bypass bit takes the WBR's place, and this is its input.
     pub ring_input: Option<Net>,
     /// For a core with no domains.
@@ -69,6 +71,7 @@ impl Control {
             signals,
             layouts: Vec::new(),
             bist: None,
+            memory: None,
             ring_input,
             scan_enable: Expr::constant(false),
             capture,
@@ -90,7 +93,10 @@ impl Control {
         if frame.core.domains.is_empty() && Cadence::capture_steps(frame.core) > 1 {
             control.guard_captures(module, frame);
         }
-        let passed = monitor_self_tests(module, frame);
+        let of_memory = frame.core.memory.as_ref().map(|it| memory::monitor(module, frame, it));
+        let passed;
+        (passed, control.memory) = of_memory.unzip();
+        let passed = passed.unwrap_or_else(|| monitor_self_tests(module, frame));
         let bist = frame.core.bist.as_ref().map(|bist| control.build_bist(module, frame, bist));
         control.build_decoder(module, frame, passed, bist);
         control
@@ -131,7 +137,7 @@ impl Control {
             .literal("IMPLEMENTED", Instruction::mask(implemented()))
             .literal(
                 "TAKES_OVER",
-                Instruction::mask(implemented().filter(|one| !one.is_functional())),
+                Instruction::mask(implemented().filter(|one| !one.is_functional(frame.core))),
             )
             .inputs(frame.serial.nets().chain([&frame.wsi]))
             .input("self_test_passed", passed)
@@ -164,6 +170,9 @@ impl Control {
         let self_test = [Expr::any(selects(frame, is_self_test))]
             .into_iter()
             .chain(frame.side_band.tick.iter().map(Net::all));
+        // A memory's repair register shifts on the core's clock.
+        let memory_so = self.memory.as_ref().and_then(|nets| nets.scan_out.as_ref());
+        let memory_shift = memory_so.map(|_| self.signal("bist_shift").all());
         // A mega-core's steps go to its converter, and shift no cell.
         let shift = frame.side_band.shift.as_ref().filter(|_| frame.core.mega.is_none());
 
@@ -176,10 +185,10 @@ impl Control {
             .input("wir_so", &wir_so)
             .input("wbr_so", wbr_so)
             .input("wby_si", wby_si)
-            .input("bist_so", or_low(bist.as_ref().map(|bist| &bist.scan_out)))
+            .input("bist_so", or_low(bist.as_ref().map(|bist| &bist.scan_out).or(memory_so)))
             .input("seq_hold", &frame.hold)
             .input("seq_test", Expr::any(selects(frame, |_| true)))
-            .input("seq_self_test", Expr::every(self_test))
+            .input("seq_self_test", Expr::any([Expr::every(self_test)].into_iter().chain(memory_shift)))
             .input("seq_shift", or_low(shift))
             .input("seq_capture", Expr::any(capture))
             .input("seq_update", or_low(frame.side_band.update.as_ref()))

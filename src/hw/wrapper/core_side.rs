@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::control::{Control, selects};
+use super::memory;
 use super::rtl::Frame;
 use crate::hw::stand_in;
 use crate::hw::structure::Structure;
@@ -41,15 +42,16 @@ pub(super) fn take_over(module: &mut Structure, frame: &Frame, control: &Control
     }
 }
 
-pub(super) fn instantiate(module: &mut Structure, frame: &Frame) {
+pub(super) fn instantiate(module: &mut Structure, frame: &Frame, control: &Control) {
     module.section("The core.");
-    let mut instance = match &frame.core.rtl {
+    let of_memory = frame.core.engine().and_then(|it| memory::instance(module, frame, control, it));
+    let mut instance = of_memory.unwrap_or_else(|| match &frame.core.rtl {
         Some(rtl) => (rtl.parameters.iter())
             .fold(module.instance(rtl.top.clone(), "u_core"), |core, (name, value)| {
                 core.parameter(name.clone(), value)
             }),
         None => module.generated(&stand_in::suffix(frame.core), "u_core"),
-    };
+    });
     for (port, net) in frame.core.ports.iter().zip(&frame.inner) {
         instance = instance.connect(port.direction, port.name.clone(), net);
     }

@@ -6,6 +6,7 @@ mod clocking;
 mod control;
 mod core_side;
 mod mega;
+mod memory;
 mod routing;
 mod rtl;
 mod scan_control;

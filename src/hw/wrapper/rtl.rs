@@ -22,6 +22,8 @@ pub(crate) struct WrapperRtl {
     pub drive_inputs: Net,
     /// High in the capture window of a core with domains.
     pub in_window: Option<Net>,
+    /// The verdict of a memory's stage.
+    pub memory_pass: Option<Net>,
 }
 
 /// What every part of a wrapper works on.
@@ -36,6 +38,7 @@ pub(super) struct Frame<'a> {
     pub hold: Net,
     pub side_band: SideBand,
     pub failing: Option<Net>,
+    pub pending: Option<Net>,
     /// The net on each port of the core.
     pub inner: IndexVec<PortId, Net>,
     pub wbr: WbrNets,
@@ -67,12 +70,13 @@ impl WrapperRtl {
         cells::build(&mut module, &frame, &control, &clocking);
         let mega = mega::build(&mut module, &frame);
         routing::build(&mut module, &frame, &control, &clocking, mega);
-        core_side::instantiate(&mut module, &frame);
+        core_side::instantiate(&mut module, &frame, &control);
         Self {
             built: module.finish(),
             core_nets: frame.inner,
             wbr: frame.wbr,
             in_window: clocking.in_window,
+            memory_pass: control.memory.as_ref().map(|nets| nets.pass.clone()),
             drive_inputs: control.signal("drive_inputs").clone(),
         }
     }
@@ -140,6 +144,11 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
         module.output(net)
     });
 
+    let pending = side_band::pending(core, "").map(|net| {
+        module.port_heading("To the sequencer: the memory has failed, and needs its further stages.");
+        module.output(net)
+    });
+
     module.section("The nets on the core's ports.");
     let inner = core.ports.iter_enumerated().map(|(id, port)| {
         if port.role == Role::Unwrapped {
@@ -153,5 +162,5 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     });
     let inner = inner.collect();
     let wbr = WbrNets::declare(module, core, &wrapper.boundary);
-    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, failing, inner, wbr }
+    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, failing, pending, inner, wbr }
 }

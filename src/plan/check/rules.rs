@@ -21,6 +21,18 @@ pub(super) fn check_rules(soc: &Soc, entries: &[Entry]) -> Verdict {
             require!(a.planned.end <= b.planned.start, "{} has to precede {}", a.name, b.name);
         }
     }
+    for entry in entries.iter().filter(|entry| soc.core_of(entry.id.0).memory.is_some()) {
+        require!(entry.planned.part.is_none(), "{} is split, but cannot pause", entry.name);
+    }
+    for (instance, memory) in soc.memories() {
+        for (before, after, pause) in memory.lags() {
+            let [a, b] = [before, after].map(|test| of_test[&(instance, test)][0]);
+            let lag = b.planned.start.0.checked_sub(a.planned.end.0);
+            let lag = lag.ok_or_else(|| format!("{} has to precede {}", a.name, b.name))?;
+            let fits = (pause.least..=pause.most.unwrap_or(u64::MAX)).contains(&lag);
+            require!(fits, "the pause before {} cannot last {lag} cycles", b.name);
+        }
+    }
     for resource in &soc.rules.resources {
         let changes = resource.users.iter().flat_map(|(test, amount)| {
             let amount = i128::from(*amount);

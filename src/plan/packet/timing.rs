@@ -8,14 +8,14 @@ use rayon::prelude::*;
 
 use super::{Pacer, Packets, Stream};
 use crate::plan::problem::{Problem, stages};
-use crate::plan::schedule::SegmentId;
+use crate::plan::schedule::{Predecessors, SegmentId};
 use crate::plan::ways::Way;
 use crate::plan::{Latency, Plan, PlannedTest, assemble};
 use crate::soc::InstanceId;
 use crate::units::{Cycles, gcd};
 
 /// Starts each test as soon as all that ended before its old start have ended. So tests overlap only if
-/// they did before, and every constraint that held still does.
+/// they did before, and every constraint that held still does. A pause keeps its least length.
 pub(super) fn settle(
     problem: &Problem,
     mut tests: IndexVec<SegmentId, PlannedTest>,
@@ -23,11 +23,12 @@ pub(super) fn settle(
 ) -> Plan {
     let by_start = tests.indices().map(|id| (tests[id].start, id)).sorted();
     let mut by_end = tests.indices().map(|id| (tests[id].end, id)).sorted().peekable();
-    let mut earliest = Cycles(0);
+    let (mut earliest, predecessors) = (Cycles(0), Predecessors::of(&problem.model));
     for (old_start, id) in by_start {
         let before = by_end.peeking_take_while(|&(end, _)| end <= old_start);
         earliest = before.map(|(_, id)| tests[id].end).fold(earliest, Cycles::max);
-        tests[id].start = earliest;
+        let release = predecessors.release(id, |before| tests[before].end.0);
+        tests[id].start = earliest.max(Cycles(release));
         finish(problem, id, &mut tests[id]);
     }
 

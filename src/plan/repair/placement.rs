@@ -11,7 +11,7 @@ use super::matching::Matching;
 use crate::plan::assemble::{self, pick_wires};
 use crate::plan::problem::{Problem, stages};
 use crate::plan::schedule::{
-    Bookings, Mode, Predecessors, Resource, ResourceId, SegmentId, Timing,
+    Bookings, Mode, Predecessors, Resource, ResourceId, SegmentId, Stages, Timing,
 };
 use crate::plan::{Bus, Latency, Plan, PlannedTest};
 use crate::soc::{CoreId, InstanceId};
@@ -29,6 +29,7 @@ pub(super) fn place(
         problem,
         latencies: assemble::latencies(soc, &buses),
         bookings: Bookings::new(model),
+        stages: Stages::of(model),
         wire_ends: vec![0; soc.tam.internal_wires as usize],
         resource_ends: index_vec![0; model.resources.len()],
         widths: index_vec![Vec::new(); soc.cores.len()],
@@ -76,6 +77,7 @@ struct Board<'a> {
     problem: &'a Problem<'a>,
     latencies: IndexVec<InstanceId, Latency>,
     bookings: Bookings,
+    stages: Stages,
     wire_ends: Vec<u64>,
     resource_ends: IndexVec<ResourceId, u64>,
     /// Those that each core has chains for.
@@ -137,7 +139,16 @@ impl Board<'_> {
             (span(mode).1.max(self.last_end), !self.widths[core].contains(&mode.width), mode.area())
         };
         let mode = segment.modes.iter().min_by_key(merit).expect("a segment has a mode");
-        let (start, end) = span(mode);
+        let (mut start, mut end) = span(mode);
+        // What is tied to a stage is booked with it.
+        let is_booked = self.stages.holds(id) && self.problem.model.timing != Timing::Sessions;
+        if is_booked {
+            if !self.stages.is_tied(id) {
+                let slots = self.stages.book(&self.problem.model, &mut self.bookings, id, start, &mut 0);
+                slots.iter().for_each(|&(id, slot)| self.ends[id] = slot.end);
+            }
+            (start, end) = (self.ends[id] - mode.duration, self.ends[id]);
+        }
 
         let wires = if wired && old.is_empty() {
             let free = (0..soc.tam.width).filter(|&wire| self.wire_ends[wire as usize] <= start);
@@ -146,7 +157,9 @@ impl Board<'_> {
             preferred[..mode.width as usize].to_vec()
         };
         wires.iter().for_each(|&wire| self.wire_ends[wire as usize] = end);
-        self.bookings.reserve(start, end, segment.demands_in(mode));
+        if !is_booked {
+            self.bookings.reserve(start, end, segment.demands_in(mode));
+        }
         for demand in &segment.demands {
             self.resource_ends[demand.resource] = end.max(self.resource_ends[demand.resource]);
         }

@@ -143,7 +143,7 @@ impl Model {
     }
 
     fn has_risks(&self) -> bool {
-        self.segments.iter().any(|segment| segment.risk.is_some())
+        self.segments.iter().any(|it| it.risk.is_some() || it.skip.is_some_and(|skip| skip < 1.0))
     }
 
     fn preempts(&self) -> bool {

@@ -72,6 +72,7 @@ fn register_length(core: &Core, instruction: Instruction) -> usize {
         Instruction::WsIntestScan => {
             cells + core.chains.iter().map(|chain| chain.length as usize).sum::<usize>()
         }
+        Instruction::WsBist if core.bist.is_none() => core.memory_bits().unwrap_or(1) as usize,
         Instruction::WsBist => core.bist.as_ref().map_or(1, |it| it.register_length() as usize),
         _ => 1,
     }

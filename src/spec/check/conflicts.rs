@@ -108,7 +108,7 @@ fn families(references: &References<'_>, report: &mut Report) -> Option<Pairs<In
             let others = ancestors(first).skip(1).take_while_inclusive(|&it| it != first);
             let mut others = others.map(|it| format!("`{}`", instances.list[it].name));
             let (name, others) = (&instances.list[first].name, others.join(", which is inside "));
-            let span = references.core_of(first).parent.as_ref()?.span;
+            let span = references.core_of(first)?.parent.as_ref()?.span;
             let message = format!("the hierarchy is a circle: `{name}` is inside {others}");
             return report.refuse(span, "circular_hierarchy", message, "remove one `parent`");
         }

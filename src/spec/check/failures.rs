@@ -66,7 +66,7 @@ pub(super) fn curve(
     Some(curve.filter(|_| probability > 0.0).collect())
 }
 
-fn fraction(what: &str, written: &At<Decimal>, report: &mut Report) -> Option<f64> {
+pub(super) fn fraction(what: &str, written: &At<Decimal>, report: &mut Report) -> Option<f64> {
     let text = &written.0;
     text.replace('_', "").parse().ok().filter(|it| (0.0..=1.0).contains(it)).or_else(|| {
         let message = format!("`{text}` is not a {what}");

@@ -5,9 +5,10 @@ use std::ops::Range;
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 
+use super::memories::Group;
 use super::names::{self, Scope};
 use crate::soc::{CoreId, Instance, InstanceId};
-use crate::spec::format::Core;
+use crate::spec::format::{Core, Text};
 use crate::spec::limits;
 use crate::spec::report::Report;
 use crate::spec::yaml::{At, Span};
@@ -21,18 +22,34 @@ pub(super) struct Instances<'a> {
     pub of_core: IndexVec<CoreId, Range<usize>>,
     by_name: IndexMap<String, InstanceId>,
     cores: IndexMap<&'a str, CoreId>,
-    written: &'a [At<Core>],
+    written: Vec<Named<'a>>,
+}
+
+/// The keys that name a core or a memory, and its instances.
+#[derive(Clone, Copy)]
+pub(super) struct Named<'a> {
+    pub kind: &'static str,
+    pub name: &'a Text,
+    pub count: Option<&'a At<u32>>,
+    pub instances: Option<&'a At<Vec<Text>>>,
+    pub flaws: u32,
 }
 
 impl<'a> Instances<'a> {
-    pub fn new(written: &'a [At<Core>], report: &mut Report) -> Option<Self> {
+    /// The cores of `memories` follow the others.
+    pub fn new(cores: &'a [At<Core>], memories: &[Group<'a>], report: &mut Report) -> Option<Self> {
+        let named = |core: &'a At<Core>| {
+            let (count, instances) = (core.count.as_ref(), core.instances.as_ref());
+            Named { kind: "core", name: &core.name, count, instances, flaws: core.flaws }
+        };
+        let written = &Vec::from_iter(cores.iter().map(named).chain(memories.iter().map(Group::named)));
         let (list, spans, of_core, by_name, cores) = Default::default();
-        let mut all = Self { list, spans, of_core, by_name, cores, written };
+        let mut all = Self { list, spans, of_core, by_name, cores, written: written.clone() };
         let mut scope = Scope::default();
         let mut unique = Vec::new();
         for core in written {
-            names::check("core", &core.name, report);
-            unique.push(scope.claim("core", &core.name, core.name.span, report));
+            names::check(core.kind, core.name, report);
+            unique.push(scope.claim(core.kind, core.name, core.name.span, report));
         }
         // A name that is too long would be copied into every instance and every message.
         if written.iter().any(|core| core.name.len() > limits::NAME_LENGTH) {
@@ -43,7 +60,7 @@ impl<'a> Instances<'a> {
             let mut may_borrow = true;
             for (name, span) in instance_names(core, report)? {
                 // One instance may have its own core's name.
-                if may_borrow && name == *core.name {
+                if may_borrow && name == **core.name {
                     may_borrow = false;
                 } else if unique {
                     scope.claim("instance", &name, span, report);
@@ -53,7 +70,7 @@ impl<'a> Instances<'a> {
                 all.spans.push(span);
             }
             all.of_core.push(first..all.list.len());
-            all.cores.entry(&core.name).or_insert(id);
+            all.cores.entry(core.name).or_insert(id);
         }
         Some(all)
     }
@@ -103,11 +120,11 @@ impl<'a> Instances<'a> {
     }
 }
 
-fn instance_names(core: &Core, report: &mut Report) -> Option<Vec<(String, Span)>> {
-    let name = &core.name;
+pub(super) fn instance_names(core: &Named<'_>, report: &mut Report) -> Option<Vec<(String, Span)>> {
+    let name = core.name;
     if let Some(listed) = &core.instances {
         if let Some(count) = &core.count {
-            let message = format!("core `{name}` has both `count` and `instances`");
+            let message = format!("{} `{name}` has both `count` and `instances`", core.kind);
             report.error(count.span, "conflicting_keys", message, "keep one of them");
         }
         report.spend(limits::INSTANCES, listed.len() as u64, listed.span)?;

@@ -22,6 +22,7 @@ mod jtag;
 mod keys;
 mod logic_bist;
 mod mega;
+mod memories;
 mod module_names;
 pub(super) mod names;
 mod packet;
@@ -67,13 +68,20 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     tam.and_then(|tam| tam.packet).inspect(|bus| packet::cores(spec, bus, report));
     let tester = rates::tester(spec, report);
     let power_limit = spec.power_limit.as_ref().and_then(|limit| power(limit, report));
-    let written = spec.cores.as_deref()?;
-    let instances = Instances::new(written, report)?;
+    if spec.cores.is_none() && spec.memories.is_empty() && !report.has_errors() {
+        let message = "the spec has neither `cores` nor `memories`";
+        return report.refuse(spec.name.as_ref()?.span, "missing_key", message, "add at least one");
+    }
+    let written = spec.cores.as_deref().or((!spec.memories.is_empty()).then_some(&[]))?;
+    let groups = memories::Group::all(spec, report);
+    memories::check_timing(spec, report);
+    let instances = Instances::new(written, &groups, report)?;
     let inner = generated::read(spec, report);
     let of_cores = written
         .iter()
         .zip(&inner)
         .filter_map(|(core, inner)| inner.as_ref().map(|inner| &inner.rtl).or(core.rtl.as_deref()));
+    let of_cores = of_cores.chain(spec.memories.iter().filter_map(|memory| memory.rtl.as_deref()));
     let sources = Sources::read(spec, &Vec::from_iter(of_cores), &instances, report);
     let chip = Chip {
         name: spec.name.as_deref().map(String::as_str),
@@ -84,10 +92,14 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
         inner: &inner,
         sources: &sources,
     };
-    let cores: IndexVec<CoreId, _> = (written.iter().enumerate())
+    let mut cores: IndexVec<CoreId, _> = (written.iter().enumerate())
         .map(|(index, core)| core::check(CoreId::new(index), core, &chip, report))
         .collect();
-    let references = References { instances: &instances, cores: written };
+    for group in &groups {
+        cores.push(memories::check(cores.next_idx(), group, &chip, report));
+    }
+    let memories = &cores.raw[written.len()..];
+    let references = References { instances: &instances, cores: written, memories };
     let conflicts = conflicts::pairs(spec, &references, report);
     let rules = rules::check(spec, tam, &references, report);
     let cells = cells::check(&spec.cells, &sources, report);

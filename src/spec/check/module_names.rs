@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::cells;
 use super::instances::Instances;
+use crate::memory::Memory;
 use crate::self_testing;
 use crate::soc::Gates;
 use crate::spec::format::Spec;
@@ -54,6 +55,13 @@ const OF_CHIP: &[&str] = &[
     "axi_port",
     "ahb_test_interface",
     "axi_test_interface",
+    "march_controller",
+    "memory_checker",
+    "repair_analyser",
+    "repair_register",
+    "repair_monitor",
+    "row_remap",
+    "column_remap",
 ];
 /// What follows `<name>_<core>`.
 const OF_CORE: [&str; 4] = ["_wrapper", "_stand_in", "_lfsr", "_misr"];
@@ -65,7 +73,10 @@ const OF_WRAPPER: &str = "_wrapper_";
 pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], report: &mut Report) {
     let Some(soc) = &spec.name else { return };
     let prefix = format!("{soc}_");
-    let cores: HashSet<&str> = spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
+    let mut cores: HashSet<&str> = spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
+    let memories = spec.memories.iter().flat_map(|it| it.controller.iter().chain([&it.name]));
+    let memories: HashSet<&str> = memories.map(|name| name.as_str()).collect();
+    cores.extend(&memories);
     let of_cells = cells::listed(&spec.cells).map(|(_, cell)| cell.module.as_str());
     for module in modules.iter().copied().chain(of_cells) {
         let Some(rest) = module.strip_prefix(&prefix) else { continue };
@@ -78,6 +89,7 @@ pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], re
             || [Gates::SUFFIX, self_testing::Block::SUFFIX].iter().any(|suffix| {
                 rest.match_indices(suffix).any(|(at, _)| instances.knows(&rest[..at]))
             })
+            || rest.strip_suffix(Memory::SUFFIX).is_some_and(|name| memories.contains(name))
             || rest.strip_suffix(OF_INSTANCE).is_some_and(|name| instances.knows(name))
             || stems.any(|(at, _)| instances.knows(&rest[..at]))
         {

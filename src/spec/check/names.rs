@@ -46,7 +46,7 @@ impl Scope {
         let message = if other != name {
             format!("{kind} `{name}` differs from {other_kind} `{other}` only in case")
         } else if kind == *other_kind {
-            format!("there are two {kind}s named `{name}`")
+            format!("there are two {}s named `{name}`", kind.replace("memory", "memorie"))
         } else {
             format!("{kind} `{name}` has the name of {other_kind} `{other}`")
         };

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::all;
 use super::instances::Instances;
 use super::{mega, self_testing};
-use crate::soc::{InstanceId, TestId, TestRef};
+use crate::soc::{self, InstanceId, TestId, TestRef};
 use crate::spec::format::{Core, Test, Text};
 use crate::spec::limits;
 use crate::spec::report::Report;
@@ -14,17 +14,41 @@ use crate::spec::yaml::At;
 pub(super) struct References<'a> {
     pub instances: &'a Instances<'a>,
     pub cores: &'a [At<Core>],
+    /// The cores that follow those, as far as they have passed their checks.
+    pub memories: &'a [Option<soc::Core>],
 }
 
 impl<'a> References<'a> {
-    pub fn core_of(&self, instance: InstanceId) -> &'a Core {
-        &self.cores[self.instances.list[instance].core.index()]
+    /// `None` for a memory.
+    pub fn core_of(&self, instance: InstanceId) -> Option<&'a Core> {
+        self.cores.get(self.instances.list[instance].core.index()).map(|core| &core.value)
+    }
+
+    fn memory_of(&self, instance: InstanceId) -> Option<&'a soc::Core> {
+        let core = self.instances.list[instance].core.index();
+        self.memories[core.checked_sub(self.cores.len())?].as_ref()
+    }
+
+    /// The first and the last of the stages that pauses of limited length tie to a test. In a precedence
+    /// they count as one.
+    pub fn tied(&self, (instance, test): TestRef) -> [TestRef; 2] {
+        let (mut first, mut last) = (test, test);
+        let lags = self.memory_of(instance).and_then(|core| core.memory.as_ref()).map(|it| it.lags());
+        let ties = lags.into_iter().flatten().filter(|lag| lag.2.most.is_some()).collect_vec();
+        ties.iter().rev().for_each(|tie| first = if tie.1 == first { tie.0 } else { first });
+        ties.iter().for_each(|tie| last = if tie.0 == last { tie.1 } else { last });
+        [(instance, first), (instance, last)]
+    }
+
+    /// Each stage of a memory with the next.
+    pub fn stages(&self, instance: InstanceId) -> impl Iterator<Item = (TestRef, TestRef)> {
+        self.of_instance(instance).filter(move |_| self.core_of(instance).is_none()).tuple_windows()
     }
 
     /// Every test of the chip that the spec writes out, which a mega-core's is not.
     pub fn written(&self) -> impl Iterator<Item = (TestRef, &'a Test)> {
         self.instances.list.indices().flat_map(|instance| {
-            let tests = self.core_of(instance).tests.iter().enumerate();
+            let tests = self.core_of(instance).into_iter().flat_map(|it| it.tests.iter()).enumerate();
             tests.map(move |(test, written)| ((instance, TestId::new(test)), &written.value))
         })
     }
@@ -34,10 +58,13 @@ impl<'a> References<'a> {
     }
 
     fn names(&self, instance: InstanceId) -> impl Iterator<Item = &'a str> + use<'a> {
-        let core = self.core_of(instance);
-        let own = core.tests.iter().map(|test| test.name.as_str());
-        own.chain(core.mega_core.as_ref().map(|_| mega::TEST_NAME))
-            .chain(core.self_testing.as_ref().map(|_| self_testing::TEST_NAME))
+        let of_core = self.core_of(instance).into_iter().flat_map(|core| {
+            let own = core.tests.iter().map(|test| test.name.as_str());
+            own.chain(core.mega_core.as_ref().map(|_| mega::TEST_NAME))
+                .chain(core.self_testing.as_ref().map(|_| self_testing::TEST_NAME))
+        });
+        let stages = self.memory_of(instance).into_iter().flat_map(|core| &core.tests);
+        of_core.chain(stages.map(|test| test.name.as_str()))
     }
 
     /// As in `` `dsp.stuck_at` ``.
@@ -59,7 +86,7 @@ impl<'a> References<'a> {
         match self.names(first).position(|it| it == test) {
             Some(test) => Some(instances.map(|id| (id, TestId::new(test))).collect()),
             // A faulty test was reported, and might have had this name.
-            None if self.core_of(first).tests.flaws > 0 => None,
+            None if self.core_of(first).map_or(self.memory_of(first).is_none(), |it| it.tests.flaws > 0) => None,
             None => {
                 let message = format!("`{owner}` has no test `{test}`");
                 report.unknown(name.span, "unknown_test", message, test, self.names(first))

@@ -8,7 +8,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::names::{self, Scope};
 use super::references::References;
-use super::{all, conflicts};
+use super::{all, conflicts, memories};
 use crate::soc::{Control, Discipline, JTAG_PINS, Rules, SharedResource, TEST_PINS, Tam, TestRef};
 use crate::spec::format::{Resource, Spec, Text};
 use crate::spec::limits;
@@ -55,11 +55,12 @@ fn aborts(spec: &Spec, references: &References<'_>) -> Option<Span> {
     if let Some(given) = &spec.schedule.abort_on_fail {
         return given.then_some(given.span);
     }
-    references.cores.iter().find_map(|core| {
+    let of_cores = references.cores.iter().find_map(|core| {
         let of_mega = || core.mega_core.as_ref()?.defect_probability.as_ref();
         let of_tests = core.tests.iter().find_map(|test| test.defect_probability.as_ref());
         Some(of_tests.or_else(of_mega)?.span)
-    })
+    });
+    of_cores.or_else(|| memories::aborts(spec))
 }
 
 /// The times of a test on a packet bus depend on the slot in which it starts, and on its buffers.
@@ -113,6 +114,7 @@ fn pins(
     let is_control = |pin: &str| match pin {
         "tam_in" | "tam_out" => false,
         "tam_clock" => tam.packet.map_or(tam.fastest, |bus| bus.rate) > Rate::TESTER,
+        "test_fail" if !spec.memories.is_empty() => aborts,
         "test_fail" => aborts && references.written().any(|(_, test)| test.cycles.is_some()),
         _ => spec.jtag.is_none(),
     };
@@ -163,12 +165,16 @@ fn precedences(
                 after.0,
             )?;
             let pairs = before.1.iter().cartesian_product(&after.1);
-            edges.extend(pairs.map(|(&a, &b)| ((a, b), after.0)));
+            edges.extend(pairs.map(|(&a, &b)| ((references.tied(a)[1], references.tied(b)[0]), after.0)));
         }
         Some(edges)
     });
     let edges: BTreeMap<_, _> = all::<_, Vec<_>>(edges)?.into_iter().flatten().collect();
-    let Some((circle, span)) = circle(&edges) else { return Some(edges.into_keys().collect()) };
+    // A circle may also lead through the stages of a memory.
+    let named: BTreeMap<_, _> = edges.iter().map(|(edge, &span)| (edge.1.0, span)).collect();
+    let stages = named.iter().flat_map(|(&id, &span)| references.stages(id).map(move |it| (it, span)));
+    let with_stages = stages.chain(edges.clone()).collect();
+    let Some((circle, span)) = circle(&with_stages) else { return Some(edges.into_keys().collect()) };
     let mut titles = circle.iter().map(|&test| references.title(test)).collect_vec();
     if titles.len() > CIRCLE_SHOWN {
         let more = titles.len() - CIRCLE_SHOWN;

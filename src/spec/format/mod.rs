@@ -8,6 +8,7 @@ mod clocking;
 mod core;
 mod jtag;
 mod logic_bist;
+mod memory;
 mod rules;
 mod self_testing;
 
@@ -20,6 +21,7 @@ pub(super) use self::clocking::*;
 pub(super) use self::core::*;
 pub(super) use self::jtag::*;
 pub(super) use self::logic_bist::*;
+pub(super) use self::memory::*;
 pub(super) use self::rules::*;
 pub(super) use self::self_testing::*;
 use super::limits;
@@ -78,9 +80,13 @@ pub(super) struct Spec {
     pub tester: Option<Tester>,
     /// The most that tests may draw together, in the unit of their `power`.
     pub power_limit: Option<At<Decimal>>,
-    /// The cores to wrap and test.
-    #[schemars(required, length(min = 1, max = limits::CORES))]
+    /// The cores to wrap and test. Required, unless there are `memories`.
+    #[schemars(length(min = 1, max = limits::CORES))]
     pub cores: Option<Vec<At<Core>>>,
+    /// The memories to wrap, test and repair.
+    #[serde(default)]
+    #[schemars(length(max = limits::CORES))]
+    pub memories: At<Vec<At<Memory>>>,
     /// Lists of cores, instances or tests (`core.test`) of which no two are under test together.
     #[serde(default)]
     #[schemars(inner(length(min = 2)))]

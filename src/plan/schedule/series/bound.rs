@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::plan::schedule::bound::resource_bounds;
 use crate::plan::schedule::precedence::tails;
-use crate::plan::schedule::{Model, Predecessors, SegmentId};
+use crate::plan::schedule::{Demand, Model, Predecessors, SegmentId};
 
 /// The most margins that are tried on either side.
 const MARGINS: usize = 6;
@@ -38,7 +38,19 @@ pub(in crate::plan::schedule) fn windows(model: &Model) -> u64 {
         let head = inside.clone().map(|id| heads[id]).min()?;
         let tail = inside.clone().map(|id| tails[id]).min()?;
         part.segments = inside.map(|id| model.segments[id].clone()).collect();
-        Some(head + resource_bounds(&part).into_iter().max()? + tail)
+        Some(head + resource_bounds(&part).into_iter().max()?.max(rounds(&part)) + tail)
     });
     bounds.max().unwrap_or(0)
+}
+
+/// The longest that segments which are alike take, if as many as fit run at a time.
+fn rounds(model: &Model) -> u64 {
+    let uses = model.segments.iter().flat_map(|segment| {
+        let time = segment.fastest().duration;
+        segment.least_demands().into_iter().map(move |Demand { resource, amount }| (resource, amount, time))
+    });
+    let times = uses.counts().into_iter().map(|((resource, amount, time), count)| {
+        (count as u64).div_ceil(model.resources[resource].capacity() / amount) * time
+    });
+    times.max().unwrap_or(0)
 }
