@@ -1,7 +1,7 @@
 //! The planner's results beside published ones, and its speed.
 //!
-//! `cargo bench --bench plan` prints every table, and `-- NAME...` only those named. All but `large`
-//! need `SOCDFT_BENCHMARKS`.
+//! `cargo bench --bench plan` prints every table, and `-- NAME...` only those named. All but `large`,
+//! `repair` and `retention` need `SOCDFT_BENCHMARKS`.
 
 mod control;
 mod disciplines;
@@ -9,6 +9,7 @@ mod domains;
 mod hierarchy;
 mod itc02;
 mod large;
+mod memories;
 mod rates;
 mod run;
 
@@ -38,5 +39,11 @@ fn main() {
     }
     if is_wanted("large") {
         large::table();
+    }
+    if is_wanted("repair") {
+        memories::repair();
+    }
+    if is_wanted("retention") {
+        memories::retention();
     }
 }

@@ -176,7 +176,9 @@ fn as_text(verdict: &Verdict, passed: bool, failing: &[&str]) -> String {
         ));
     }
     lines.extend(verdict.memories.readings.iter().map(ToString::to_string));
-    lines.extend(verdict.memories.done.map(|done| format!("test_done rose after {done} test cycles")));
+    lines.extend(
+        verdict.memories.done.map(|done| format!("test_done rose after {done} test cycles")),
+    );
     lines.push(match (passed, mismatches) {
         (true, _) => format!("PASS: {cycles} cycles with no mismatch"),
         (false, 0) if verdict.memories.missed.is_some() => {

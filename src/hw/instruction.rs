@@ -67,7 +67,8 @@ impl Instruction {
 
     /// Whether the core stays in functional mode. A memory's register holds its repair, so it does not.
     pub fn is_functional(self, core: &Core) -> bool {
-        matches!(self, Self::WsBypass | Self::WsPreload) || (self == Self::WsBist && core.memory.is_none())
+        matches!(self, Self::WsBypass | Self::WsPreload)
+            || (self == Self::WsBist && core.memory.is_none())
     }
 
     /// A bit per opcode, set for those in `instructions`.

@@ -155,7 +155,13 @@ fn table(design: &Design, control: &Distribution, width: u32) -> Table {
     });
     let early = control.early.as_ref().and_then(|row| {
         let outputs = ["clean_ends", "unused_clean"].map(String::from);
-        local(design, control, row, Comment::new("The end of all that is never skipped.", 2), outputs)
+        local(
+            design,
+            control,
+            row,
+            Comment::new("The end of all that is never skipped.", 2),
+            outputs,
+        )
     });
     let slots = design.slots.len() as u32;
     Table {

@@ -64,7 +64,10 @@ pub(super) fn build(design: &Design) -> Built {
     if design.clean_cycles.is_some() {
         let skips = |slot: &Slot| {
             let net = test_access::pending(design, slot.instance);
-            Expr::any(net.filter(|_| soc.core_of(slot.instance).may_skip(slot.test)).map(|net| !net.all()))
+            Expr::any(
+                net.filter(|_| soc.core_of(slot.instance).may_skip(slot.test))
+                    .map(|net| !net.all()),
+            )
         };
         table = table.input("skips", Expr::concat(design.slots.iter().map(skips)));
     }

@@ -51,7 +51,8 @@ pub(super) fn suffix(core: &Core) -> String {
 
 /// What stands in for `core`, or for parts of it.
 pub(super) fn modules(soc: &Soc, core: &Core, own: Option<&StandIn>) -> Vec<Module> {
-    let of_macros = core.engine().into_iter().flat_map(|engine| super::memory::stand_ins(soc, engine));
+    let of_macros =
+        core.engine().into_iter().flat_map(|engine| super::memory::stand_ins(soc, engine));
     own.map(|it| it.module(soc, core)).into_iter().chain(of_macros).collect()
 }
 

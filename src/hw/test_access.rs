@@ -37,7 +37,10 @@ pub(super) fn failing(design: &Design, instance: InstanceId) -> Option<Net> {
 
 /// The same for the output that asks for a repair.
 pub(super) fn pending(design: &Design, instance: InstanceId) -> Option<Net> {
-    side_band::pending(design.soc.core_of(instance), &format!("{}_", design.soc.instances[instance].name))
+    side_band::pending(
+        design.soc.core_of(instance),
+        &format!("{}_", design.soc.instances[instance].name),
+    )
 }
 
 /// The side-band inputs of an instance's wrapper, as this module and its parent name them.

@@ -108,8 +108,8 @@ impl March {
                 continue;
             }
             let parts = written.strip_suffix(')').and_then(|it| it.split_once('('));
-            let (order, operations) =
-                parts.ok_or_else(|| format!("`{written}` is not an element such as `up(r0,w1)`"))?;
+            let (order, operations) = parts
+                .ok_or_else(|| format!("`{written}` is not an element such as `up(r0,w1)`"))?;
             let sweep = match order {
                 "up" | "⇑" | "↑" | "any" | "⇕" | "↕" => Sweep::Up,
                 "down" | "⇓" | "↓" => Sweep::Down,
@@ -117,11 +117,15 @@ impl March {
             };
             let operations = operations.split(',').map(|operation| {
                 let (writes, value) = match operation {
-                    "r0" | "r1" | "w0" | "w1" => (operation.starts_with('w'), operation.ends_with('1')),
+                    "r0" | "r1" | "w0" | "w1" => {
+                        (operation.starts_with('w'), operation.ends_with('1'))
+                    }
                     _ => return Err(format!("`{operation}` is none of `r0`, `r1`, `w0` and `w1`")),
                 };
                 if !writes && held != Some(value) {
-                    return Err(format!("`{operation}` in `{written}` expects what was not written"));
+                    return Err(format!(
+                        "`{operation}` in `{written}` expects what was not written"
+                    ));
                 }
                 held = Some(value);
                 Ok(Operation::new(writes, value))

@@ -271,7 +271,9 @@ impl<'a> Wrapper<'a> {
         if let Some(register) = &mut self.memory {
             match order {
                 Order::Test(_, Step::Run) => register.test(),
-                Order::Released if self.wir.instruction.is_functional(self.core) => register.release(),
+                Order::Released if self.wir.instruction.is_functional(self.core) => {
+                    register.release()
+                }
                 _ if (route, operation) == (Route::Bist, Operation::Shift) => register.shift(wsi),
                 _ => {}
             }
@@ -418,7 +420,8 @@ impl<'a> Wrapper<'a> {
 
     /// Low for a core that has none.
     fn self_tests_passed(&self) -> Logic {
-        let is_judged = |test: TestId| self.core.tests[test].kind.is_self_test() && !self.core.may_skip(test);
+        let is_judged =
+            |test: TestId| self.core.tests[test].kind.is_self_test() && !self.core.may_skip(test);
         let self_tests = self.verdicts.iter_enumerated().filter(|&(test, _)| is_judged(test));
         self_tests.map(|(_, &verdict)| verdict).reduce(|a, b| a & b).unwrap_or(Logic::Zero)
     }

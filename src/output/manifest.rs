@@ -66,7 +66,9 @@ pub(super) fn to_json(soc: &Soc, plan: &Plan, rtl: &Rtl, lists: &FileLists) -> S
             scan_chains: core.chains.len(),
             scan_flip_flops: core.chains.iter().map(|chain| u64::from(chain.length)).sum(),
             renamed_ports: renamed.map(|it| (it.name.as_str(), it.outer_name.as_str())).collect(),
-            memory_register: fields.map(|(array, it, places)| (it.name(array), places.len())).collect(),
+            memory_register: fields
+                .map(|(array, it, places)| (it.name(array), places.len()))
+                .collect(),
         }
     });
     let manifest = Manifest {

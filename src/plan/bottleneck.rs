@@ -61,7 +61,10 @@ pub(crate) fn bottleneck(soc: &Soc, plan: &Plan) -> Option<(Limit, Cycles)> {
         .map(|&(a, b)| (Limit::Conflict(a, b), of_instance(a) + of_instance(b)));
     let instances = soc.instances.indices().map(|id| {
         let lags = soc.core_of(id).memory.iter().flat_map(|memory| memory.lags());
-        (Limit::Instance(id), of_instance(id) + lags.map(|lag| u128::from(lag.2.least)).sum::<u128>())
+        (
+            Limit::Instance(id),
+            of_instance(id) + lags.map(|lag| u128::from(lag.2.least)).sum::<u128>(),
+        )
     });
 
     // Of equals the last is taken, which is the simplest to act on.

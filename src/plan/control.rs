@@ -48,7 +48,13 @@ impl Distribution {
                 (instance, Row { active: it.active(), trigger: Trigger::Line })
             })
             .unzip();
-        let mut all = Self { rows, buses: Vec::new(), finish: None, early: None, test_cycles: plan.test_cycles };
+        let mut all = Self {
+            rows,
+            buses: Vec::new(),
+            finish: None,
+            early: None,
+            test_cycles: plan.test_cycles,
+        };
         match soc.rules.control {
             _ if all.rows.is_empty() => {}
             Control::Star => {}

@@ -68,7 +68,9 @@ fn round<E>(tester: &mut Tester<E>, opcodes: Vec<u8>) -> Result<(), E> {
             let cells = u64::from(core.wbr_length()) + 1;
             match Instruction::of(core).find(|instruction| instruction.opcode() == opcode) {
                 Some(Instruction::WsIntestScan | Instruction::WpIntest) => cells + chains(),
-                Some(Instruction::WsBist) if core.bist.is_none() => core.memory_bits().map_or(1, u64::from),
+                Some(Instruction::WsBist) if core.bist.is_none() => {
+                    core.memory_bits().map_or(1, u64::from)
+                }
                 Some(Instruction::WsBist) => {
                     core.bist.as_ref().map_or(1, |bist| bist.register_length().into())
                 }

@@ -62,7 +62,12 @@ pub(super) fn banner(rtl: &Rtl) -> Banner {
     }
 }
 
-pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>, faults: &[ArrayFault]) -> Module {
+pub(super) fn module(
+    target: &Target,
+    rtl: &Rtl,
+    fault: Option<&Fault>,
+    faults: &[ArrayFault],
+) -> Module {
     let Target { design, pins, .. } = target;
     let name = format!("{}_bench", design.soc.name);
     let count = |list| Pins::bits(list).count() as u32;
@@ -140,7 +145,10 @@ pub(super) fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>, faults: 
             response,
             connections,
             fault,
-            array_faults: faults.iter().filter_map(|it| memories::Injection::of(design.soc, rtl, it)).collect(),
+            array_faults: faults
+                .iter()
+                .filter_map(|it| memories::Injection::of(design.soc, rtl, it))
+                .collect(),
             watch: memories::watch(target),
         },
     )

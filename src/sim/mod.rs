@@ -64,7 +64,8 @@ pub(crate) fn simulate(
 ) -> Result<Verdict> {
     options.vcd.map(run::check_waves_target).transpose()?;
     let mut faults = options.faults.clone();
-    let unrepairable = options.inject.map_or(Ok(Vec::new()), |id| memories::unrepairable(soc, id))?;
+    let unrepairable =
+        options.inject.map_or(Ok(Vec::new()), |id| memories::unrepairable(soc, id))?;
     let inject = options.inject.filter(|_| unrepairable.is_empty());
     faults.extend(unrepairable);
     let soc = memories::take_faults(soc, &faults)?;

@@ -135,7 +135,8 @@ impl<'a> Reader<'a> {
                 self.verdict.cycles
             }
             ["read", "1", "in", "cycle", cycle] => {
-                let (cycle, pin) = (Cycles(cycle.parse().ok()?), PinBit { signal: Signal::Wso, offset: 0 });
+                let (cycle, pin) =
+                    (Cycles(cycle.parse().ok()?), PinBit { signal: Signal::Wso, offset: 0 });
                 let site = self.locator.as_mut().map(|it| it.site(cycle, pin)).unwrap_or_default();
                 self.verdict.memories.ones.extend(site.instance.zip(site.bit));
                 cycle

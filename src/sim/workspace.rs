@@ -39,7 +39,9 @@ struct Makefile<'a> {
 
 impl Workspace {
     pub fn new(target: &Target, fault: Option<&Fault>, faults: &[ArrayFault]) -> Result<Self> {
-        Self::with_bench(target, fault, |target, rtl, fault| bench::module(target, rtl, fault, faults))
+        Self::with_bench(target, fault, |target, rtl, fault| {
+            bench::module(target, rtl, fault, faults)
+        })
     }
 
     pub fn with_bench(
@@ -54,7 +56,10 @@ impl Workspace {
         // The bench comes first, so that files with no time scale take its own.
         let bench = bench(target, &rtl, fault);
         let bench_file = format!("{}.v", bench.name);
-        tree.add(&bench_file, bench.file_text(&bench::banner(&rtl)) + monitors::modules(soc) + memories::model(soc));
+        tree.add(
+            &bench_file,
+            bench.file_text(&bench::banner(&rtl)) + monitors::modules(soc) + memories::model(soc),
+        );
         let Copies { texts, files: cores, include_dirs } =
             Copies::of(&soc.sources_of(&soc.cores), CORES)?;
         texts.into_iter().for_each(|(path, text)| tree.add(path, text));

@@ -38,7 +38,8 @@ fn one_core(core: &str, tam: &str) -> Sandbox {
 
 #[test]
 fn every_example_passes_in_both_simulators() {
-    for spec in example_specs() {
+    // That one is long, and has a test of its own among the memories'.
+    for spec in example_specs().into_iter().filter(|it| !it.ends_with("repairable_memories.yaml")) {
         let sandbox = Sandbox::new();
         assert_passes(&sandbox, &[&spec], "icarus");
         assert_passes(&sandbox, &[&spec], "verilator");

@@ -66,7 +66,10 @@ fn report(plan: &Document, control: &Distribution) -> String {
     };
     lines.push(format!("\ntest cycles   {cycles} ({gap})"));
     lines.push(format!("total cycles  {}", plan.total_cycles));
-    lines.extend(plan.clean_cycles.map(|it| format!("clean         {it} test cycles, if no memory needs repair")));
+    lines.extend(
+        plan.clean_cycles
+            .map(|it| format!("clean         {it} test cycles, if no memory needs repair")),
+    );
     let expected = plan.expected_cycles.iter();
     lines.extend(
         expected.map(|it| format!("expected      {it} test cycles, up to the first failure")),

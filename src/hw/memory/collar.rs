@@ -52,15 +52,24 @@ impl Collar<'_> {
     }
 
     /// `fuse` has the core's fuse ports, and what the arrays before this one send along them.
-    pub fn build(&self, module: &mut Structure, scan_in: Expr, fuse: Option<(&[Net; 5], Expr)>) -> Ends {
+    pub fn build(
+        &self,
+        module: &mut Structure,
+        scan_in: Expr,
+        fuse: Option<(&[Net; 5], Expr)>,
+    ) -> Ends {
         let (array, orders) = (self.array, self.orders);
         let title = array.member.as_ref().unwrap_or(&array.memory);
-        module.section(format!("The test of {title}: {} words of {} bits.", array.words, array.width));
+        module.section(format!(
+            "The test of {title}: {} words of {} bits.",
+            array.words, array.width
+        ));
         let is_inside = (array.words < self.engine.words())
             .then(|| orders.address.all().compare("<", array.words));
         let operates = Expr::every([orders.operates.all()].into_iter().chain(is_inside));
         let checker = Checker {
-            writes: module.named(&self.name("test_writes"), operates.clone().and(orders.writes.all())),
+            writes: module
+                .named(&self.name("test_writes"), operates.clone().and(orders.writes.all())),
             reads: module.named(&self.name("test_reads"), operates.and(!orders.writes.all())),
             address: orders.address.part(0, array.address_bits()),
             write_data: module.bus(&self.name("test_data"), array.width),
@@ -80,7 +89,8 @@ impl Collar<'_> {
 
         let mut instance = match array.rtl.as_ref().filter(|_| !self.engine.takes_faults) {
             Some(rtl) => {
-                let mut instance = module.instance(rtl.top.clone(), &format!("u_{}", self.name("macro")));
+                let mut instance =
+                    module.instance(rtl.top.clone(), &format!("u_{}", self.name("macro")));
                 for (name, value) in &rtl.parameters {
                     instance = instance.parameter(name.clone(), value);
                 }
@@ -89,12 +99,19 @@ impl Collar<'_> {
                     instance.connect(port.direction, pin.clone(), &port.net())
                 })
             }
-            None => module.generated(&stand_in::suffix(array), &format!("u_{}", self.name("macro"))),
+            None => {
+                module.generated(&stand_in::suffix(array), &format!("u_{}", self.name("macro")))
+            }
         };
         let mut pins = Vec::new();
         for (number, port) in array.ports.iter().enumerate() {
             module.section(format!("Port {number} of {title}."));
-            pins.extend(port.pins.iter().zip(self.steer(module, &checker, number, repair.as_ref())));
+            pins.extend(port.pins.iter().zip(self.steer(
+                module,
+                &checker,
+                number,
+                repair.as_ref(),
+            )));
         }
         for (pin, value) in pins.into_iter().unique_by(|(pin, _)| &pin.name) {
             instance = instance.connect(pin.purpose.direction(), pin.name.clone(), value);
@@ -119,34 +136,38 @@ impl Collar<'_> {
             backgrounds.map(|background| background.of(array)).multiunzip();
         let even = (0..array.width).map(|bit| array.lane.is_none_or(|lane| bit / lane % 2 == 0));
         let lanes = array.lane.map_or(Literal::bits(&[true; 2]).into(), |_| orders.lanes.all());
-        let instance = (self.block(module, Block::MemoryChecker, "checker").number("WIDTH", array.width))
-            .number("ADDRESS_BITS", array.address_bits())
-            .number("LATENCY", array.latency)
-            .number("ROW_BIT", array.words_per_row.ilog2())
-            .literal("EVEN_BITS", Literal::bits(&even.collect_vec()))
-            .number("PASSES", passes as u32)
-            .number("PASS_BITS", orders.pass.width())
-            .parameter(Ident::own("BACKGROUNDS"), &Expr::concat(words.iter().map(|it| Literal::bits(it).into())).wrapped(20))
-            .literal("BY_ROW", Literal::bits(&by_row))
-            .literal("BY_ADDRESS", Literal::bits(&by_address))
-            .input("wrck", &net("clk"))
-            .input("wrstn", &net("rst_n"))
-            .input("step", &orders.step)
-            .input("begins", &orders.begins)
-            .input("reads", &checker.reads)
-            .input("value", &orders.value)
-            .input("lanes", lanes)
-            .input("second_port", &orders.second_port)
-            .input("pass", &orders.pass)
-            .input("address", checker.address.clone())
-            .output("write_data", &checker.write_data)
-            .output("from_second", &checker.from_second)
-            .input("read_data", &checker.read_data)
-            .output("wrong_bits", &checker.wrong_bits)
-            .output("wrong_address", &checker.wrong_address)
-            .output("failed", &checker.failed)
-            .input("shift", &net("shift"))
-            .input("scan_in", scan_in);
+        let instance =
+            (self.block(module, Block::MemoryChecker, "checker").number("WIDTH", array.width))
+                .number("ADDRESS_BITS", array.address_bits())
+                .number("LATENCY", array.latency)
+                .number("ROW_BIT", array.words_per_row.ilog2())
+                .literal("EVEN_BITS", Literal::bits(&even.collect_vec()))
+                .number("PASSES", passes as u32)
+                .number("PASS_BITS", orders.pass.width())
+                .parameter(
+                    Ident::own("BACKGROUNDS"),
+                    &Expr::concat(words.iter().map(|it| Literal::bits(it).into())).wrapped(20),
+                )
+                .literal("BY_ROW", Literal::bits(&by_row))
+                .literal("BY_ADDRESS", Literal::bits(&by_address))
+                .input("wrck", &net("clk"))
+                .input("wrstn", &net("rst_n"))
+                .input("step", &orders.step)
+                .input("begins", &orders.begins)
+                .input("reads", &checker.reads)
+                .input("value", &orders.value)
+                .input("lanes", lanes)
+                .input("second_port", &orders.second_port)
+                .input("pass", &orders.pass)
+                .input("address", checker.address.clone())
+                .output("write_data", &checker.write_data)
+                .output("from_second", &checker.from_second)
+                .input("read_data", &checker.read_data)
+                .output("wrong_bits", &checker.wrong_bits)
+                .output("wrong_address", &checker.wrong_address)
+                .output("failed", &checker.failed)
+                .input("shift", &net("shift"))
+                .input("scan_in", scan_in);
         module.add(instance);
     }
 
@@ -165,8 +186,10 @@ impl Collar<'_> {
         ([clock, reset, shift, ..], fused): (&[Net; 5], Expr),
     ) -> (Net, Net) {
         let (array, (rows, columns)) = (self.array, self.repair_bits());
-        let [repair, next] = ["repair", "repair_next"].map(|it| module.bus(&self.name(it), rows + columns));
-        let [load, unrepaired] = ["repair_load", "unrepaired"].map(|it| module.wire(&self.name(it)));
+        let [repair, next] =
+            ["repair", "repair_next"].map(|it| module.bus(&self.name(it), rows + columns));
+        let [load, unrepaired] =
+            ["repair_load", "unrepaired"].map(|it| module.wire(&self.name(it)));
         let in_test = |value: Expr| [(net("taken_over").all(), value)];
         let register = self.block(module, Block::RepairRegister, "repair");
         let register = (register.number("BITS", rows + columns).input("clk", clock))
@@ -178,25 +201,29 @@ impl Collar<'_> {
             .output("repair", &repair);
         module.add(register);
         let analyser = self.block(module, Block::RepairAnalyser, "analyser");
-        let analyser = (analyser.number("ROWS", array.spare_rows).number("COLUMNS", array.spare_columns))
-            .number("WIDTH", array.width)
-            .number("ROW_BITS", array.row_bits())
-            .number("COLUMN_BITS", array.column_bits())
-            .input("wrck", &net("clk"))
-            .input("wrstn", &net("rst_n"))
-            .input("begins", &self.orders.begins)
-            .input("tests", &net("tests"))
-            .input("analyses", &net("analyses"))
-            .input("retests", &net("retests"))
-            .input("wrong_bits", &checker.wrong_bits)
-            .input("wrong_row", checker.wrong_address.part(array.words_per_row.ilog2(), array.row_bits()))
-            .input("failed", &checker.failed)
-            .input("repair", &repair)
-            .output("repair_next", &next)
-            .output("repair_load", &load)
-            .output("unrepaired", &unrepaired)
-            .input("shift", &net("shift"))
-            .input("scan_in", repair.bit(0));
+        let analyser =
+            (analyser.number("ROWS", array.spare_rows).number("COLUMNS", array.spare_columns))
+                .number("WIDTH", array.width)
+                .number("ROW_BITS", array.row_bits())
+                .number("COLUMN_BITS", array.column_bits())
+                .input("wrck", &net("clk"))
+                .input("wrstn", &net("rst_n"))
+                .input("begins", &self.orders.begins)
+                .input("tests", &net("tests"))
+                .input("analyses", &net("analyses"))
+                .input("retests", &net("retests"))
+                .input("wrong_bits", &checker.wrong_bits)
+                .input(
+                    "wrong_row",
+                    checker.wrong_address.part(array.words_per_row.ilog2(), array.row_bits()),
+                )
+                .input("failed", &checker.failed)
+                .input("repair", &repair)
+                .output("repair_next", &next)
+                .output("repair_load", &load)
+                .output("unrepaired", &unrepaired)
+                .input("shift", &net("shift"))
+                .input("scan_in", repair.bit(0));
         module.add(analyser);
         (unrepaired, repair)
     }
@@ -210,7 +237,13 @@ impl Collar<'_> {
     }
 
     /// What is on each pin of one port.
-    fn steer(&self, module: &mut Structure, checker: &Checker, number: usize, repair: Option<&Net>) -> Vec<Expr> {
+    fn steer(
+        &self,
+        module: &mut Structure,
+        checker: &Checker,
+        number: usize,
+        repair: Option<&Net>,
+    ) -> Vec<Expr> {
         let (array, port) = (self.array, &self.array.ports[number]);
         let name = |hint: &str| self.name(&format!("port_{number}_{hint}"));
         let either = |pin: &Pin, of_test: Expr| {
@@ -238,8 +271,11 @@ impl Collar<'_> {
         let spares = repair.filter(|_| columns > 0).map(|repair| {
             let [spare_data, spare_write] =
                 ["spare_data", "spare_write"].map(|it| module.bus(&name(it), array.spare_columns));
-            let raw = output.as_ref().map(|_| module.bus(&name("macro_data"), array.pin_width(Purpose::DataOut)));
-            let read = output.clone().unwrap_or_else(|| module.bus(&name("unused_data"), array.width));
+            let raw = output
+                .as_ref()
+                .map(|_| module.bus(&name("macro_data"), array.pin_width(Purpose::DataOut)));
+            let read =
+                output.clone().unwrap_or_else(|| module.bus(&name("unused_data"), array.width));
             [&spare_data, &spare_write].into_iter().for_each(|net| module.optional(net));
             let level = port.pin(Purpose::Mask).map(|pin| pin.active);
             let remap = module.block(Block::ColumnRemap, &format!("u_{}", name("columns")));
@@ -250,7 +286,10 @@ impl Collar<'_> {
                 .input("write_bits", enabled_bits(array, mask.as_ref().zip(level)))
                 .output("spare_data", &spare_data)
                 .output("spare_write", &spare_write)
-                .input("macro_data", raw.as_ref().map_or(Expr::zeros(array.pin_width(Purpose::DataOut)), Net::all))
+                .input(
+                    "macro_data",
+                    raw.as_ref().map_or(Expr::zeros(array.pin_width(Purpose::DataOut)), Net::all),
+                )
                 .output("read_data", &read);
             module.add(remap);
             (spare_data, spare_write, raw)
@@ -266,15 +305,28 @@ impl Collar<'_> {
             Purpose::SpareWrite => Some(at_level(pin.active, spares.as_ref()?.1.all())),
             Purpose::Address => {
                 let more = pin.width - array.pin_width(Purpose::Address);
-                Some(Expr::concat([address.clone()].into_iter().chain((more > 0).then(|| Expr::zeros(more)))))
+                Some(Expr::concat(
+                    [address.clone()].into_iter().chain((more > 0).then(|| Expr::zeros(more))),
+                ))
             }
-            Purpose::DataIn => Some(Expr::concat(data.iter().chain(spares.iter().map(|it| &it.0)).map(Net::all))),
+            Purpose::DataIn => {
+                Some(Expr::concat(data.iter().chain(spares.iter().map(|it| &it.0)).map(Net::all)))
+            }
             Purpose::DataOut => spares.as_ref().map_or(&output, |it| &it.2).as_ref().map(Net::all),
         };
-        port.pins.iter().map(|pin| value(pin).expect("a port has only the pins that it needs")).collect()
+        port.pins
+            .iter()
+            .map(|pin| value(pin).expect("a port has only the pins that it needs"))
+            .collect()
     }
 
-    fn remap_rows(&self, module: &mut Structure, name: &dyn Fn(&str) -> String, address: &Net, repair: Expr) -> Expr {
+    fn remap_rows(
+        &self,
+        module: &mut Structure,
+        name: &dyn Fn(&str) -> String,
+        address: &Net,
+        repair: Expr,
+    ) -> Expr {
         let (array, within) = (self.array, self.array.words_per_row.ilog2());
         let row = module.bus(&name("macro_row"), array.pin_width(Purpose::Address) - within);
         let remap = module.block(Block::RowRemap, &format!("u_{}", name("rows")));

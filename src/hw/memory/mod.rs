@@ -109,22 +109,27 @@ fn describe(module: &mut Structure, core: &Core, engine: &Engine) {
 }
 
 fn control(module: &mut Structure, engine: &Engine) -> Orders {
-    module.section("The March controller. A shift of the register clocks the arrays too, so they idle then.");
+    module.section(
+        "The March controller. A shift of the register clocks the arrays too, so they idle then.",
+    );
     let (program, passes) = (&engine.program, engine.passes());
     let rows = program.elements.iter().flat_map(|element| {
         let operations = element.operations.iter().with_position();
         operations.map(move |(position, &operation)| (element, operation, position.is_last()))
     });
     let rows = rows.collect_vec();
-    let looped: usize = program.elements[..program.looped].iter().map(|it| it.operations.len()).sum();
-    let [op_bits, pass_bits, address_bits] =
-        [rows.len() as u64, passes as u64, engine.words()].map(|count| Literal::width_for(count - 1));
+    let looped: usize =
+        program.elements[..program.looped].iter().map(|it| it.operations.len()).sum();
+    let [op_bits, pass_bits, address_bits] = [rows.len() as u64, passes as u64, engine.words()]
+        .map(|count| Literal::width_for(count - 1));
     let column = |bit: &dyn Fn(&Element, Operation, bool) -> bool| {
         let bits = rows.iter().map(|&(element, operation, ends)| bit(element, operation, ends));
         Literal::bits(&bits.pad_using(1 << op_bits, |_| false).collect_vec())
     };
-    let is_last = |element: &Element| program.elements.last().is_some_and(|it| std::ptr::eq(it, element));
-    let second = (0..1 << pass_bits).map(|pass| (program.backgrounds.len()..passes).contains(&pass));
+    let is_last =
+        |element: &Element| program.elements.last().is_some_and(|it| std::ptr::eq(it, element));
+    let second =
+        (0..1 << pass_bits).map(|pass| (program.backgrounds.len()..passes).contains(&pass));
 
     let is_busy = Expr::any(["run", "shift"].map(|name| net(name).all()));
     let orders = Orders {

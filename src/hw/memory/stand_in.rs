@@ -99,7 +99,8 @@ fn access(array: &Array, port: &MacroPort) -> Option<Access> {
         let mask = port.pin(Purpose::Mask).map(|pin| (net(pin), pin.active));
         let bits = enabled_bits(array, mask.as_ref().map(|(net, level)| (net, *level)));
         let always = || Expr::constant(true).repeat(array.spare_columns);
-        let spares = (array.spare_columns > 0).then(|| active(Purpose::SpareWrite).unwrap_or_else(always));
+        let spares =
+            (array.spare_columns > 0).then(|| active(Purpose::SpareWrite).unwrap_or_else(always));
         let bits = Expr::concat([bits].into_iter().chain(spares)).wrapped(24);
         Write { enable: Expr::every(select.iter().chain(&writes).cloned()), data, bits }
     });

@@ -188,7 +188,10 @@ impl Control {
             .input("bist_so", or_low(bist.as_ref().map(|bist| &bist.scan_out).or(memory_so)))
             .input("seq_hold", &frame.hold)
             .input("seq_test", Expr::any(selects(frame, |_| true)))
-            .input("seq_self_test", Expr::any([Expr::every(self_test)].into_iter().chain(memory_shift)))
+            .input(
+                "seq_self_test",
+                Expr::any([Expr::every(self_test)].into_iter().chain(memory_shift)),
+            )
             .input("seq_shift", or_low(shift))
             .input("seq_capture", Expr::any(capture))
             .input("seq_update", or_low(frame.side_band.update.as_ref()))

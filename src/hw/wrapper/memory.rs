@@ -21,7 +21,11 @@ fn running(frame: &Frame, wanted: impl Fn(TestId) -> bool) -> Expr {
 }
 
 /// Gives the status bit that the WIR captures, too.
-pub(super) fn monitor(module: &mut Structure, frame: &Frame, memory: &Memory) -> (Expr, MemoryNets) {
+pub(super) fn monitor(
+    module: &mut Structure,
+    frame: &Frame,
+    memory: &Memory,
+) -> (Expr, MemoryNets) {
     module.section("The verdict of the memory's test.");
     let (pass, passed) = (module.wire("memory_pass"), module.wire("self_test_passed"));
     let scan_out = memory.engine.as_ref().map(|_| module.wire("memory_so"));
@@ -58,7 +62,12 @@ pub(super) fn monitor(module: &mut Structure, frame: &Frame, memory: &Memory) ->
 }
 
 /// The instance of the module that holds the arrays, with all but the core's own ports connected.
-pub(super) fn instance(module: &mut Structure, frame: &Frame, control: &Control, engine: &Engine) -> Option<Instance> {
+pub(super) fn instance(
+    module: &mut Structure,
+    frame: &Frame,
+    control: &Control,
+    engine: &Engine,
+) -> Option<Instance> {
     let (stages, nets) = (&frame.core.memory.as_ref()?.stages, control.memory.as_ref()?);
     let steps = |phase| {
         let running = running(frame, |test| stages[test.index()].phase == phase);

@@ -145,7 +145,8 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     });
 
     let pending = side_band::pending(core, "").map(|net| {
-        module.port_heading("To the sequencer: the memory has failed, and needs its further stages.");
+        module
+            .port_heading("To the sequencer: the memory has failed, and needs its further stages.");
         module.output(net)
     });
 
@@ -162,5 +163,19 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
     });
     let inner = inner.collect();
     let wbr = WbrNets::declare(module, core, &wrapper.boundary);
-    Frame { soc, core, wrapper, serial, wsi, wso, parallel, hold, side_band, failing, pending, inner, wbr }
+    Frame {
+        soc,
+        core,
+        wrapper,
+        serial,
+        wsi,
+        wso,
+        parallel,
+        hold,
+        side_band,
+        failing,
+        pending,
+        inner,
+        wbr,
+    }
 }

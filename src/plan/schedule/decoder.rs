@@ -9,7 +9,8 @@ use super::load::Load;
 use super::score::Score;
 use super::timeline::{Bookings, Timeline};
 use super::{
-    Discipline, GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Stages, Timing,
+    Discipline, GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Stages,
+    Timing,
 };
 use crate::units::Rate;
 

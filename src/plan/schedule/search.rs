@@ -27,8 +27,9 @@ const MAX_WORK: u64 = 320_000_000;
 const MIN_WORK: u64 = 4_000_000;
 /// The work on pieces, as a multiple of that on whole segments.
 const PIECES_WORK: u64 = 5;
-/// The work on a model with series, as a multiple of that on another.
+/// The work on a model with series and more than a few segments, as a multiple of that on another.
 const SERIES_WORK: u64 = 3;
+const FEW_STAGES: usize = 32;
 /// The walkers that set out from a schedule on buses.
 const BUS_STARTS: usize = 4;
 
@@ -104,7 +105,8 @@ fn search_within(
     let mut best = if model.series.is_empty() || model.timing == Timing::Sessions {
         anneal(&Orders::new(model), &starts, bound, work)
     } else {
-        anneal(&Walk::new(model), &starts, bound, SERIES_WORK * work)
+        let times = if model.segments.len() > FEW_STAGES { SERIES_WORK } else { 1 };
+        anneal(&Walk::new(model), &starts, bound, times * work)
     };
     if is_free && best.value > bound && work > 0 {
         let shorter = exact::free(model, best.value).shorter;

@@ -86,7 +86,8 @@ pub(super) fn arrays(soc: &Soc) -> impl Iterator<Item = (String, InstanceId, usi
 impl ArrayFault {
     /// Reads `memory:kind:operand`, with a second operand if the kind has one.
     pub fn parse(soc: &Soc, text: &str) -> Result<Self, Diagnostic> {
-        let error = |message: String| Diagnostic::error("invalid_fault", format!("`{text}`: {message}"));
+        let error =
+            |message: String| Diagnostic::error("invalid_fault", format!("`{text}`: {message}"));
         let parts = text.split(':').collect_vec();
         let [name, kind, given @ ..] = &parts[..] else {
             return Err(error("this is no fault".into()).help("write one as `ram:stuck_at_0:5.3`"));
@@ -97,7 +98,8 @@ impl ArrayFault {
             return Err(error.suggest(name, names.iter().map(String::as_str)));
         };
         let Some(&(_, code, operands)) = KINDS.iter().find(|it| it.0 == *kind) else {
-            return Err(error(format!("there is no kind `{kind}`")).suggest(kind, KINDS.iter().map(|it| it.0)));
+            return Err(error(format!("there is no kind `{kind}`"))
+                .suggest(kind, KINDS.iter().map(|it| it.0)));
         };
         let (words, bits) = (array.macro_words(), u64::from(array.pin_width(Purpose::DataIn)));
         let below = |text: &str, limit: u64| text.parse().ok().filter(|&it: &u64| it < limit);
@@ -109,23 +111,38 @@ impl ArrayFault {
         };
         let values: Option<Vec<_>> = operands.iter().zip(given).map(read).collect();
         let Some(values) = values.filter(|_| given.len() == operands.len()) else {
-            let form = operands.iter().map(|operand| ["WORD.BIT", "WORD", "BIT", "CYCLES"][*operand as usize]);
-            let help = format!("write `{name}:{kind}:{}`, with a word below {words} and a bit below {bits}", form.format(":"));
+            let form = operands
+                .iter()
+                .map(|operand| ["WORD.BIT", "WORD", "BIT", "CYCLES"][*operand as usize]);
+            let help = format!(
+                "write `{name}:{kind}:{}`, with a word below {words} and a bit below {bits}",
+                form.format(":")
+            );
             return Err(error("these are not its operands".into()).help(help));
         };
-        let (second, is_timed) = (values.get(1).copied().unwrap_or_default(), operands.contains(&Cycles));
+        let (second, is_timed) =
+            (values.get(1).copied().unwrap_or_default(), operands.contains(&Cycles));
         if values.len() > 1 && !is_timed && values[0] == second {
             return Err(error("both places are the same".into()).help("name two different ones"));
         }
         let (other, cycles) = if is_timed { ((0, 0), second.0) } else { (second, 0) };
-        Ok(Self { instance, array: index, kind: code, cells: [values[0], other], cycles, text: text.into() })
+        Ok(Self {
+            instance,
+            array: index,
+            kind: code,
+            cells: [values[0], other],
+            cycles,
+            text: text.into(),
+        })
     }
 }
 
 /// The faults for `--inject` in a memory with arrays: stuck cells in more rows and columns than there are
 /// spares.
 pub(in crate::sim) fn unrepairable(soc: &Soc, instance: InstanceId) -> Result<Vec<ArrayFault>> {
-    let Some((name, .., array)) = arrays(soc).find(|it| it.1 == instance) else { return Ok(Vec::new()) };
+    let Some((name, .., array)) = arrays(soc).find(|it| it.1 == instance) else {
+        return Ok(Vec::new());
+    };
     let cells = (0..=u64::from(array.spare_rows)).cartesian_product(0..=array.spare_columns);
     let fault = |(row, bit)| {
         let word = array.words - 1 - row * u64::from(array.words_per_row);
@@ -137,7 +154,8 @@ pub(in crate::sim) fn unrepairable(soc: &Soc, instance: InstanceId) -> Result<Ve
 /// The chip in which the model stands for each array that is to have faults.
 pub(in crate::sim) fn take_faults<'a>(soc: &'a Soc, faults: &[ArrayFault]) -> Result<Cow<'a, Soc>> {
     if faults.len() > MAX_FAULTS {
-        let error = Diagnostic::error("invalid_fault", format!("there are more than {MAX_FAULTS} faults"));
+        let error =
+            Diagnostic::error("invalid_fault", format!("there are more than {MAX_FAULTS} faults"));
         return Err(error.help("inject them in several runs").into());
     }
     let mut soc = Cow::Borrowed(soc);
@@ -170,8 +188,14 @@ impl Injection {
         let places = [own.0, own.1, other.0, other.1].iter().join(", ");
         Some(Self {
             description: Comment::new(&fault.text, 4),
-            path: format!("dut.{}.u_core.{}.u_sram", rtl.instance_names[fault.instance], macros[fault.array]),
-            arguments: format!("{kind}, 1'b{value}, 1'b{trigger}, {places}, 64'd{}", fault.cycles * period(soc)),
+            path: format!(
+                "dut.{}.u_core.{}.u_sram",
+                rtl.instance_names[fault.instance], macros[fault.array]
+            ),
+            arguments: format!(
+                "{kind}, 1'b{value}, 1'b{trigger}, {places}, 64'd{}",
+                fault.cycles * period(soc)
+            ),
         })
     }
 }

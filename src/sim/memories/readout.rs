@@ -74,16 +74,22 @@ impl Readout {
             let fields = soc.core_of(id).engine().into_iter().flat_map(|engine| engine.fields());
             let (address, repaired) = (0, array.has_spares());
             let (bits, rows, columns, repair_register) = Default::default();
-            let mut reading = Reading { memory, address, bits, repaired, rows, columns, repair_register };
+            let mut reading =
+                Reading { memory, address, bits, repaired, rows, columns, repair_register };
             let mut has_failed = false;
             for (_, field, places) in fields.filter(|field| std::ptr::eq(field.0, array)) {
-                let levels = places.map(|place| self.ones.contains(&(id, place.into()))).collect_vec();
-                let number = |bits: &[bool]| bits.iter().rev().fold(0, |sum, &bit| 2 * sum + u64::from(bit));
+                let levels =
+                    places.map(|place| self.ones.contains(&(id, place.into()))).collect_vec();
+                let number =
+                    |bits: &[bool]| bits.iter().rev().fold(0, |sum, &bit| 2 * sum + u64::from(bit));
                 let replaced = || levels.split_last().filter(|it| *it.0).map(|it| number(it.1));
                 match field {
                     Field::Failed => has_failed = levels[0],
                     Field::Address => reading.address = number(&levels),
-                    Field::Bits => reading.bits = levels.iter().positions(|&it| it).map(|it| it as u64).collect(),
+                    Field::Bits => {
+                        reading.bits =
+                            levels.iter().positions(|&it| it).map(|it| it as u64).collect()
+                    }
                     Field::Unrepaired => reading.repaired = !levels[0],
                     Field::Row(_) => reading.rows.extend(replaced()),
                     Field::Column(_) => reading.columns.extend(replaced()),

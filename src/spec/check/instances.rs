@@ -42,7 +42,8 @@ impl<'a> Instances<'a> {
             let (count, instances) = (core.count.as_ref(), core.instances.as_ref());
             Named { kind: "core", name: &core.name, count, instances, flaws: core.flaws }
         };
-        let written = &Vec::from_iter(cores.iter().map(named).chain(memories.iter().map(Group::named)));
+        let written =
+            &Vec::from_iter(cores.iter().map(named).chain(memories.iter().map(Group::named)));
         let (list, spans, of_core, by_name, cores) = Default::default();
         let mut all = Self { list, spans, of_core, by_name, cores, written: written.clone() };
         let mut scope = Scope::default();

@@ -73,7 +73,8 @@ const OF_WRAPPER: &str = "_wrapper_";
 pub(super) fn check(spec: &Spec, instances: &Instances<'_>, modules: &[&str], report: &mut Report) {
     let Some(soc) = &spec.name else { return };
     let prefix = format!("{soc}_");
-    let mut cores: HashSet<&str> = spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
+    let mut cores: HashSet<&str> =
+        spec.cores.iter().flatten().map(|core| core.name.as_str()).collect();
     let memories = spec.memories.iter().flat_map(|it| it.controller.iter().chain([&it.name]));
     let memories: HashSet<&str> = memories.map(|name| name.as_str()).collect();
     cores.extend(&memories);

@@ -33,7 +33,8 @@ impl<'a> References<'a> {
     /// they count as one.
     pub fn tied(&self, (instance, test): TestRef) -> [TestRef; 2] {
         let (mut first, mut last) = (test, test);
-        let lags = self.memory_of(instance).and_then(|core| core.memory.as_ref()).map(|it| it.lags());
+        let lags =
+            self.memory_of(instance).and_then(|core| core.memory.as_ref()).map(|it| it.lags());
         let ties = lags.into_iter().flatten().filter(|lag| lag.2.most.is_some()).collect_vec();
         ties.iter().rev().for_each(|tie| first = if tie.1 == first { tie.0 } else { first });
         ties.iter().for_each(|tie| last = if tie.0 == last { tie.1 } else { last });
@@ -48,7 +49,8 @@ impl<'a> References<'a> {
     /// Every test of the chip that the spec writes out, which a mega-core's is not.
     pub fn written(&self) -> impl Iterator<Item = (TestRef, &'a Test)> {
         self.instances.list.indices().flat_map(|instance| {
-            let tests = self.core_of(instance).into_iter().flat_map(|it| it.tests.iter()).enumerate();
+            let tests =
+                self.core_of(instance).into_iter().flat_map(|it| it.tests.iter()).enumerate();
             tests.map(move |(test, written)| ((instance, TestId::new(test)), &written.value))
         })
     }
@@ -86,7 +88,12 @@ impl<'a> References<'a> {
         match self.names(first).position(|it| it == test) {
             Some(test) => Some(instances.map(|id| (id, TestId::new(test))).collect()),
             // A faulty test was reported, and might have had this name.
-            None if self.core_of(first).map_or(self.memory_of(first).is_none(), |it| it.tests.flaws > 0) => None,
+            None if self
+                .core_of(first)
+                .map_or(self.memory_of(first).is_none(), |it| it.tests.flaws > 0) =>
+            {
+                None
+            }
             None => {
                 let message = format!("`{owner}` has no test `{test}`");
                 report.unknown(name.span, "unknown_test", message, test, self.names(first))

@@ -165,16 +165,21 @@ fn precedences(
                 after.0,
             )?;
             let pairs = before.1.iter().cartesian_product(&after.1);
-            edges.extend(pairs.map(|(&a, &b)| ((references.tied(a)[1], references.tied(b)[0]), after.0)));
+            edges.extend(
+                pairs.map(|(&a, &b)| ((references.tied(a)[1], references.tied(b)[0]), after.0)),
+            );
         }
         Some(edges)
     });
     let edges: BTreeMap<_, _> = all::<_, Vec<_>>(edges)?.into_iter().flatten().collect();
     // A circle may also lead through the stages of a memory.
     let named: BTreeMap<_, _> = edges.iter().map(|(edge, &span)| (edge.1.0, span)).collect();
-    let stages = named.iter().flat_map(|(&id, &span)| references.stages(id).map(move |it| (it, span)));
+    let stages =
+        named.iter().flat_map(|(&id, &span)| references.stages(id).map(move |it| (it, span)));
     let with_stages = stages.chain(edges.clone()).collect();
-    let Some((circle, span)) = circle(&with_stages) else { return Some(edges.into_keys().collect()) };
+    let Some((circle, span)) = circle(&with_stages) else {
+        return Some(edges.into_keys().collect());
+    };
     let mut titles = circle.iter().map(|&test| references.title(test)).collect_vec();
     if titles.len() > CIRCLE_SHOWN {
         let more = titles.len() - CIRCLE_SHOWN;

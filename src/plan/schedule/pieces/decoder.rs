@@ -4,12 +4,12 @@ use index_vec::{IndexVec, index_vec};
 
 use super::prices::Prices;
 use super::{Piece, Stop, moves};
+use crate::plan::schedule::Stages;
 use crate::plan::schedule::anneal::{Landscape, Temper};
 use crate::plan::schedule::score::Score;
 use crate::plan::schedule::timeline::Timeline;
 use crate::plan::schedule::{Bookings, Discipline, Mode, Model, Outlook, Predecessors};
 use crate::plan::schedule::{SegmentId, Slot};
-use crate::plan::schedule::Stages;
 use crate::random::Random;
 
 /// The share of a list's excess that is sure before the decoder has corrected its counts of units.

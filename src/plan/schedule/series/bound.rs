@@ -47,7 +47,10 @@ pub(in crate::plan::schedule) fn windows(model: &Model) -> u64 {
 fn rounds(model: &Model) -> u64 {
     let uses = model.segments.iter().flat_map(|segment| {
         let time = segment.fastest().duration;
-        segment.least_demands().into_iter().map(move |Demand { resource, amount }| (resource, amount, time))
+        segment
+            .least_demands()
+            .into_iter()
+            .map(move |Demand { resource, amount }| (resource, amount, time))
     });
     let times = uses.counts().into_iter().map(|((resource, amount, time), count)| {
         (count as u64).div_ceil(model.resources[resource].capacity() / amount) * time

@@ -49,7 +49,12 @@ impl Classes {
             let segment = &model.segments[id];
             let risk = segment.risk.as_ref().map(|it| it.probability());
             let lags = predecessors.list(id).iter().map(|it| (it.lag, it.most)).collect_vec();
-            (shape(model, id), lags, [risk, segment.skip].map(|it| it.map(f64::to_bits)), bound.get(&id))
+            (
+                shape(model, id),
+                lags,
+                [risk, segment.skip].map(|it| it.map(f64::to_bits)),
+                bound.get(&id),
+            )
         };
         let (mut list, mut kinds) = (Vec::new(), HashMap::new());
         for series in &model.series {
@@ -87,7 +92,8 @@ impl Classes {
                     continue;
                 }
                 let is_due = dealt < if pulls { wanted } else { come };
-                let is_ready = if stage.depth == 0 { at <= class } else { counts[at - 1].1 > dealt };
+                let is_ready =
+                    if stage.depth == 0 { at <= class } else { counts[at - 1].1 > dealt };
                 if !is_due || !is_ready || (pulls && at > class) {
                     break;
                 }
@@ -115,9 +121,9 @@ pub(in crate::plan::schedule) fn starts(model: &Model, base: &Candidate) -> Vec<
         let (mut time, mut most, mut area, mut risk) = (0.0, 0.0, 0.0, 0.0);
         for &id in series.get(&own[0]).copied().unwrap_or(own) {
             let (segment, mode) = (&model.segments[id], base.mode(model, id));
-            let shares = segment.demands_in(mode).map(|it| {
-                it.amount as f64 / model.resources[it.resource].capacity() as f64
-            });
+            let shares = segment
+                .demands_in(mode)
+                .map(|it| it.amount as f64 / model.resources[it.resource].capacity() as f64);
             let share = shares.fold(f64::from(mode.width) / f64::from(model.wires), f64::max);
             time += mode.duration as f64;
             most = share.max(most);
@@ -170,7 +176,8 @@ impl<'a> Walk<'a> {
         let run = &self.classes.ties[random.below(self.classes.ties.len())];
         let own = slots[if random.bit() { run[0] } else { run[random.below(run.len())] }];
         let other = slots[random.below(slots.len())];
-        let (from, to) = if random.below(3) == 0 { (own.end, other.start) } else { (own.start, other.end) };
+        let (from, to) =
+            if random.below(3) == 0 { (own.end, other.start) } else { (own.start, other.end) };
         candidate.holds.insert(run[0], (slots[run[0]].start + to).saturating_sub(from));
     }
 }
@@ -215,7 +222,8 @@ impl Landscape for Walk<'_> {
         let (from, mut to) = (random.below(count), random.below(count));
         if random.bit() {
             let step = any_size(count, random);
-            to = if random.bit() { from.saturating_sub(step) } else { (from + step).min(count - 1) };
+            to =
+                if random.bit() { from.saturating_sub(step) } else { (from + step).min(count - 1) };
         }
         let (low, high) = (from.min(to), from.max(to));
         if listed[low..=high].iter().all_equal() {

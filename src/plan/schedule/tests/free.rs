@@ -60,7 +60,12 @@ fn the_exact_search_equals_a_trial_of_every_order_of_seven() {
         };
         let model = Model {
             resources: index_vec![Resource::Exclusive, Resource::Cumulative { capacity: 7 }],
-            precedences: vec![Precedence { before: 0usize.into(), after: 1usize.into(), lag: 0, most: None }],
+            precedences: vec![Precedence {
+                before: 0usize.into(),
+                after: 1usize.into(),
+                lag: 0,
+                most: None,
+            }],
             ..model_of(5, Discipline::Free, (0..7).map(|_| segment(&mut random)).collect())
         };
         let mut decoder = decoder::Decoder::new(&model);

@@ -4,6 +4,7 @@ mod buses;
 mod expected;
 mod free;
 mod pieces;
+mod series;
 
 use itertools::Itertools;
 

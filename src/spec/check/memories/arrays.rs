@@ -18,7 +18,12 @@ use crate::spec::yaml::{At, Span};
 use crate::verilog::{Direction, Ident, Range};
 
 /// Gives `core` its ports and its RTL.
-pub(super) fn engine(group: &Group<'_>, core: &mut Core, chip: &Chip<'_>, report: &mut Report) -> Option<Engine> {
+pub(super) fn engine(
+    group: &Group<'_>,
+    core: &mut Core,
+    chip: &Chip<'_>,
+    report: &mut Report,
+) -> Option<Engine> {
     let kinds: Vec<_> = all(group.members.iter().map(|member| array(member, chip, report)))?;
     let (mut arrays, mut scope, mut wraps) = (Vec::new(), Scope::default(), false);
     let mut ports = Ports { core, spans: Vec::new() };
@@ -28,12 +33,19 @@ pub(super) fn engine(group: &Group<'_>, core: &mut Core, chip: &Chip<'_>, report
             false => vec![None],
         };
         if arrays.len() + names.len() > limits::ARRAYS {
-            let message = format!("controller `{}` has more than {} memories", group.name, limits::ARRAYS);
-            return report.refuse(member.name.span, "too_large", message, "give some another controller");
+            let message =
+                format!("controller `{}` has more than {} memories", group.name, limits::ARRAYS);
+            return report.refuse(
+                member.name.span,
+                "too_large",
+                message,
+                "give some another controller",
+            );
         }
         for name in names {
             if let Some((name, span)) = &name {
-                (Ident::is_simple(name) && scope.claim("memory", name, *span, report)).then_some(())?;
+                (Ident::is_simple(name) && scope.claim("memory", name, *span, report))
+                    .then_some(())?;
             }
             let array = Array { member: name.map(|it| it.0), ..kind.clone() };
             let is_wrapped = member.wrap.as_deref() != Some(&false);
@@ -64,7 +76,11 @@ fn data(is_wrapped: bool) -> Role {
 }
 
 /// Without the core's ports. The macro's other pins come with it.
-fn array(written: &format::Memory, chip: &Chip<'_>, report: &mut Report) -> Option<(Array, Header)> {
+fn array(
+    written: &format::Memory,
+    chip: &Chip<'_>,
+    report: &mut Report,
+) -> Option<(Array, Header)> {
     let or = |value: &Option<At<u32>>, default| value.as_deref().copied().unwrap_or(default);
     let mut array = Array {
         memory: written.name.value.clone(),
@@ -82,17 +98,26 @@ fn array(written: &format::Memory, chip: &Chip<'_>, report: &mut Report) -> Opti
     };
     let Array { words, width, words_per_row, .. } = array;
     let divides = words_per_row.is_power_of_two() && words.is_multiple_of(words_per_row.into());
-    if let Some(given) = written.words_per_row.as_ref().filter(|it| it.value > 1 && (!divides || array.rows() < 2)) {
+    if let Some(given) =
+        written.words_per_row.as_ref().filter(|it| it.value > 1 && (!divides || array.rows() < 2))
+    {
         let message = format!("{words} words do not make rows of {given}");
         let help = "use a power of two that divides `words` into two rows or more";
         return report.refuse(given.span, "out_of_range", message, help);
     }
-    for (spares, count, what) in
-        [(&written.spare_rows, array.rows(), "rows"), (&written.spare_columns, width.into(), "columns")]
-    {
+    for (spares, count, what) in [
+        (&written.spare_rows, array.rows(), "rows"),
+        (&written.spare_columns, width.into(), "columns"),
+    ] {
         if let Some(spares) = spares.as_ref().filter(|it| u64::from(it.value) >= count) {
-            let message = format!("memory `{}` has {count} {what}, and {spares} spare ones", written.name);
-            return report.refuse(spares.span, "out_of_range", message, format!("use fewer spares than {what}"));
+            let message =
+                format!("memory `{}` has {count} {what}, and {spares} spare ones", written.name);
+            return report.refuse(
+                spares.span,
+                "out_of_range",
+                message,
+                format!("use fewer spares than {what}"),
+            );
         }
     }
     let (rtl, mut header) = match &written.rtl {
@@ -110,15 +135,37 @@ struct Ports<'a> {
 }
 
 impl Ports<'_> {
-    fn add(&mut self, name: &str, direction: Direction, range: Option<Range>, role: Role, span: Span) -> PortId {
+    fn add(
+        &mut self,
+        name: &str,
+        direction: Direction,
+        range: Option<Range>,
+        role: Role,
+        span: Span,
+    ) -> PortId {
         let ident = |name: &str| Ident::new(name).expect("a prefix leaves a name valid");
-        let outer = if WRAPPER_PORTS.contains(&name) { format!("core_{name}") } else { name.into() };
+        let outer =
+            if WRAPPER_PORTS.contains(&name) { format!("core_{name}") } else { name.into() };
         let (name, outer_name) = (ident(name), ident(&outer));
         self.spans.push(span);
-        self.core.ports.push(Port { name, outer_name, direction, range, signed: false, role, domain: None })
+        self.core.ports.push(Port {
+            name,
+            outer_name,
+            direction,
+            range,
+            signed: false,
+            role,
+            domain: None,
+        })
     }
 
-    fn of_array(&mut self, mut array: Array, others: &Header, is_wrapped: bool, span: Span) -> Array {
+    fn of_array(
+        &mut self,
+        mut array: Array,
+        others: &Header,
+        is_wrapped: bool,
+        span: Span,
+    ) -> Array {
         let (prefix, mut ports, mut added) = (array.prefix(), array.ports.clone(), HashMap::new());
         let pins = ports.iter_mut().flat_map(|port| &mut port.pins);
         for pin in pins.filter(|pin| pin.purpose != Purpose::SpareWrite) {
@@ -141,8 +188,16 @@ impl Ports<'_> {
         for (port, &span) in self.core.ports.iter().zip(&self.spans) {
             let name = port.outer_name.as_str();
             if !taken.insert(name) || name.starts_with(Memory::PORT_PREFIX) {
-                let message = format!("`{}` cannot have a port `{name}`, since that name is taken", self.core.name);
-                return report.refuse(span, "duplicate_name", message, "rename the memory, or the macro's pin");
+                let message = format!(
+                    "`{}` cannot have a port `{name}`, since that name is taken",
+                    self.core.name
+                );
+                return report.refuse(
+                    span,
+                    "duplicate_name",
+                    message,
+                    "rename the memory, or the macro's pin",
+                );
             }
         }
         Some(())

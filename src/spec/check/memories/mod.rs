@@ -49,7 +49,8 @@ impl<'a> Group<'a> {
     }
 
     pub fn named(&self) -> Named<'a> {
-        let whole = Named { kind: "controller", name: self.name, count: None, instances: None, flaws: 0 };
+        let whole =
+            Named { kind: "controller", name: self.name, count: None, instances: None, flaws: 0 };
         if self.is_shared() { whole } else { named(self.members[0]) }
     }
 }
@@ -59,7 +60,12 @@ fn named(memory: &At<format::Memory>) -> Named<'_> {
     Named { kind: "memory", name: &memory.name, count, instances, flaws: memory.flaws }
 }
 
-pub(super) fn check(id: CoreId, group: &Group<'_>, chip: &Chip<'_>, report: &mut Report) -> Option<Core> {
+pub(super) fn check(
+    id: CoreId,
+    group: &Group<'_>,
+    chip: &Chip<'_>,
+    report: &mut Report,
+) -> Option<Core> {
     // With a key cut out, most of what could be said would be wrong.
     group.members.iter().all(|member| member.flaws == 0).then_some(())?;
     super::all::<_, ()>(group.members.iter().map(|member| keys(member, report)))?;
@@ -94,7 +100,9 @@ fn keys(memory: &format::Memory, report: &mut Report) -> Option<()> {
     let name = &memory.name;
     let cycles = |stage: &Option<At<format::Stage>>| span(&stage.as_ref()?.cycles);
     if memory.words.is_some() {
-        if let Some(span) = [&memory.test, &memory.repair, &memory.retest].into_iter().find_map(cycles) {
+        if let Some(span) =
+            [&memory.test, &memory.repair, &memory.retest].into_iter().find_map(cycles)
+        {
             let message = format!("memory `{name}` has `words`, from which its cycles follow");
             return report.refuse(span, "conflicting_keys", message, "remove `cycles`");
         }
@@ -127,7 +135,12 @@ fn keys(memory: &format::Memory, report: &mut Report) -> Option<()> {
         return Some(());
     };
     let message = format!("memory `{name}` is given by its stages, and so takes no `{key}`");
-    report.refuse(span, "conflicting_keys", message, "remove it, or give `words` in place of `cycles`")
+    report.refuse(
+        span,
+        "conflicting_keys",
+        message,
+        "remove it, or give `words` in place of `cycles`",
+    )
 }
 
 /// The place that asks for the test to end at the first failure, if a memory does.
@@ -146,8 +159,16 @@ pub(super) fn aborts(spec: &Spec) -> Option<Span> {
 /// Refuses pauses of limited length where tests are delayed after they have been scheduled.
 pub(super) fn check_timing(spec: &Spec, report: &mut Report) {
     let obstacles = [
-        (spec.schedule.discipline.as_deref() == Some(&Discipline::Sessions), "a test waits for its session", "discipline"),
-        (spec.schedule.control.as_deref() == Some(&Control::Bus), "a test may have to wait for the control bus", "control"),
+        (
+            spec.schedule.discipline.as_deref() == Some(&Discipline::Sessions),
+            "a test waits for its session",
+            "discipline",
+        ),
+        (
+            spec.schedule.control.as_deref() == Some(&Control::Bus),
+            "a test may have to wait for the control bus",
+            "control",
+        ),
         (
             spec.tam.as_ref().is_some_and(|tam| tam.architecture == Architecture::Packet),
             "a test may have to wait for the packets of another",
@@ -159,8 +180,15 @@ pub(super) fn check_timing(spec: &Spec, report: &mut Report) {
         let fixed = retention.fixed.as_ref().filter(|it| it.value).map(|it| ("fixed", it.span));
         Some((&memory.name, fixed.or(retention.longest.as_ref().map(|it| ("longest", it.span)))?))
     });
-    for ((name, (key, span)), (_, reason, other)) in limit.into_iter().cycle().zip(obstacles.into_iter().filter(|it| it.0)) {
+    for ((name, (key, span)), (_, reason, other)) in
+        limit.into_iter().cycle().zip(obstacles.into_iter().filter(|it| it.0))
+    {
         let message = format!("the pauses of memory `{name}` cannot be kept short, since {reason}");
-        report.error(span, "limited_pause", message, format!("remove `{key}`, or use another `{other}`"));
+        report.error(
+            span,
+            "limited_pause",
+            message,
+            format!("remove `{key}`, or use another `{other}`"),
+        );
     }
 }

@@ -34,7 +34,8 @@ pub(super) fn check(
     report: &mut Report,
 ) -> Option<Vec<MacroPort>> {
     // Whether each port writes, and reads.
-    let abilities: &[(bool, bool)] = match written.ports.as_deref().unwrap_or(&MemoryPorts::Single) {
+    let abilities: &[(bool, bool)] = match written.ports.as_deref().unwrap_or(&MemoryPorts::Single)
+    {
         MemoryPorts::Single => &[(true, true)],
         MemoryPorts::Split => &[(true, false), (false, true)],
         MemoryPorts::SecondReads => &[(true, true), (false, true)],
@@ -61,7 +62,8 @@ pub(super) fn check(
     for name in header.iter().flat_map(|header| header.iter()).map(|pin| pin.name.as_str()) {
         let stem = name.strip_suffix(['0', '1']);
         if let Some((.., keys)) = PURPOSES.iter().find(|row| Some(row.2) == stem) {
-            let message = format!("memory `{}` has no use for its macro's pin `{name}`", written.name);
+            let message =
+                format!("memory `{}` has no use for its macro's pin `{name}`", written.name);
             let keys = if name.ends_with('1') && ports.len() == 1 { "`ports`" } else { keys };
             return report.refuse(span, "missing_key", message, format!("check {keys}"));
         }
@@ -119,18 +121,25 @@ impl Finder<'_> {
             Purpose::DataOut => (port.reads, true),
         };
         let usual = format!("{stem}{number}");
-        let (text, active, span) =
-            given.map_or((&usual, level, self.span), |(name, level)| (&name.value, level, name.span));
+        let (text, active, span) = given
+            .map_or((&usual, level, self.span), |(name, level)| (&name.value, level, name.span));
         if !is_of_use {
             return given.map_or(Some(None), |_| {
                 let message = format!("port {number} of memory `{memory}` has no `{key}`");
-                report.refuse(span, "conflicting_keys", message, format!("remove it, or check {keys}"))
+                report.refuse(
+                    span,
+                    "conflicting_keys",
+                    message,
+                    format!("remove it, or check {keys}"),
+                )
             });
         }
-        let name = Ident::new(text).filter(|_| self.header.is_some() || Ident::is_simple(text)).or_else(|| {
-            let message = format!("`{text}` cannot name a pin");
-            report.refuse(span, "invalid_name", message, "use letters, digits and `_`")
-        })?;
+        let name = Ident::new(text)
+            .filter(|_| self.header.is_some() || Ident::is_simple(text))
+            .or_else(|| {
+                let message = format!("`{text}` cannot name a pin");
+                report.refuse(span, "invalid_name", message, "use letters, digits and `_`")
+            })?;
         let mut width = array.pin_width(purpose);
         if let Some(header) = self.header {
             let Some(found) = header.iter().find(|pin| pin.name == name) else {
@@ -139,8 +148,19 @@ impl Finder<'_> {
                 }
                 let message = format!("the macro of memory `{memory}` has no pin `{text}`");
                 return match given {
-                    Some(_) => report.unknown(span, "unknown_port", message, text, header.iter().map(|pin| pin.name.as_str())),
-                    None => report.refuse(span, "unknown_port", message, format!("name its `{key}` under `pins`, or check {keys}")),
+                    Some(_) => report.unknown(
+                        span,
+                        "unknown_port",
+                        message,
+                        text,
+                        header.iter().map(|pin| pin.name.as_str()),
+                    ),
+                    None => report.refuse(
+                        span,
+                        "unknown_port",
+                        message,
+                        format!("name its `{key}` under `pins`, or check {keys}"),
+                    ),
                 };
             };
             if found.direction != purpose.direction() {
@@ -150,14 +170,24 @@ impl Finder<'_> {
             }
             let bits = found.range.map_or(1, Range::width);
             if bits < width || (bits > width && purpose != Purpose::Address) {
-                let message = format!("pin `{text}` has {bits} bits, but memory `{memory}` needs {width}");
+                let message =
+                    format!("pin `{text}` has {bits} bits, but memory `{memory}` needs {width}");
                 return report.refuse(span, "width_mismatch", message, format!("check {keys}"));
             }
             width = bits;
         }
-        if self.taken.insert(name.clone(), purpose).is_some_and(|it| it != purpose || it != Purpose::Clock) {
+        if self
+            .taken
+            .insert(name.clone(), purpose)
+            .is_some_and(|it| it != purpose || it != Purpose::Clock)
+        {
             let message = format!("pin `{text}` of memory `{memory}` is named twice");
-            return report.refuse(span, "role_conflict", message, "only a clock can serve two ports");
+            return report.refuse(
+                span,
+                "role_conflict",
+                message,
+                "only a clock can serve two ports",
+            );
         }
         Some(Some(Pin { purpose, name, active, width, port: None }))
     }

@@ -23,7 +23,11 @@ fn written(memory: &Memory, phase: Phase) -> Option<&At<format::Stage>> {
 }
 
 /// A key of a stage. A retest that lacks it takes the test's.
-fn key<'a, T>(memory: &'a Memory, phase: Phase, of: fn(&'a format::Stage) -> Option<T>) -> Option<T> {
+fn key<'a, T>(
+    memory: &'a Memory,
+    phase: Phase,
+    of: fn(&'a format::Stage) -> Option<T>,
+) -> Option<T> {
     let own = written(memory, phase).and_then(|stage| of(stage));
     own.or_else(|| of(memory.test.as_ref().filter(|_| phase == Phase::Retest)?))
 }
@@ -70,20 +74,29 @@ pub(super) fn check(
     let passes = [if phases.len() > 1 { 1.0 } else { good[0] }, good[1], share(good[2], good[1])];
 
     let mut stages = Vec::new();
-    for ((phase, blocks), passes) in [Phase::Test, Phase::Repair, Phase::Retest].into_iter().zip(phases).zip(passes) {
+    for ((phase, blocks), passes) in
+        [Phase::Test, Phase::Repair, Phase::Retest].into_iter().zip(phases).zip(passes)
+    {
         let each = members.iter().map(|&(member, copies, repairs)| {
             let is_idle = phase == Phase::Repair && !repairs;
-            Some((powers(member, phase, blocks.len(), report)?, if is_idle { 0 } else { copies as u128 }))
+            Some((
+                powers(member, phase, blocks.len(), report)?,
+                if is_idle { 0 } else { copies as u128 },
+            ))
         });
         let each: Vec<_> = all(each)?;
         for (block, &cycles) in blocks.iter().enumerate() {
-            let draw = each.iter().map(|(powers, copies)| u128::from(powers[block].millionths()) * copies);
+            let draw =
+                each.iter().map(|(powers, copies)| u128::from(powers[block].millionths()) * copies);
             let kind = TestKind::SelfTest { cycles: Cycles(cycles), start: None, pass: None };
             let mut test = Test::new(name(phase, block), Power::from_millionths(draw.sum()), kind);
             check_power(group, &test, chip, report)?;
             let is_last = block + 1 == blocks.len();
             if is_last && passes < 1.0 {
-                test.failures = [(0, 0.0), (cycles - 1, 0.0), (cycles, 1.0 - passes)].into_iter().dedup().collect();
+                test.failures = [(0, 0.0), (cycles - 1, 0.0), (cycles, 1.0 - passes)]
+                    .into_iter()
+                    .dedup()
+                    .collect();
             }
             core.tests.push(test);
             stages.push(Stage { phase, is_last });
@@ -105,15 +118,23 @@ fn given_cycles(memory: &Memory, report: &mut Report) -> Option<Vec<Vec<u64>>> {
             });
         };
         let has_pauses = blocks.len() > 1;
-        let (message, help) = if blocks.iter().any(|it| it.value == 0) || blocks.len() > limits::BLOCKS {
+        let (message, help) = if blocks.iter().any(|it| it.value == 0)
+            || blocks.len() > limits::BLOCKS
+        {
             let help = format!("give at most {} blocks, of at least one cycle", limits::BLOCKS);
             return report.refuse(blocks.span, "out_of_range", "these cycles make no stage", help);
         } else if has_pauses && phase == Phase::Repair {
             ("a repair has no pauses", "give one count")
         } else if has_pauses && memory.retention.is_none() {
-            ("nothing says how long the pauses between these blocks are", "add `retention: { pause: CYCLES }`")
+            (
+                "nothing says how long the pauses between these blocks are",
+                "add `retention: { pause: CYCLES }`",
+            )
         } else if !has_pauses && phase == Phase::Test && memory.retention.is_some() {
-            ("a test of one block has no pauses", "list the cycles of its blocks, or remove `retention`")
+            (
+                "a test of one block has no pauses",
+                "list the cycles of its blocks, or remove `retention`",
+            )
         } else {
             return Some(blocks.iter().map(|it| it.value).collect());
         };
@@ -124,9 +145,16 @@ fn given_cycles(memory: &Memory, report: &mut Report) -> Option<Vec<Vec<u64>>> {
 /// That each phase passes, if it is run.
 fn chances(memory: &Memory, repairs: bool, report: &mut Report) -> Option<[f64; 3]> {
     if let Some(stage) = memory.repair.as_ref().or(memory.retest.as_ref()).filter(|_| !repairs) {
-        let cure = if memory.words.is_some() { "`spare_rows` or `spare_columns`" } else { "`repair`" };
-        let message = format!("memory `{}` cannot be repaired, and so has no such stage", memory.name);
-        return report.refuse(stage.span, "conflicting_keys", message, format!("remove it, or add {cure}"));
+        let cure =
+            if memory.words.is_some() { "`spare_rows` or `spare_columns`" } else { "`repair`" };
+        let message =
+            format!("memory `{}` cannot be repaired, and so has no such stage", memory.name);
+        return report.refuse(
+            stage.span,
+            "conflicting_keys",
+            message,
+            format!("remove it, or add {cure}"),
+        );
     }
     let [test, repair, retest] = [Phase::Test, Phase::Repair, Phase::Retest].map(|phase| {
         let given = written(memory, phase).and_then(|stage| stage.pass_probability.as_ref());
@@ -138,12 +166,22 @@ fn chances(memory: &Memory, repairs: bool, report: &mut Report) -> Option<[f64; 
 /// That of each block.
 fn powers(memory: &Memory, phase: Phase, blocks: usize, report: &mut Report) -> Option<Vec<Power>> {
     let Some(given) = key(memory, phase, |stage| stage.power.as_ref()) else {
-        let common = memory.power.as_ref().map_or(Some(Power::default()), |it| power(it, report))?;
+        let common =
+            memory.power.as_ref().map_or(Some(Power::default()), |it| power(it, report))?;
         return Some(vec![common; blocks]);
     };
     if given.len() > 1 && given.len() != blocks {
-        let message = format!("there are {} powers for `{}`, which has {blocks} blocks", given.len(), name(phase, 0));
-        return report.refuse(given.span, "out_of_range", message, "give one power, or one for each block");
+        let message = format!(
+            "there are {} powers for `{}`, which has {blocks} blocks",
+            given.len(),
+            name(phase, 0)
+        );
+        return report.refuse(
+            given.span,
+            "out_of_range",
+            message,
+            "give one power, or one for each block",
+        );
     }
     all(given.iter().cycle().take(blocks).map(|it| power(it, report)))
 }
@@ -151,9 +189,17 @@ fn powers(memory: &Memory, phase: Phase, blocks: usize, report: &mut Report) -> 
 fn check_power(group: &Group<'_>, test: &Test, chip: &Chip<'_>, report: &mut Report) -> Option<()> {
     let (name, draw) = (group.name, test.power);
     if let Some(limit) = chip.power_limit.filter(|&limit| draw > limit) {
-        let message = format!("stage `{}` of `{name}` draws {draw}, above the power limit of {limit}", test.name);
+        let message = format!(
+            "stage `{}` of `{name}` draws {draw}, above the power limit of {limit}",
+            test.name
+        );
         let apart = if group.is_shared() { ", or share the controller among fewer" } else { "" };
-        return report.refuse(name.span, "over_power", message, format!("raise the limit to {draw}{apart}"));
+        return report.refuse(
+            name.span,
+            "over_power",
+            message,
+            format!("raise the limit to {draw}{apart}"),
+        );
     }
     if draw.millionths() / 1_000_000 > Power::MAX_UNITS {
         let message = format!("the memories of `{name}` draw more than {}", Power::MAX_UNITS);
@@ -173,7 +219,15 @@ fn add_stand_in_ports(core: &mut Core) {
     ]
     .map(|(name, direction, range, role)| {
         let (name, outer_name) = (Ident::own(name), Ident::own(name));
-        core.ports.push(Port { name, outer_name, direction, range, signed: false, role, domain: None })
+        core.ports.push(Port {
+            name,
+            outer_name,
+            direction,
+            range,
+            signed: false,
+            role,
+            domain: None,
+        })
     });
     for (test, offset) in core.tests.iter_mut().zip(0..) {
         let [start, pass] = [start, pass].map(|port| Some(PortBit { port, offset }));

@@ -1,0 +1,5 @@
+stand_ins/memory_bist_cpu_stand_in.v
+stand_ins/memory_bist_dma_stand_in.v
+stand_ins/memory_bist_data_stand_in.v
+stand_ins/memory_bist_tags_stand_in.v
+stand_ins/memory_bist_lines_stand_in.v

@@ -1,0 +1,3 @@
+version: 1
+name: soc
+tam: { width: 2 }
