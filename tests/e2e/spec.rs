@@ -252,7 +252,7 @@ fn the_schema_describes_keys_that_the_manual_names() {
         own.sum::<usize>() + inner.chain(options).map(|schema| keys(schema, manual)).sum::<usize>()
     }
     let schema = Sandbox::new().socdft(&["schema"]).exits(0).json();
-    assert_eq!(schema["required"], serde_json::json!(["version", "name", "tam", "cores"]));
+    assert_eq!(schema["required"], serde_json::json!(["version", "name", "tam"]));
     // The keys of a kind of hardware are on its own page.
     let pages = ["spec", "logic-bist", "memories", "self-testing"];
     let read = |page| fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap();

@@ -24,23 +24,22 @@ module open_sram #(parameter STUCK_WORD = -1, parameter T_HOLD = 1, parameter DE
   reg [ADDR_WIDTH-1:0] at0, at1;
   reg reads0, writes0, reads1;
 
-  always @(posedge clk0) begin
-    {reads0, writes0, at0, data} = {!csb0 && web0, !csb0 && !web0, addr0, din0};
-    bits = {spare_wen0, {3{wmask0[1]}}, {8{wmask0[0]}}};
-    #(T_HOLD) dout0 = {DATA_WIDTH{1'bx}};
+  always @(posedge clk0 or negedge clk0) begin
+    if (clk0) begin
+      {reads0, writes0, at0, data} = {!csb0 && web0, !csb0 && !web0, addr0, din0};
+      bits = {spare_wen0, {3{wmask0[1]}}, {8{wmask0[0]}}};
+      dout0 <= #(T_HOLD) {DATA_WIDTH{1'bx}};
+    end else begin
+      if (writes0) mem[at0] = ((mem[at0] & ~bits) | (data & bits)) | (at0 == STUCK_WORD ? 12'h090 : 0);
+      if (reads0) dout0 <= #(DELAY) mem[at0];
+    end
   end
 
-  always @(negedge clk0) begin
-    if (writes0) mem[at0] = ((mem[at0] & ~bits) | (data & bits)) | (at0 == STUCK_WORD ? 12'h090 : 0);
-    if (reads0) dout0 <= #(DELAY) mem[at0];
+  always @(posedge clk1 or negedge clk1) begin
+    if (clk1) {reads1, at1} = {!csb1, addr1};
+    if (clk1) dout1 <= #(T_HOLD) {DATA_WIDTH{1'bx}};
+    else if (reads1) dout1 <= #(DELAY) mem[at1];
   end
-
-  always @(posedge clk1) begin
-    {reads1, at1} = {!csb1, addr1};
-    #(T_HOLD) dout1 = {DATA_WIDTH{1'bx}};
-  end
-
-  always @(negedge clk1) if (reads1) dout1 <= #(DELAY) mem[at1];
 endmodule
 
 // With other names and levels, no select, a mask for each bit, two cycles to read, and a pin of its own.

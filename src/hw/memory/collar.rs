@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::stand_in::{self, enabled_bits};
-use super::{Orders, net};
+use super::{Orders, net, step};
 use crate::hw::library::Block;
 use crate::hw::structure::{Instance, Structure};
 use crate::memory::{Array, Engine, MacroPort, Pin, Purpose};
@@ -209,9 +209,9 @@ impl Collar<'_> {
                 .input("wrck", &net("clk"))
                 .input("wrstn", &net("rst_n"))
                 .input("begins", &self.orders.begins)
-                .input("tests", &net("tests"))
-                .input("analyses", &net("analyses"))
-                .input("retests", &net("retests"))
+                .input("tests", step(&["tests"]))
+                .input("analyses", step(&["analyses"]))
+                .input("retests", step(&["retests"]))
                 .input("wrong_bits", &checker.wrong_bits)
                 .input(
                     "wrong_row",

@@ -13,9 +13,20 @@ use crate::memory::{Element, Engine, Memory, Operation, Sweep};
 use crate::soc::{Core, Soc};
 use crate::verilog::{Expr, Ident, Literal, Net};
 
-/// The inputs that the wrapper gives the module, besides the core's own ports.
-pub(super) const FROM_WRAPPER: [&str; 9] =
-    ["clk", "rst_n", "taken_over", "run", "tests", "analyses", "retests", "shift", "scan_in"];
+/// The inputs that the wrapper gives the module, besides the core's own ports. A stage takes a step in
+/// each cycle with a `tick`.
+pub(super) const FROM_WRAPPER: [&str; 10] = [
+    "clk",
+    "rst_n",
+    "taken_over",
+    "run",
+    "tests",
+    "analyses",
+    "retests",
+    "tick",
+    "shift",
+    "scan_in",
+];
 pub(super) const TO_WRAPPER: [&str; 2] = ["pass", "scan_out"];
 
 /// The name of one of these on the module.
@@ -25,6 +36,11 @@ pub(super) fn port(name: &str) -> String {
 
 fn net(name: &str) -> Net {
     Net::scalar(&port(name))
+}
+
+/// High in a step of one of these stages.
+fn step(stages: &[&str]) -> Expr {
+    Expr::any(stages.iter().map(|name| net(name).all())).and(net("tick").all())
 }
 
 /// What the controller tells all collars.
@@ -134,7 +150,7 @@ fn control(module: &mut Structure, engine: &Engine) -> Orders {
     let is_busy = Expr::any(["run", "shift"].map(|name| net(name).all()));
     let orders = Orders {
         in_test: module.named("in_test", net("taken_over").all().and(is_busy)),
-        step: module.named("step", Expr::any(["tests", "retests"].map(|name| net(name).all()))),
+        step: module.named("step", step(&["tests", "retests"])),
         begins: module.wire("begins"),
         operates: module.wire("operates"),
         writes: module.wire("writes"),

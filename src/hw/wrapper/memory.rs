@@ -69,18 +69,16 @@ pub(super) fn instance(
     engine: &Engine,
 ) -> Option<Instance> {
     let (stages, nets) = (&frame.core.memory.as_ref()?.stages, control.memory.as_ref()?);
-    let steps = |phase| {
-        let running = running(frame, |test| stages[test.index()].phase == phase);
-        Expr::every([running].into_iter().chain(frame.side_band.tick.iter().map(Net::all)))
-    };
+    let runs = |phase| running(frame, |test| stages[test.index()].phase == phase);
     let inputs = [
         frame.serial.wrck.all(),
         frame.serial.wrstn.all(),
         control.signal("take_over").all(),
         frame.hold.all(),
-        steps(Phase::Test),
-        steps(Phase::Repair),
-        steps(Phase::Retest),
+        runs(Phase::Test),
+        runs(Phase::Repair),
+        runs(Phase::Retest),
+        Expr::every(frame.side_band.tick.iter().map(Net::all)),
         control.signal("bist_shift").all(),
         frame.wsi.all(),
     ];

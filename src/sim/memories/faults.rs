@@ -143,10 +143,16 @@ pub(in crate::sim) fn unrepairable(soc: &Soc, instance: InstanceId) -> Result<Ve
     let Some((name, .., array)) = arrays(soc).find(|it| it.1 == instance) else {
         return Ok(Vec::new());
     };
+    let program = &soc.core_of(instance).engine().expect("it has an array").program;
+    // Each cell is stuck at what the first read of whole words does not expect, whatever the March test.
+    let mut operations = program.elements.iter().flat_map(|element| &element.operations);
+    let read = operations.find(|it| !it.writes && it.lanes == [true; 2]).is_some_and(|it| it.value);
+    let (background, by_row, _) = program.backgrounds[0].of(array);
     let cells = (0..=u64::from(array.spare_rows)).cartesian_product(0..=array.spare_columns);
-    let fault = |(row, bit)| {
-        let word = array.words - 1 - row * u64::from(array.words_per_row);
-        ArrayFault::parse(soc, &format!("{name}:stuck_at_1:{word}.{bit}"))
+    let fault = |(row, bit): (u64, u32)| {
+        let expected = read ^ background[bit as usize] ^ (by_row && row % 2 == 1);
+        let (level, word) = (u8::from(!expected), row * u64::from(array.words_per_row));
+        ArrayFault::parse(soc, &format!("{name}:stuck_at_{level}:{word}.{bit}"))
     };
     Ok(cells.map(fault).try_collect()?)
 }

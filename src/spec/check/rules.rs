@@ -190,7 +190,9 @@ fn precedences(
         titles[0],
         titles[1..].join(", which comes before ")
     );
-    report.refuse(span, "circular_precedence", message, "remove one of them")
+    let is_tied = circle.iter().any(|&test| references.tied(test) != [test; 2]);
+    let tied = if is_tied { "; blocks with limited pauses between them count as one" } else { "" };
+    report.refuse(span, "circular_precedence", message, format!("remove one of them{tied}"))
 }
 
 /// A shortest way from some test back to itself, and the place of its last step.

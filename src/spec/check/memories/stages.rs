@@ -172,7 +172,7 @@ fn powers(memory: &Memory, phase: Phase, blocks: usize, report: &mut Report) -> 
     };
     if given.len() > 1 && given.len() != blocks {
         let message = format!(
-            "there are {} powers for `{}`, which has {blocks} blocks",
+            "there are {} powers for `{}`, but its blocks number {blocks}",
             given.len(),
             name(phase, 0)
         );
