@@ -39,6 +39,7 @@ module memory_bist_cache_memory (
   input  wire       mbist_tests,
   input  wire       mbist_analyses,
   input  wire       mbist_retests,
+  input  wire       mbist_tick,
   input  wire       mbist_shift,
   input  wire       mbist_scan_in,
   output wire       mbist_pass,
@@ -58,7 +59,7 @@ module memory_bist_cache_memory (
   wire [3:0] address;
 
   assign in_test = mbist_taken_over & (mbist_run | mbist_shift);
-  assign step = mbist_tests | mbist_retests;
+  assign step = (mbist_tests | mbist_retests) & mbist_tick;
 
   memory_bist_march_controller #(
     .OP_BITS      (3),

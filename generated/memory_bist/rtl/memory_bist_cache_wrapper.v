@@ -433,6 +433,7 @@ module memory_bist_cache_wrapper (
     .mbist_tests      (seq_select[0] | seq_select[1] | seq_select[2]),
     .mbist_analyses   (1'b0),
     .mbist_retests    (1'b0),
+    .mbist_tick       (1'b1),
     .mbist_shift      (bist_shift),
     .mbist_scan_in    (wsi),
     .mbist_pass       (memory_pass),

@@ -37,6 +37,7 @@ module memory_bist_data_memory (
   input  wire       mbist_tests,
   input  wire       mbist_analyses,
   input  wire       mbist_retests,
+  input  wire       mbist_tick,
   input  wire       mbist_shift,
   input  wire       mbist_scan_in,
   output wire       mbist_pass,
@@ -56,7 +57,7 @@ module memory_bist_data_memory (
   wire [4:0] address;
 
   assign in_test = mbist_taken_over & (mbist_run | mbist_shift);
-  assign step = mbist_tests | mbist_retests;
+  assign step = (mbist_tests | mbist_retests) & mbist_tick;
 
   memory_bist_march_controller #(
     .OP_BITS      (5),
@@ -130,9 +131,9 @@ module memory_bist_data_memory (
     .wrck        (mbist_clk),
     .wrstn       (mbist_rst_n),
     .begins      (begins),
-    .tests       (mbist_tests),
-    .analyses    (mbist_analyses),
-    .retests     (mbist_retests),
+    .tests       (mbist_tests & mbist_tick),
+    .analyses    (mbist_analyses & mbist_tick),
+    .retests     (mbist_retests & mbist_tick),
     .wrong_bits  (wrong_bits),
     .wrong_row   (wrong_address[4:1]),
     .failed      (failed),

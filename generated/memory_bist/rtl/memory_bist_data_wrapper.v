@@ -370,6 +370,7 @@ module memory_bist_data_wrapper (
     .mbist_tests      (seq_select[0] | seq_select[1] | seq_select[2]),
     .mbist_analyses   (seq_select[3]),
     .mbist_retests    (seq_select[4] | seq_select[5] | seq_select[6]),
+    .mbist_tick       (1'b1),
     .mbist_shift      (bist_shift),
     .mbist_scan_in    (wsi),
     .mbist_pass       (memory_pass),

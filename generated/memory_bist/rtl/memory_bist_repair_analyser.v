@@ -151,24 +151,29 @@ module memory_bist_repair_analyser #(
 
   // The choice goes to the first spare of its kind that is free.
   always @(*) begin : allocate
-    integer               n;
-    reg [COLUMN_BITS-1:0] number;
-    reg [1:0]             wanted;
-    number = {COLUMN_BITS{1'b0}};
+    integer             n;
+    integer             b;
+    reg [ROW_BITS:0]    of_row;
+    reg [COLUMN_BITS:0] of_column;
+    reg [1:0]           wanted;
+    of_row    = {1'b1, open_row};
+    of_column = {1'b1, {COLUMN_BITS{1'b0}}};
     for (n = 0; n < WIDTH; n = n + 1) begin
-      if (column[n]) number = number | n[COLUMN_BITS-1:0];
+      if (column[n]) of_column = of_column | n[COLUMN_BITS:0];
     end
     wanted      = {takes_column, takes_row};
     repair_next = turn_q[0] ? {REPAIR_BITS{1'b0}} : repair;
     for (n = 0; n < ROWS; n = n + 1) begin
       if (wanted[0] && !repair[n*(ROW_BITS+1) + ROW_BITS]) begin
-        repair_next[n*(ROW_BITS+1) +: ROW_BITS+1] = {1'b1, open_row};
+        for (b = 0; b <= ROW_BITS; b = b + 1) repair_next[n*(ROW_BITS+1) + b] = of_row[b];
         wanted[0] = 1'b0;
       end
     end
     for (n = 0; n < COLUMNS; n = n + 1) begin
       if (wanted[1] && !repair[FIRST_COLUMN + n*(COLUMN_BITS+1) + COLUMN_BITS]) begin
-        repair_next[FIRST_COLUMN + n*(COLUMN_BITS+1) +: COLUMN_BITS+1] = {1'b1, number};
+        for (b = 0; b <= COLUMN_BITS; b = b + 1) begin
+          repair_next[FIRST_COLUMN + n*(COLUMN_BITS+1) + b] = of_column[b];
+        end
         wanted[1] = 1'b0;
       end
     end

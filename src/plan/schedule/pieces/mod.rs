@@ -15,7 +15,7 @@ use self::decoder::Pieces;
 use self::prices::Prices;
 use super::anneal::{Found, Landscape, anneal};
 use super::{Demand, Discipline, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId};
-use super::{Slot, lower_bound};
+use super::{Outlook, Slot, lower_bound};
 use crate::random::Random;
 
 /// With more segments than this, whole ones fill the wires well.
@@ -75,7 +75,10 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
     if by_anything {
         best = anneal(&Pieces::new(model, Some(&Prices::default())), &[best], bound, work);
     }
-    if best.value >= unsplit.value {
+    // Where segments are tied, their order alone need not give the times of `whole`.
+    if best.value >= unsplit.value
+        || (!model.series.is_empty() && best.value >= value(model, &whole))
+    {
         return whole;
     }
     let mut best = tidy(Pieces::new(model, None), best, work / 16);
@@ -87,6 +90,20 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
         schedule.pieces.extend((pieces.len() > 1).then_some((segment, pieces)));
     }
     schedule
+}
+
+/// What the search makes least, of a schedule with no pieces.
+fn value(model: &Model, whole: &Schedule) -> u64 {
+    let (end, mut outlook) =
+        (whole.slots.iter().map(|slot| slot.end).fold(0, u64::max), Outlook::default());
+    for (segment, &slot) in model.segments.iter().zip(&whole.slots) {
+        outlook.add_end(slot.end, segment.skip);
+        let mode = segment.fastest_within(Gauge { rate: slot.rate, width: slot.width });
+        if let Some((risk, mode)) = segment.risk.as_ref().zip(mode) {
+            outlook.add(risk, slot, segment.modes[mode].pace, 0..segment.units);
+        }
+    }
+    if model.has_risks() { outlook.expected(end, &mut 0) } else { end }
 }
 
 /// Each bus as an exclusive resource, and its segments with just the modes that they have on it.

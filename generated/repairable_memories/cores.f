@@ -1,0 +1,8 @@
+stand_ins/repairable_memories_a_stand_in.v
+stand_ins/repairable_memories_b_stand_in.v
+stand_ins/repairable_memories_c_stand_in.v
+stand_ins/repairable_memories_d_stand_in.v
+stand_ins/repairable_memories_e_stand_in.v
+stand_ins/repairable_memories_f_stand_in.v
+stand_ins/repairable_memories_g_stand_in.v
+stand_ins/repairable_memories_h_stand_in.v
