@@ -104,6 +104,11 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
     if soc.has_fail_pin() {
         obstacles.push("it stops at a failing self-test, which an outer chip cannot follow".into());
     }
+    if plan.clean_cycles(soc).is_some_and(|clean| clean < plan.test_cycles) {
+        obstacles.push(
+            "it ends early unless a memory needs repair, which an outer chip cannot follow".into(),
+        );
+    }
     for (id, roles) in fed_roles(soc) {
         let pin = &soc.wiring.pins[id];
         let name = pin.name.as_str().to_owned();

@@ -178,6 +178,40 @@ fn memories_are_reached_through_jtag_and_are_in_the_exports() {
 }
 
 #[test]
+fn a_chip_with_memories_is_a_mega_core_unless_it_may_end_early() {
+    let outer = "{ name: inner, mega_core: { manifest: generated/chip/manifest.json } }";
+    for (spares, code, text) in [(0, 0, "PASS"), (1, 2, "unless a memory needs repair")] {
+        let memory = format!("{{ name: ram, words: 3, width: 2, spare_rows: {spares} }}");
+        let sandbox = chip(&format!(
+            "tam: {{ width: 1 }}\nschedule: {{ abort_on_fail: false }}\nmemories: [{memory}]"
+        ));
+        sandbox.write(
+            "outer.yaml",
+            format!("version: 1\nname: outer\ntam: {{ width: 3 }}\ncores: [{outer}]"),
+        );
+        sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
+        sandbox.socdft(&["sim", "outer.yaml"]).exits(code).says(text);
+    }
+}
+
+#[test]
+fn a_synthesised_chip_repairs_itself() {
+    let sandbox = chip(
+        "tam: { width: 1 }\nmemories: [{ name: ram, words: 5, width: 3, spare_rows: 1, spare_columns: 1 }]",
+    );
+    sim_with(
+        &sandbox,
+        &["ram:stuck_at_1:0.2", "ram:stuck_at_0:3.2", "ram:no_rise:4.0"],
+        &["--keep", "kept"],
+        0,
+    );
+    let script = "mv kept/rtl/chip_ram_stand_in.v . && yosys -q -p 'read_verilog -lib chip_ram_stand_in.v; \
+                  read_verilog kept/rtl/*.v; synth -top chip_top; write_verilog -noattr netlist.v' && \
+                  rm kept/rtl/*.v && mv netlist.v chip_ram_stand_in.v kept/rtl && make -C kept icarus";
+    sandbox.tool("sh", &["-c", script]).exits(0).says("socdft: PASS");
+}
+
+#[test]
 fn a_bad_fault_is_refused() {
     let sandbox =
         chip("tam: { width: 1 }\nmemories: [{ name: ram, words: 5, width: 3, spare_rows: 1 }]");
