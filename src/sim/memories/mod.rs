@@ -20,5 +20,5 @@ pub(super) fn failing_stages(design: &Design, instance: InstanceId) -> Option<Fa
     let (set_up, name) = (Protocol::of(design.soc).set_up(), &design.soc.instances[instance].name);
     let description = format!("{} in the wrapper of {name} is inverted in all stages", net.name);
     let cycles = set_up..set_up + design.plan.test_cycles;
-    Some(Fault { instance, net, offset: 0, cycles, description })
+    Some(Fault { instance, within: "", net, offset: 0, cycles, description })
 }
