@@ -37,6 +37,7 @@ module {{ name }} #(
   input  wire                    run,          // Low returns it to its start.
   input  wire                    step,
   output wire                    begins,       // The first step since then.
+  output wire                    ends,         // The next step is the last of a block.
   output wire                    operates,
   output wire                    writes,
   output wire                    value,
@@ -105,6 +106,7 @@ module {{ name }} #(
   end
 
   assign begins      = step && !begun_q;
+  assign ends        = drain_q[1:0] == 2'b01;
   assign operates    = step && !drain_q[0];
   assign writes      = WRITES[op_q];
   assign value       = VALUES[op_q];

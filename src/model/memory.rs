@@ -15,13 +15,15 @@ pub(super) struct Register<'a> {
     /// Whether nothing has been shifted in since the repair was last forgotten, and since the test ran.
     is_forgotten: bool,
     is_tested: bool,
+    /// The steps that the block which runs has had.
+    steps: u64,
 }
 
 impl<'a> Register<'a> {
     /// `wrstn` leaves the repair alone.
     pub fn reset(engine: &'a Engine) -> Self {
         let bits = vec![Logic::Zero; engine.register_length() as usize].into();
-        let mut register = Self { engine, bits, is_forgotten: false, is_tested: false };
+        let mut register = Self { engine, bits, is_forgotten: false, is_tested: false, steps: 0 };
         register.release();
         register
     }
@@ -43,14 +45,21 @@ impl<'a> Register<'a> {
         }
     }
 
-    /// A step of the test.
-    pub fn test(&mut self) {
+    /// The schedule does not run, so the controller is at its start.
+    pub fn stop(&mut self) {
+        self.steps = 0;
+    }
+
+    /// A step of a block of so many `cycles`. Gives the verdict, which is a pass only in the last.
+    pub fn test(&mut self, cycles: u64) -> Logic {
         if !std::mem::replace(&mut self.is_tested, true) {
             self.fill(|array, field| {
                 let may_be_set = array.has_spares() && field != Field::Unrepaired;
                 Some(if may_be_set { Logic::Unknown } else { Logic::Zero })
             });
         }
+        self.steps = (self.steps + 1) % cycles;
+        (self.steps == 0).into()
     }
 
     fn fill(&mut self, level: impl Fn(&Array, Field) -> Option<Logic>) {

@@ -268,14 +268,12 @@ impl<'a> Wrapper<'a> {
                 if is_random { bist.loads + u64::from(operation == Operation::Capture) } else { 0 };
         }
 
-        if let Some(register) = &mut self.memory {
-            match order {
-                Order::Test(_, Step::Run) => register.test(),
-                Order::Released if self.wir.instruction.is_functional(self.core) => {
-                    register.release()
-                }
-                _ if (route, operation) == (Route::Bist, Operation::Shift) => register.shift(wsi),
-                _ => {}
+        if let Some(register) = self.memory.as_mut().filter(|_| order == Order::Released) {
+            register.stop();
+            if self.wir.instruction.is_functional(self.core) {
+                register.release();
+            } else if (route, operation) == (Route::Bist, Operation::Shift) {
+                register.shift(wsi);
             }
         }
 
@@ -293,7 +291,10 @@ impl<'a> Wrapper<'a> {
         match (order, &mut self.mega) {
             (Order::Test(_, Step::Run), Some(mega)) => mega.step(&self.wpi),
             (Order::Test(test, Step::Run), None) => {
-                let pass = self.scanned.core.self_test(test);
+                let pass = match &mut self.memory {
+                    Some(register) => register.test(self.core.tests[test].kind.units()),
+                    None => self.scanned.core.self_test(test),
+                };
                 self.verdicts[test] =
                     if self.core.tests[test].is_paused { Logic::One } else { pass };
                 self.scanned.core.forget();

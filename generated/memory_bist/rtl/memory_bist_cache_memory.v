@@ -50,6 +50,7 @@ module memory_bist_cache_memory (
   wire       in_test;
   wire       step;
   wire       begins;
+  wire       ends;
   wire       operates;
   wire       writes;
   wire       value;
@@ -85,6 +86,7 @@ module memory_bist_cache_memory (
     .run         (mbist_run),
     .step        (step),
     .begins      (begins),
+    .ends        (ends),
     .operates    (operates),
     .writes      (writes),
     .value       (value),
@@ -232,7 +234,7 @@ module memory_bist_cache_memory (
   );
 
   // The verdict of the stage that runs, and the ends of the registers.
-  assign mbist_pass = ~tags_failed & ~lines_failed;
+  assign mbist_pass = ends & (~tags_failed & ~lines_failed);
   assign mbist_scan_out = tags_failed;
 
   // Nothing needs these.

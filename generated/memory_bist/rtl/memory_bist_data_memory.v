@@ -48,6 +48,7 @@ module memory_bist_data_memory (
   wire       in_test;
   wire       step;
   wire       begins;
+  wire       ends;
   wire       operates;
   wire       writes;
   wire       value;
@@ -83,6 +84,7 @@ module memory_bist_data_memory (
     .run         (mbist_run),
     .step        (step),
     .begins      (begins),
+    .ends        (ends),
     .operates    (operates),
     .writes      (writes),
     .value       (value),
@@ -230,7 +232,8 @@ module memory_bist_data_memory (
   );
 
   // The verdict of the stage that runs, and the ends of the registers.
-  assign mbist_pass = (mbist_analyses | mbist_retests) ? ~unrepaired : ~failed;
+  assign mbist_pass = (ends | mbist_analyses) & ((mbist_analyses | mbist_retests) ? ~unrepaired :
+      ~failed);
   assign mbist_scan_out = failed;
   assign repair_out = repair[0];
 

@@ -49,6 +49,7 @@ struct Orders {
     in_test: Net,
     step: Net,
     begins: Net,
+    ends: Net,
     operates: Net,
     writes: Net,
     value: Net,
@@ -88,7 +89,11 @@ pub(crate) fn build(soc: &Soc, core: &Core, engine: &Engine) -> (Built, Vec<Iden
     let repairs = fuse.as_ref().map(|_| {
         (Expr::any(["analyses", "retests"].map(|name| net(name).all())), Expr::every(goods))
     });
-    module.assign(&pass, Expr::select(repairs, Expr::every(cleans)));
+    // A test that is cut short has not passed.
+    let is_over = Expr::any(
+        [orders.ends.all()].into_iter().chain(fuse.as_ref().map(|_| net("analyses").all())),
+    );
+    module.assign(&pass, is_over.and(Expr::select(repairs, Expr::every(cleans))));
     module.assign(&scan_out, serial);
     if let Some(([.., repair_out], end)) = fuse.zip(fused) {
         module.assign(&repair_out, end);
@@ -152,6 +157,7 @@ fn control(module: &mut Structure, engine: &Engine) -> Orders {
         in_test: module.named("in_test", net("taken_over").all().and(is_busy)),
         step: module.named("step", step(&["tests", "retests"])),
         begins: module.wire("begins"),
+        ends: module.wire("ends"),
         operates: module.wire("operates"),
         writes: module.wire("writes"),
         value: module.wire("value"),
@@ -183,6 +189,7 @@ fn control(module: &mut Structure, engine: &Engine) -> Orders {
         .input("run", &net("run"))
         .input("step", &orders.step)
         .output("begins", &orders.begins)
+        .output("ends", &orders.ends)
         .output("operates", &orders.operates)
         .output("writes", &orders.writes)
         .output("value", &orders.value)

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::{Pacer, Packets, Stream};
 use crate::plan::problem::{Problem, stages};
-use crate::plan::schedule::{Predecessors, SegmentId};
+use crate::plan::schedule::{Predecessors, SegmentId, Timing};
 use crate::plan::ways::Way;
 use crate::plan::{Latency, Plan, PlannedTest, assemble};
 use crate::soc::InstanceId;
@@ -21,15 +21,21 @@ pub(super) fn settle(
     mut tests: IndexVec<SegmentId, PlannedTest>,
     keeps_buffers: &HashSet<InstanceId>,
 ) -> Plan {
-    let by_start = tests.indices().map(|id| (tests[id].start, id)).sorted();
+    let by_start = tests.indices().map(|id| (tests[id].start, id)).sorted().collect_vec();
     let mut by_end = tests.indices().map(|id| (tests[id].end, id)).sorted().peekable();
     let (mut earliest, predecessors) = (Cycles(0), Predecessors::of(&problem.model));
-    for (old_start, id) in by_start {
+    // The tests of a session wait together.
+    let in_sessions = problem.model.timing == Timing::Sessions;
+    for together in by_start.chunk_by(|a, b| in_sessions && a.0 == b.0) {
+        let old_start = together[0].0;
         let before = by_end.peeking_take_while(|&(end, _)| end <= old_start);
         earliest = before.map(|(_, id)| tests[id].end).fold(earliest, Cycles::max);
-        let release = predecessors.release(id, |before| tests[before].end.0);
-        tests[id].start = earliest.max(Cycles(release));
-        finish(problem, id, &mut tests[id]);
+        let release = |id| Cycles(predecessors.release(id, |before| tests[before].end.0));
+        let start = together.iter().map(|&(_, id)| release(id)).fold(earliest, Cycles::max);
+        for &(_, id) in together {
+            tests[id].start = start;
+            finish(problem, id, &mut tests[id]);
+        }
     }
 
     let last = tests.iter().map(|test| test.end).max();

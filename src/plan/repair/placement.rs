@@ -144,8 +144,13 @@ impl Board<'_> {
         let is_booked = self.stages.holds(id) && self.problem.model.timing != Timing::Sessions;
         if is_booked {
             if !self.stages.is_tied(id) {
-                let slots =
-                    self.stages.book(&self.problem.model, &mut self.bookings, id, start, &mut 0);
+                let slots = self.stages.book(
+                    &self.problem.model,
+                    &mut self.bookings,
+                    (id, start),
+                    &Default::default(),
+                    &mut 0,
+                );
                 slots.iter().for_each(|&(id, slot)| self.ends[id] = slot.end);
             }
             (start, end) = (self.ends[id] - mode.duration, self.ends[id]);

@@ -253,9 +253,10 @@ impl<'a> Decoder<'a> {
     fn book_stage(&mut self, candidate: &Candidate, segment: SegmentId) -> bool {
         if self.stages.holds(segment) && !self.stages.is_tied(segment) {
             let release = self.predecessors.release(segment, |before| self.slots[before].end);
-            let release = candidate.holds.get(&segment).map_or(release, |&it| it.max(release));
             let (bookings, work) = (&mut self.bookings, &mut self.work);
-            for &(id, slot) in self.stages.book(self.model, bookings, segment, release, work) {
+            for &(id, slot) in
+                self.stages.book(self.model, bookings, (segment, release), &candidate.holds, work)
+            {
                 self.slots[id] = slot;
             }
         }

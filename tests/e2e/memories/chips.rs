@@ -109,7 +109,7 @@ fn memories_work_with_every_tam_discipline_and_control() {
         ("width: 4, architecture: bus, fastest: 4, slowest: 2", "control: buses", fixed),
         ("width: 2", "discipline: preemptive", fixed),
         ("width: 2", "discipline: sessions, control: bus", flexible),
-        ("width: 8, architecture: packet", "control: star", flexible),
+        ("width: 8, architecture: packet", "discipline: sessions", flexible),
     ] {
         let sandbox = mixed(
             &format!(

@@ -122,6 +122,20 @@ fn constraints_name_memories_and_their_stages() {
 }
 
 #[test]
+fn a_session_on_a_packet_bus_waits_for_the_longest_pause() {
+    let memory = |name: &str, pause: u32| {
+        format!(
+            "{{ name: {name}, test: {{ cycles: [5, 5, 5] }}, retention: {{ pause: {pause} }} }}"
+        )
+    };
+    let head =
+        "tam: { width: 8, architecture: packet }\nschedule: { discipline: sessions, effort: 0 }";
+    let plan =
+        plan(&chip(&format!("{head}\nmemories: [{}, {}]", memory("a", 7), memory("b", 9))), &[]);
+    assert_eq!([pauses(&plan, "a"), pauses(&plan, "b")], [[9; 2]; 2]);
+}
+
+#[test]
 fn a_thousand_memories_meet_a_known_optimum_by_rule() {
     let sandbox = chip(
         "tam: { width: 1 }\npower_limit: 60000\nschedule: { effort: 0 }\nmemories:

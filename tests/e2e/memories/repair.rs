@@ -167,6 +167,18 @@ fn the_sequencer_skips_stops_and_finishes_early() {
 }
 
 #[test]
+fn a_test_that_is_cut_short_has_not_passed() {
+    // The first stops the schedule, and the bench then reads the verdicts of both.
+    let sandbox = chip(
+        "tam: { width: 1 }\nschedule: { abort_on_fail: true }\nmemories:
+  - { name: m0, words: 2, width: 1 }
+  - { name: m1, words: 9, width: 1 }",
+    );
+    let cases = [vec![], vec![(1, [0; 7])]].map(|faults| Case { powers_up_at: 0, faults });
+    assert_eq!(campaign::run(&sandbox, 2, "", &cases, "icarus"), [[0b11], [0b00]]);
+}
+
+#[test]
 fn a_clean_memory_is_not_retested() {
     let sandbox = chip(TWO);
     sandbox.socdft(&["sim", "chip.yaml", "--keep", "kept"]).exits(0);

@@ -205,7 +205,13 @@ impl<'a> Pieces<'a> {
     fn book_stage(&mut self, segment: SegmentId, release: u64) -> Slot {
         if !self.stages.is_tied(segment) {
             let (bookings, work) = (&mut self.bookings, &mut self.work);
-            for &(id, slot) in self.stages.book(self.model, bookings, segment, release, work) {
+            for &(id, slot) in self.stages.book(
+                self.model,
+                bookings,
+                (segment, release),
+                &Default::default(),
+                work,
+            ) {
                 self.progress[id].end = slot.end;
             }
         }

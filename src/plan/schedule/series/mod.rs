@@ -6,7 +6,7 @@
 mod bound;
 mod walk;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
@@ -70,17 +70,20 @@ impl Stages {
         self.tried.fill((0, 0));
     }
 
-    /// Books the earliest slots from `release` on for `first` and all that are tied to it.
+    /// Books the earliest slots from `release` on for `first` and all that are tied to it. None starts
+    /// before its time in `holds`.
     pub fn book(
         &mut self,
         model: &Model,
         bookings: &mut Bookings,
-        first: SegmentId,
-        release: u64,
+        (first, release): (SegmentId, u64),
+        holds: &BTreeMap<SegmentId, u64>,
         work: &mut u64,
     ) -> &[(SegmentId, Slot)] {
         let stage = |id: SegmentId| self.stages[id].expect("it is in a series");
         let demands = |id: SegmentId| model.segments[id].demands_in(&model.segments[id].modes[0]);
+        let hold = |id| holds.get(&id).copied().unwrap_or(0);
+        let (release, mut is_held) = (release.max(hold(first)), false);
         let tried = &mut self.tried[stage(first).kind];
         if !(tried.0..=tried.1).contains(&release) {
             *tried = (release, release);
@@ -103,12 +106,18 @@ impl Stages {
             }
             at += 1;
             if let Some(tie) = stage(id).tie {
-                self.found.resize(self.found.len().max(at + 1), (tie.after, Slot::default()));
+                if self.found.len() == at {
+                    self.found
+                        .push((tie.after, Slot { start: hold(tie.after), ..Slot::default() }));
+                    is_held |= self.found[at].1.start > 0;
+                }
                 let next = &mut self.found[at].1.start;
                 *next = (start + duration + tie.lag).max(*next);
             }
         }
-        tried.1 = self.found[0].1.start;
+        if !is_held {
+            tried.1 = self.found[0].1.start;
+        }
         for &(id, slot) in &self.found {
             bookings.reserve_far(slot.start, slot.end, demands(id), work);
         }

@@ -174,11 +174,15 @@ impl<'a> Walk<'a> {
         // Those of the last trial, which is near enough.
         let slots = &self.orders.decoder.slots;
         let run = &self.classes.ties[random.below(self.classes.ties.len())];
-        let own = slots[if random.bit() { run[0] } else { run[random.below(run.len())] }];
-        let other = slots[random.below(slots.len())];
+        let member = if random.bit() { run[0] } else { run[random.below(run.len())] };
+        let (own, other) = (slots[member], slots[random.below(slots.len())]);
         let (from, to) =
             if random.below(3) == 0 { (own.end, other.start) } else { (own.start, other.end) };
-        candidate.holds.insert(run[0], (slots[run[0]].start + to).saturating_sub(from));
+        // Where its lag may vary, it may also wait alone.
+        let mut lags = self.orders.decoder.predecessors.list(member).iter();
+        let is_loose = lags.any(|it| it.most.is_some_and(|most| most > it.lag));
+        let held = if is_loose && random.bit() { member } else { run[0] };
+        candidate.holds.insert(held, (slots[held].start + to).saturating_sub(from));
     }
 }
 
