@@ -178,11 +178,16 @@ impl<'a> Walk<'a> {
         let (own, other) = (slots[member], slots[random.below(slots.len())]);
         let (from, to) =
             if random.below(3) == 0 { (own.end, other.start) } else { (own.start, other.end) };
-        // Where its lag may vary, it may also wait alone.
-        let mut lags = self.orders.decoder.predecessors.list(member).iter();
-        let is_loose = lags.any(|it| it.most.is_some_and(|most| most > it.lag));
-        let held = if is_loose && random.bit() { member } else { run[0] };
-        candidate.holds.insert(held, (slots[held].start + to).saturating_sub(from));
+        // Where its lag may vary, it may wait alone: as long as it can, or for the other to fit before it.
+        let tie = self.orders.decoder.predecessors.list(member).first();
+        let loose =
+            tie.and_then(|tie| Some((tie.before, tie.most.filter(|&most| most > tie.lag)?)));
+        if let Some((before, most)) = loose.filter(|_| random.bit()) {
+            let lag = if random.bit() { most } else { most.min(other.end - other.start) };
+            candidate.holds.insert(member, slots[before].end + lag);
+        } else {
+            candidate.holds.insert(run[0], (slots[run[0]].start + to).saturating_sub(from));
+        }
     }
 }
 
