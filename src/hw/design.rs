@@ -31,6 +31,8 @@ pub(crate) struct Design<'a> {
     pub lending: Lending,
     /// Of a transparent TAM.
     pub access: Option<Access>,
+    /// As [`Plan::clean_cycles`].
+    pub clean_cycles: Option<Cycles>,
 }
 
 /// One row of the sequencer's table.
@@ -109,8 +111,19 @@ impl<'a> Design<'a> {
                 Slot { instance: id, test, active, steps, cadence, stimuli, bypasses: bypasses[id] }
             }));
         }
-        let stand_ins = stand_in::for_cores(soc);
-        Self { soc, plan, wrappers, wrapper_of, stand_ins, slots, rates, lending, access }
+        let (stand_ins, clean_cycles) = (stand_in::for_cores(soc), plan.clean_cycles(soc));
+        Self {
+            soc,
+            plan,
+            wrappers,
+            wrapper_of,
+            stand_ins,
+            slots,
+            rates,
+            lending,
+            access,
+            clean_cycles,
+        }
     }
 
     pub fn wrapper(&self, instance: InstanceId) -> &Wrapper {

@@ -45,7 +45,7 @@ impl Instruction {
     pub fn of(core: &Core) -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(move |instruction| match instruction {
             Self::WsPreload | Self::WsClamp => core.has_update_stage(),
-            Self::WsBist => core.bist.is_some(),
+            Self::WsBist => core.bist.is_some() || core.engine().is_some(),
             Self::WpLoadProducer => core.sharing.is_producer,
             Self::WpUnloadConsumer => core.sharing.is_consumer,
             Self::WpLoadUnload => core.sharing.is_producer && core.sharing.is_consumer,
@@ -81,9 +81,10 @@ impl Instruction {
         Literal::decimal(WIR_WIDTH, self.opcode().into())
     }
 
-    /// Whether the core stays in functional mode.
-    pub fn is_functional(self) -> bool {
-        matches!(self, Self::WsBypass | Self::WsPreload | Self::WsBist)
+    /// Whether the core stays in functional mode. A memory's register holds its repair, so it does not.
+    pub fn is_functional(self, core: &Core) -> bool {
+        matches!(self, Self::WsBypass | Self::WsPreload)
+            || (self == Self::WsBist && core.memory.is_none())
     }
 
     /// A bit per opcode, set for those in `instructions`.

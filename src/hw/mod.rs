@@ -9,6 +9,7 @@ pub(crate) mod lending;
 pub(crate) mod lfsr;
 pub(crate) mod library;
 pub(crate) mod logic_bist;
+pub(crate) mod memory;
 pub(crate) mod misr;
 mod module;
 pub(crate) mod packet;

@@ -44,6 +44,7 @@ pub(super) fn build(design: &Design) -> Built {
             .flat_map(LendPort::controls)
             .for_each(|net| drop(module.output(net.clone())));
         module.inputs(&test_access::failing(design, id));
+        module.inputs(&test_access::pending(design, id));
     }
     let windows: Vec<_> = design.slots.iter().map(|slot| transit::window(design, slot)).collect();
     if windows.iter().any(Option::is_some) {
@@ -74,6 +75,20 @@ pub(super) fn build(design: &Design) -> Built {
         };
         table =
             table.input("failing", Expr::concat(design.slots.iter().map(failing))).outputs([fail]);
+    }
+    if design.clean_cycles.is_some() {
+        let skips = |slot: &Slot| {
+            let net = test_access::pending(design, slot.instance);
+            Expr::any(
+                net.filter(|_| soc.core_of(slot.instance).may_skip(slot.test))
+                    .map(|net| !net.all()),
+            )
+        };
+        table = table.input("skips", Expr::concat(design.slots.iter().map(skips)));
+    }
+    if schedule::early_end(design).is_some() {
+        let pending = soc.instances.indices().filter_map(|id| test_access::pending(design, id));
+        table = table.input("pending", Expr::any(pending.map(|net| net.all())));
     }
     module.add(table);
     let (schedule, blocks) = schedule::module(design);

@@ -97,6 +97,11 @@ pub(super) fn failing(soc: &Soc, core: &Core, prefix: &str) -> Option<Net> {
     soc.reports_failure(core).then(|| Net::scalar(&format!("{prefix}seq_failing")))
 }
 
+/// The output of a memory's wrapper: its test has failed, and its repair or its retest is still to run.
+pub(super) fn pending(core: &Core, prefix: &str) -> Option<Net> {
+    core.can_repair().then(|| Net::scalar(&format!("{prefix}seq_pending")))
+}
+
 /// The ports through which a wrapper lends its cells.
 pub(super) struct LendPort {
     /// A bit per duty.

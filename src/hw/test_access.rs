@@ -37,6 +37,14 @@ pub(super) fn failing(design: &Design, instance: InstanceId) -> Option<Net> {
     side_band::failing(design.soc, design.soc.core_of(instance), &prefix)
 }
 
+/// The same for the output that asks for a repair.
+pub(super) fn pending(design: &Design, instance: InstanceId) -> Option<Net> {
+    side_band::pending(
+        design.soc.core_of(instance),
+        &format!("{}_", design.soc.instances[instance].name),
+    )
+}
+
 /// The side-band inputs of an instance's wrapper, as this module and its parent name them.
 pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
     let prefix = format!("{}_", design.soc.instances[instance].name);
@@ -67,6 +75,7 @@ pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direc
         .chain(hold.iter().chain(side_band.nets()).map(|net| (Direction::Output, net.clone())))
         .chain(lend)
         .chain(failing(design, instance).map(|net| (Direction::Input, net)))
+        .chain(pending(design, instance).map(|net| (Direction::Input, net)))
         .collect()
 }
 
@@ -142,6 +151,7 @@ pub(super) fn build(design: &Design) -> Built {
         let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
         sequencer = sequencer.outputs(side_band.nets()).inputs(&failing(design, id));
         sequencer = sequencer.outputs(lend_port(design, id).iter().flat_map(LendPort::controls));
+        sequencer = sequencer.inputs(&pending(design, id));
         if soc.tam.packet.is_none() {
             tam = tam
                 .outputs([&port.wpi])

@@ -94,7 +94,7 @@ impl<'a> Chip<'a> {
     }
 
     pub fn test_done(&self) -> Logic {
-        self.sequencer.is_done().into()
+        self.sequencer.is_done()
     }
 
     pub fn tam_out(&self) -> &[Logic] {

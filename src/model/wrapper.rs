@@ -9,6 +9,7 @@ use super::boundary::{Boundary, Facing};
 use super::chip::{Inputs, Operation};
 use super::core::{Core, Values};
 use super::mega::{Mega, Recording};
+use super::memory::Register;
 use super::paths::Scanned;
 use super::scan_control::{Pulse, ScanControl};
 use super::sequencer::{Order, Step};
@@ -41,6 +42,7 @@ pub(super) struct Wrapper<'a> {
     pads_ready: bool,
     pub scanned: Scanned<'a>,
     bist: Option<BistControl>,
+    memory: Option<Register<'a>>,
     verdicts: IndexVec<TestId, Logic>,
     /// The pattern that each test captures next. The schedule runs once.
     patterns: IndexVec<TestId, u64>,
@@ -120,6 +122,7 @@ impl<'a> Wrapper<'a> {
                 core: Core::unknown(core, design.stand_ins[wrapper.core].as_ref()),
             },
             bist: None,
+            memory: None,
             verdicts: core.tests.iter().map(|_| Logic::Unknown).collect(),
             patterns: design.plan.tests[instance]
                 .iter()
@@ -148,6 +151,7 @@ impl<'a> Wrapper<'a> {
         (self.wby, self.wso, self.pads_ready) = (Logic::Zero, Logic::Zero, false);
         self.scanned.boundary.reset();
         self.bist = self.core.bist.as_ref().map(BistControl::reset);
+        self.memory = self.core.engine().map(Register::reset);
         self.verdicts.raw.fill(Logic::Zero);
     }
 
@@ -337,6 +341,15 @@ impl<'a> Wrapper<'a> {
                 if is_random { bist.loads + u64::from(operation == Operation::Capture) } else { 0 };
         }
 
+        if let Some(register) = self.memory.as_mut().filter(|_| order == Order::Released) {
+            register.stop();
+            if self.wir.instruction.is_functional(self.core) {
+                register.release();
+            } else if (route, operation) == (Route::Bist, Operation::Shift) {
+                register.shift(wsi);
+            }
+        }
+
         match on_data {
             Operation::Shift => self.wby = wby_input,
             Operation::Capture => self.wby = Logic::Zero,
@@ -351,7 +364,10 @@ impl<'a> Wrapper<'a> {
         match (order, &mut self.mega) {
             (Order::Test(_, Step::Run), Some(mega)) => mega.step(&self.wpi),
             (Order::Test(test, Step::Run), None) if route == Route::None => {
-                let pass = self.scanned.core.self_test(test);
+                let pass = match &mut self.memory {
+                    Some(register) => register.test(self.core.tests[test].kind.units()),
+                    None => self.scanned.core.self_test(test),
+                };
                 self.verdicts[test] =
                     if self.core.tests[test].is_paused { Logic::One } else { pass };
                 self.scanned.core.forget();
@@ -365,6 +381,7 @@ impl<'a> Wrapper<'a> {
                 self.scanned.end_of(&self.ring).unwrap_or(self.wby)
             }
             (Route::Bist, Some(bist)) => bist.scan_out(),
+            (Route::Bist, None) => self.memory.as_ref().map_or(self.wby, Register::scan_out),
             _ => self.wby,
         };
     }
@@ -536,8 +553,9 @@ impl<'a> Wrapper<'a> {
 
     /// Low for a core that has none.
     fn self_tests_passed(&self) -> Logic {
-        let self_tests =
-            self.core.tests.iter().zip(&self.verdicts).filter(|(test, _)| test.kind.is_self_test());
+        let is_judged =
+            |test: TestId| self.core.tests[test].kind.is_self_test() && !self.core.may_skip(test);
+        let self_tests = self.verdicts.iter_enumerated().filter(|&(test, _)| is_judged(test));
         self_tests.map(|(_, &verdict)| verdict).reduce(|a, b| a & b).unwrap_or(Logic::Zero)
     }
 }

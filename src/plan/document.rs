@@ -54,6 +54,9 @@ pub(crate) struct Document {
     pub stored_bits: Option<u64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub transparent: Option<AccessEntry>,
+    /// The last end if no memory needs repair.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub clean_cycles: Option<Cycles>,
     #[serde(default)]
     pub instances: Vec<InstanceEntry>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -307,6 +310,7 @@ impl Document {
             expected_cycles: plan.expected_cycles.map(|it| quotient(it.0.into(), MILLI.into())),
             stored_bits: soc.compression.as_ref().map(|_| plan.stored_bits(soc)),
             transparent: Access::of(soc, plan).map(|access| access.entry()),
+            clean_cycles: plan.clean_cycles(soc),
             instances: soc.instances.iter().map(|it| InstanceEntry::of(soc, it)).collect(),
             buses: buses.collect(),
             packet_bus: PacketBusEntry::of(soc, plan),

@@ -9,12 +9,13 @@ use index_vec::IndexVec;
 use super::{CellStyle, Sharing};
 use super::{ChainId, Domain, DomainId, Gates, Imported, Launch, Mega, PatternSet, PortId, TestId};
 use crate::gf2::Feedback;
+use crate::memory::Memory;
 use crate::self_testing;
 use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
-pub(crate) const WRAPPER_PORTS: [&str; 24] = [
+pub(crate) const WRAPPER_PORTS: [&str; 25] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -39,6 +40,7 @@ pub(crate) const WRAPPER_PORTS: [&str; 24] = [
     "seq_lend_capture",
     "lend_in",
     "lend_out",
+    "seq_pending",
 ];
 
 #[derive(Clone, Debug)]
@@ -76,6 +78,8 @@ pub(crate) struct Core {
     pub mega: Option<Mega>,
     /// Of a core that is generated whole. It has no chains and one test, a [`TestKind::SelfTest`].
     pub self_testing: Option<Arc<self_testing::Block>>,
+    /// Of a memory. It has no chains, and its tests are its stages, each a [`TestKind::SelfTest`].
+    pub memory: Option<Arc<Memory>>,
 }
 
 impl Core {
@@ -98,6 +102,7 @@ impl Core {
             hazards: Vec::new(),
             mega: None,
             self_testing: None,
+            memory: None,
         }
     }
 

@@ -43,7 +43,7 @@ fn light_cores_have_no_cells_and_their_faults_and_those_of_their_wires_are_caugh
 
     assert_catches(&sandbox, &["a.yaml"], "icarus", "filter");
     assert_catches(&sandbox, &["a.yaml"], "verilator", "glue");
-    sandbox.socdft(&["sim", "a.yaml", "--inject", "glue"]).exits(1).says("(cpu.data_in[0])");
+    sandbox.socdft(&["sim", "a.yaml", "--inject", "glue"]).exits(1).says("(dac.data_in[6])");
     sandbox.socdft(&["sim", "a.yaml", "--keep", "kept"]).exits(0);
     // The interconnect test has no cell at the light end of these wires.
     for net in ["cpu_data_out[3]", "filter_data_out[5]", "glue_data_out[1]"] {

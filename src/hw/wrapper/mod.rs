@@ -7,6 +7,7 @@ mod control;
 mod core_side;
 mod decoder;
 mod mega;
+mod memory;
 mod routing;
 mod rtl;
 mod scan_control;

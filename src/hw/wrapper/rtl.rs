@@ -22,6 +22,8 @@ pub(crate) struct WrapperRtl {
     pub drive_inputs: Net,
     /// High in the capture window of a core with domains.
     pub in_window: Option<Net>,
+    /// The verdict of a memory's stage.
+    pub memory_pass: Option<Net>,
 }
 
 /// What every part of a wrapper works on.
@@ -37,6 +39,7 @@ pub(super) struct Frame<'a> {
     pub side_band: SideBand,
     pub failing: Option<Net>,
     pub lend: Option<LendPort>,
+    pub pending: Option<Net>,
     /// The net on each port of the core.
     pub inner: IndexVec<PortId, Net>,
     pub wbr: WbrNets,
@@ -68,12 +71,13 @@ impl WrapperRtl {
         cells::build(&mut module, &frame, &control, &clocking);
         let mega = mega::build(&mut module, &frame);
         routing::build(&mut module, &frame, &control, &clocking, mega);
-        core_side::instantiate(&mut module, &frame);
+        core_side::instantiate(&mut module, &frame, &control);
         Self {
             built: module.finish(),
             core_nets: frame.inner,
             wbr: frame.wbr,
             in_window: clocking.in_window,
+            memory_pass: control.memory.as_ref().map(|nets| nets.pass.clone()),
             drive_inputs: control.signal("drive_inputs").clone(),
         }
     }
@@ -164,6 +168,12 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
         module.output(net)
     });
 
+    let pending = side_band::pending(core, "").map(|net| {
+        module
+            .port_heading("To the sequencer: the memory has failed, and needs its further stages.");
+        module.output(net)
+    });
+
     module.section("The nets on the core's ports.");
     let inner = core.ports.iter_enumerated().map(|(id, port)| {
         if port.role == Role::Unwrapped {
@@ -189,6 +199,7 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
         side_band,
         failing,
         lend,
+        pending,
         inner,
         wbr,
     }

@@ -76,7 +76,7 @@ fn least_area_is_that_of_exhaustive_search() {
         let soc = random_chip(&mut random);
         let plan = crate::plan::fresh(&soc).unwrap();
         let cost = Access::of(&soc, &plan).unwrap().entry().cost;
- assert_eq!(cost, exhaustive(&soc, cost + 1));
+        assert_eq!(cost, exhaustive(&soc, cost + 1));
     }
 }
 
