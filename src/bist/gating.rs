@@ -16,10 +16,10 @@ use crate::fault::{Patterns, TopUp, WiredTest};
 use crate::gf2::linear::Bits;
 
 /// The most sessions that are noted for a fault, and those of them that the cover chooses from.
-const SIGHTINGS: usize = 24;
-const WAYS: usize = 4;
+const SIGHTINGS: usize = 48;
+const WAYS: usize = 10;
 /// The faults of one cover, beyond those that have no choice.
-const BATCH: usize = 128;
+const BATCH: usize = 64;
 /// The most sessions that the last pass notes for a fault.
 const HOLDERS: usize = 4;
 const PASSES: usize = 2;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::hookup::{Cell, Hookup};
 use super::options::{GeneratorKind, MOST_PATTERNS, Options, Scheme};
 use crate::diagnostic::Diagnostic;
-use crate::gf2::linear::{Affine, Bits, Equations, Recurrence};
+use crate::gf2::linear::{Affine, Bits, Equations, Matrix, Recurrence};
 use crate::gf2::{Feedback, Polynomial};
 use crate::netlist::Netlist;
 use crate::random::Random;
@@ -93,7 +93,6 @@ impl Generator {
         let usual = SEPARATION.min(SEPARATION_STEPS / count).max(least as u64);
         let separation = wanted.map_or(usual.min(period / count / 2).max(1), u64::from);
         let step = self.recurrences()[0].transposed();
-        // Two stretches of one length overlap only if one holds an end of the other.
         let (mut ends, mut shifter) = (HashSet::new(), Shifter::new());
         let (mut taps, mut refused) = (3.min(width - 1), 0);
         while shifter.len() < outputs {
@@ -111,9 +110,7 @@ impl Generator {
             if taps > width / 2 && refused > 0 {
                 first = Bits::random(width, random);
             }
-            let mut stretch =
-                itertools::iterate(first, |&sum| step.apply(sum)).take(separation as usize);
-            match stretch.try_fold(first, |_, sum| (!ends.contains(&sum)).then_some(sum)) {
+            match stretch(&step, first, separation, &ends) {
                 Some(last) => {
                     ends.extend([first, last]);
                     shifter.push(first.ones().collect());
@@ -126,6 +123,15 @@ impl Generator {
             }
         }
         Ok((shifter, separation))
+    }
+
+    /// Whether one output of a phase shifter keeps its `separation` from the others.
+    pub(super) fn is_apart(&self, shifter: &Shifter, output: usize, separation: u64) -> bool {
+        let step = self.recurrences()[0].transposed();
+        let mut firsts = shifter.iter().map(|taps| taps.iter().copied().collect()).collect_vec();
+        let (own, jump) = (firsts.swap_remove(output), step.power(separation - 1));
+        let ends = firsts.into_iter().flat_map(|first| [first, jump.apply(first)]).collect();
+        stretch(&step, own, separation, &ends).is_some()
     }
 
     /// A counter, and sums of its bits that take every value on all channels, or on those of each cone.
@@ -162,6 +168,13 @@ impl Generator {
             Diagnostic::error("too_large", message).help(format!("ask for {cure}"))
         })
     }
+}
+
+/// The last of the sums that an output is in `length` steps, unless it meets one of `ends`. Two stretches of
+/// one length overlap only if one holds an end of the other.
+fn stretch(step: &Matrix, first: Bits, length: u64, ends: &HashSet<Bits>) -> Option<Bits> {
+    let mut sums = itertools::iterate(first, |&sum| step.apply(sum)).take(length as usize);
+    sums.try_fold(first, |_, sum| (!ends.contains(&sum)).then_some(sum))
 }
 
 /// Sums of few of `width` bits that are linearly independent within each cone.

@@ -1,6 +1,6 @@
 //! Chooses the source of each self-test and the patterns that it is to give, as its scheme says.
 
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 
 use super::flipping::{self, Flips};
 use super::generator::Generator;
@@ -64,32 +64,31 @@ pub(super) fn designs(
 
 /// Gives hybrid tests their sessions.
 fn switch(benches: &[Bench], selections: &mut [Selection], goal: Goal) -> Result<(), Diagnostic> {
-    let pairs = || benches.iter().zip(&*selections);
-    let sources = pairs().map(|(bench, it)| Source::new(&bench.hookup, &it.program)).collect_vec();
-    let explorers = pairs().zip(&sources).filter_map(|((bench, selection), source)| {
+    let explorers = benches.iter().zip(&*selections).filter_map(|(bench, selection)| {
         let options = &bench.task.options;
         let slowdown = options.divider.map_or(0, |divider| divider - 1);
         let round = Session { slowdown, ..Session::default() }.round_cycles(&bench.hookup);
         let settings = Settings {
-            width: selection.program.generator.width(),
+            separation: selection.separation?,
             most_patterns: options.patterns(),
             cycles: (round, bench.bus_cycles().unwrap_or(round)),
             seed: options.seed(),
             effort: options.effort(),
         };
+        let source = Source::new(&bench.hookup, &selection.program);
         Some(Explorer::new(source, &bench.test, selection.top_up.as_ref()?, settings))
     });
     let points = hybrid::search(explorers.collect(), goal)?;
-    let sessions = |(Point { seed, random, stored, .. }, source): (Point, &Source)| {
-        let mut sessions = vec![Session::random(seed, random)];
+    for (bench, selection, Point { start, random, stored, .. }) in
+        izip!(benches, selections, points)
+    {
+        selection.program.shifter = start.shifter;
+        let source = Source::new(&bench.hookup, &selection.program);
+        let mut sessions = vec![Session::random(start.seed, random)];
         for (before, stored) in stored.into_iter().enumerate() {
             let seed = source.state(&sessions[before], sessions[before].patterns);
             sessions.push(Session { seed, ..Session::stored(stored) });
         }
-        sessions
-    };
-    let all = points.into_iter().zip(&sources).map(sessions).collect_vec();
-    for ((bench, selection), mut sessions) in benches.iter().zip(selections).zip(all) {
         selection.over_bus = bench.task.bus_width.map(|_| {
             sessions.drain(1..).filter_map(|it| it.stored).flat_map(|it| it.patterns).collect()
         });

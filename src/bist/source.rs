@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::generator::Shifter;
 use super::hookup::Hookup;
 use super::program::{Program, Session};
 use super::terms::counting;
@@ -14,7 +15,9 @@ const JUMPS: usize = 26;
 /// Takes all from the program but its sessions.
 pub(super) struct Source<'a> {
     pub hookup: &'a Hookup,
-    program: &'a Program,
+    pub program: &'a Program,
+    /// The program's, unless a search tries another.
+    pub shifter: Shifter,
     /// For each polynomial: a step, and what 1, 2, 4 and so on rounds do.
     machines: Vec<(Recurrence, Vec<Matrix>)>,
 }
@@ -44,7 +47,7 @@ impl<'a> Source<'a> {
             (recurrence, itertools::iterate(round, |it| it.power(2)).take(JUMPS).collect())
         };
         let machines = program.generator.recurrences().into_iter().map(machine).collect();
-        Self { hookup, program, machines }
+        Self { hookup, program, shifter: program.shifter.clone(), machines }
     }
 
     pub fn patterns(&'a self, session: &'a Session) -> Applied<'a> {
@@ -89,8 +92,7 @@ impl<'a> Source<'a> {
             return lanes
                 .fold(0, |word, bits| word << 1 | u64::from(slot.is_some_and(|it| bits[it])));
         }
-        let row =
-            |row: usize| sum(stages, &self.program.shifter[row * self.hookup.channels + channel]);
+        let row = |row: usize| sum(stages, &self.shifter[row * self.hookup.channels + channel]);
         let mut word = row(0);
         if let Some(weight) = session.weights.as_ref().and_then(|weights| Some(weights[slot?])) {
             word = (1..weight.terms.into()).fold(word, |all, other| all & row(other));
