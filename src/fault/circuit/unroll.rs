@@ -41,8 +41,13 @@ pub(in crate::fault) fn unroll(
     faults: &[Fault],
 ) -> (Circuit, Vec<Target>) {
     let bit = |bit| known(Draft::pattern_bit(bit));
-    let mut unroller =
-        Unroller { netlist, controls, draft: Draft::new(layout.width()), is_faulty: Vec::new() };
+    let mut unroller = Unroller {
+        netlist,
+        controls,
+        draft: Draft::new(layout.width()),
+        is_faulty: Vec::new(),
+        enables: &[],
+    };
     let outputs = netlist.port_bits(Direction::Output).count();
     unroller.is_faulty = vec![false; unroller.slot(Site::Output(outputs as u32))];
 
@@ -84,6 +89,8 @@ struct Unroller<'a> {
     controls: &'a Controls,
     draft: Draft,
     is_faulty: Vec<bool>,
+    /// As [`Wired::enables`](crate::fault::Wired::enables), or empty.
+    enables: &'a [Option<usize>],
 }
 
 impl Unroller<'_> {
@@ -110,13 +117,22 @@ impl Unroller<'_> {
                     _ => UNKNOWN,
                 }
             });
-            frames.push(self.frame(&between.collect(), inputs));
+            let mut between = between.collect();
+            self.clear_stopped(&mut between);
+            frames.push(self.frame(&between, inputs));
         }
         let captured = domains.iter_enumerated().map(|(id, domain)| {
             frames[if domain.active { 0 } else { frames.len() - 1 }][self.slot(Site::Data(id))]
         });
         let captured = captured.collect();
         (frames, captured)
+    }
+
+    /// A flip-flop whose clock is off stays low.
+    fn clear_stopped(&mut self, state: &mut State) {
+        for (signal, enable) in state.iter_mut().zip(self.enables) {
+            *signal = enable.map_or(*signal, |it| self.and(*signal, known(Draft::pattern_bit(it))));
+        }
     }
 
     fn frame(&mut self, state: &State, inputs: &[Signal]) -> Frame {

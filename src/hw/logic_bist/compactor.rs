@@ -46,8 +46,13 @@ pub(super) fn build(naming: Naming, design: &Design, index: usize) -> Built {
     module.section("What counts in this cycle.");
     let (taken, mut first) = (module.wire_like("taken", &response), 0);
     let unloads = member.chains.iter().map(|chain| {
-        let is_short = chain.len() < design.hookup.shifts;
-        let early = is_short.then(|| bus.step.all().compare("<", chain.len() as u64));
+        // The cells of inputs leave last, and have captured nothing.
+        let early = match chain.iter().filter_map(|&cell| member.response(cell)).count() {
+            0 => Some(Expr::constant(false)),
+            cells => {
+                (cells < design.hookup.shifts).then(|| bus.step.all().compare("<", cells as u64))
+            }
+        };
         Expr::every([bus.unload.all()].into_iter().chain(early))
     });
     for (count, gate) in

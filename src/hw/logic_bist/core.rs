@@ -1,17 +1,12 @@
 //! The module that stands for a core with a self-test. It has the ports of the scanned core, and the [`Pins`].
-//!
-//! The chains of a scan test and those of the self-test cut the same row of flip-flops in different
-//! places. The logic has a piece between any two cuts, and multiplexers join the pieces either way.
 
 use std::collections::HashMap;
 
-use askama::Template;
 use itertools::Itertools;
 
 use super::{Bus, Naming, Pins, compactor, source};
 use crate::bist::Design;
 use crate::bist::hookup::{Cell, Member, flip_flops};
-use crate::hw::Module;
 use crate::hw::structure::{Built, Structure};
 use crate::netlist::{Chains, Controls, FlipFlopId, Netlist, ScanPorts, Scanned};
 use crate::soc::{Core, LogicBist, Soc};
@@ -34,20 +29,21 @@ pub(crate) struct BuiltCore {
     pub compactor: Ident,
 }
 
-#[derive(Template)]
-#[template(path = "logic_bist_cells.v")]
-struct PortCells<'a> {
-    name: &'a str,
+/// The nets inside the module.
+pub(super) struct Inside {
+    pub pins: Pins,
+    pub bus: Bus,
+    pub testing: Net,
+    /// What drives each input or bypassed flip-flop in the self-test, and what each one that is seen gives.
+    pub stimuli: HashMap<Cell, (Net, u32)>,
+    pub responses: HashMap<Cell, (Net, u32)>,
 }
 
-/// The nets inside the module.
-struct Inside {
-    pins: Pins,
-    bus: Bus,
-    testing: Net,
-    /// What drives each input or bypassed flip-flop in the self-test, and what each one that is seen gives.
-    stimuli: HashMap<Cell, (Net, u32)>,
-    responses: HashMap<Cell, (Net, u32)>,
+impl Inside {
+    /// `test` during the self-test.
+    pub fn either(&self, test: Expr, other: Expr) -> Expr {
+        if test == other { test } else { Expr::select([(self.testing.all(), test)], other) }
+    }
 }
 
 impl<'a> Shell<'a> {
@@ -65,7 +61,7 @@ impl<'a> Shell<'a> {
         Some(Self { naming, netlist: &gates.netlist, design, member: *member, chains })
     }
 
-    fn member(&self) -> &Member {
+    pub(super) fn member(&self) -> &Member {
         &self.design.hookup.members[self.member]
     }
 
@@ -75,7 +71,7 @@ impl<'a> Shell<'a> {
             self.member(),
             self.tested_ends().into_iter().dedup().filter(|&it| it > 0).collect_vec(),
         );
-        let ends = ends(self.chains.iter().copied())
+        let ends = ends_of(self.chains.iter().copied())
             .into_iter()
             .merge(tested.clone())
             .dedup()
@@ -94,8 +90,8 @@ impl<'a> Shell<'a> {
     }
 
     /// The flip-flops up to the end of each chain of the self-test.
-    fn tested_ends(&self) -> Vec<usize> {
-        ends(self.member().chains.iter().map(|chain| flip_flops(chain).count()))
+    pub(super) fn tested_ends(&self) -> Vec<usize> {
+        ends_of(self.member().chains.iter().map(|chain| flip_flops(chain).count()))
     }
 
     pub fn build(&self) -> BuiltCore {
@@ -143,70 +139,8 @@ impl<'a> Shell<'a> {
             (design.hookup.chains as u32..).map(|channel| (inside.bus.data.clone(), channel));
         inside.stimuli.extend(member.driven.iter().copied().zip(channels));
 
-        module.section("The chains.");
-        let mut connections = Vec::new();
-        let pieces = logic.scan.as_ref().map(|[_, input, output]| {
-            let nets = [module.wire_like("piece_in", input), module.wire_like("piece_out", output)];
-            connections.extend([
-                (Direction::Input, input, nets[0].all()),
-                (Direction::Output, output, nets[1].all()),
-            ]);
-            nets
-        });
-        let (mut heads, mut tails, mut enables) = (HashMap::new(), Vec::new(), Vec::new());
-        for (index, (&start, end)) in
-            [0].iter().chain(&self.tested_ends()).zip(self.tested_ends()).enumerate()
-        {
-            let enable = inside.bus.chain_enable.as_ref().map(|it| it.bit(index as u32));
-            let last = pieces
-                .as_ref()
-                .filter(|_| start < end)
-                .map(|[_, out]| out.bit(ends.partition_point(|&it| it < end) as u32));
-            let (head, tail) =
-                self.port_cells(&mut module, &mut inside, index, enable.clone(), last);
-            if start < end {
-                heads.insert(start, head);
-                enables.extend(enable);
-            }
-            tails.push(tail);
-        }
-        let either = |test: Expr, other: Expr| {
-            if test == other { test } else { Expr::select([(inside.testing.all(), test)], other) }
-        };
-        if let (Some([input, output]), Some([enable, scan_in, scan_out]), Some([port, ..])) =
-            (&pieces, &scan, &logic.scan)
-        {
-            let mut chain = 0;
-            let cuts = self::ends(self.chains.iter().copied());
-            for ((start, end), piece) in [&0].into_iter().chain(&ends).tuple_windows().zip(0_u32..)
-            {
-                let before = output.bit(piece.saturating_sub(1));
-                let scanned = if *start == 0 || cuts.contains(start) {
-                    scan_in.bit(chain)
-                } else {
-                    before.clone()
-                };
-                let tested = heads.remove(start).unwrap_or(if member.chains.is_empty() {
-                    scanned.clone()
-                } else {
-                    before
-                });
-                module.assign(input.bit(piece), either(tested, scanned));
-                if cuts.contains(end) {
-                    module.assign(scan_out.bit(chain), output.bit(piece));
-                    chain += 1;
-                }
-            }
-            connections.push((
-                Direction::Input,
-                port,
-                either(inside.bus.shift.all(), enable.all()),
-            ));
-        }
-        if let Some(port) = &logic.clock_enable {
-            let others = (!inside.testing.all()).repeat(port.width());
-            connections.push((Direction::Input, port, Expr::any([Expr::concat(enables), others])));
-        }
+        let (mut connections, mut tails) =
+            self.join_chains(&mut module, &mut inside, (&logic, &ends), scan);
 
         module.section("The logic.");
         if let [select, state, next] = &logic.ports[netlist.ports.len()..] {
@@ -235,7 +169,7 @@ impl<'a> Shell<'a> {
             let runs =
                 offsets.chunk_by(|&a, &b| cell(a).is_some() == cell(b).is_some()).map(|run| {
                     match cell(run[0]) {
-                        Some(_) => either(
+                        Some(_) => inside.either(
                             gather(&inside.stimuli, run.iter().filter_map(|&it| cell(it))),
                             net.gather(run),
                         ),
@@ -282,48 +216,6 @@ impl<'a> Shell<'a> {
         Inside { pins, bus, testing, stimuli: HashMap::new(), responses: HashMap::new() }
     }
 
-    /// Places the cells that a chain has at ports. Gives what its flip-flops shift in, and what leaves it.
-    /// `last` is what leaves those flip-flops.
-    fn port_cells(
-        &self,
-        module: &mut Structure,
-        inside: &mut Inside,
-        index: usize,
-        enable: Option<Expr>,
-        last: Option<Expr>,
-    ) -> (Expr, Expr) {
-        let (chain, name) = (&self.member().chains[index], &self.naming.part("port_cells"));
-        let inputs = &chain[..chain.partition_point(|it| matches!(it, Cell::Input(_)))];
-        let outputs = &chain[chain.partition_point(|it| !matches!(it, Cell::Output(_)))..];
-        let clock = match enable.filter(|_| inputs.len() + outputs.len() > 0) {
-            Some(enable) => module.gate(&format!("cell_clock_{index}"), &inside.pins.clock, enable),
-            None => inside.pins.clock.clone(),
-        };
-        let channel = inside.bus.data.bit(index as u32);
-        let mut through = |cells: &[Cell], side: &str, scan_in: Expr| {
-            let Some(first) = cells.first() else { return scan_in };
-            let q = module.bus(&format!("{side}_{index}"), cells.len() as u32);
-            let scan_out = module.wire(&format!("{side}_{index}_so"));
-            module.optional(&q);
-            let d = match first {
-                Cell::Output(_) => gather(&inside.responses, cells.iter().copied()),
-                _ => q.all(),
-            };
-            inside.stimuli.extend(cells.iter().copied().zip((0..).map(|bit| (q.clone(), bit))));
-            let module_text = Module::render(name, &PortCells { name });
-            let instance = (super::adopt(module, module_text, &format!("{side}_{index}")))
-                .number("WIDTH", q.width())
-                .input("clk", &clock)
-                .input("shift", &inside.bus.shift)
-                .input("scan_in", scan_in)
-                .input("d", d);
-            module.add(instance.output("q", &q).output("scan_out", &scan_out));
-            scan_out.all()
-        };
-        let head = through(inputs, "inputs", channel);
-        (head.clone(), through(outputs, "outputs", last.unwrap_or(head)))
-    }
-
     fn connect_compactor(&self, module: &mut Structure, inside: &Inside, response: Expr) -> Ident {
         module.section("The compactor.");
         let (pins, ports) = (&inside.pins, Bus::of(self.design));
@@ -344,7 +236,7 @@ impl<'a> Shell<'a> {
     }
 }
 
-fn ends(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
+pub(super) fn ends_of(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
     let mut end = 0;
     let ends = lengths.map(|length| {
         end += length;
@@ -354,7 +246,7 @@ fn ends(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
 }
 
 /// The bits of `cells` side by side, the first at the right.
-fn gather(bits: &HashMap<Cell, (Net, u32)>, cells: impl Iterator<Item = Cell>) -> Expr {
+pub(super) fn gather(bits: &HashMap<Cell, (Net, u32)>, cells: impl Iterator<Item = Cell>) -> Expr {
     let bits = cells.map(|cell| &bits[&cell]).collect_vec();
     let runs = bits.chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1);
     Expr::concat(runs.map(|run| run[0].0.part(run[0].1, run.len() as u32)))

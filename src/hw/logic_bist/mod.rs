@@ -6,6 +6,7 @@
 //! ```
 
 mod bench;
+mod chains;
 mod compactor;
 mod controller;
 mod core;

@@ -1,5 +1,6 @@
 //! The RTL of every scheme: its signature in both simulators, its faults, and the rules for hardware.
 
+use std::collections::HashMap;
 use std::fs;
 
 use super::{AWKWARD, add_awkward, bist, number, sandbox, shell};
@@ -225,10 +226,13 @@ fn gating_lowers_the_toggles_that_icarus_counts() {
         let declared =
             dump.lines().map(|line| Vec::from_iter(line.split(' '))).filter(|it| it[0] == "$var");
         let codes = Vec::from_iter(declared.filter(|it| is_own(it[4])).map(|it| it[3]));
-        let changes =
+        // A glitch is dumped too, as the value that the net had before.
+        let mut levels = HashMap::new();
+        let values =
             dump.lines().filter(|it| it.starts_with(['0', '1']) && codes.contains(&&it[1..]));
+        let changes = values.filter(|it| levels.insert(&it[1..], &it[..1]) != Some(&it[..1]));
         let (counted, modelled) = (changes.count() as u64, number(&figures, "toggles/planned"));
-        assert!(counted.abs_diff(modelled) < counted / 8, "{counted} {figures}");
+        assert!(counted.abs_diff(modelled) < counted / 8, "{counted} {modelled}");
         (counted, number(&figures, "detected"))
     });
     assert!(2 * gated.0 < plain.0 && gated.1 >= plain.1, "{plain:?} {gated:?}");

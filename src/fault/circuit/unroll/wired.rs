@@ -25,10 +25,10 @@ pub(in crate::fault) fn unroll_wired(
 }
 
 fn add(draft: Draft, core: &Wired, faults: &[Fault], first: usize) -> Draft {
-    let Wired { netlist, controls, .. } = core;
+    let Wired { netlist, controls, enables, .. } = core;
     let bit = |&bit: &usize| known(Draft::pattern_bit(bit));
-    let enable = |cell: usize| core.enables[cell].map_or(Literal::TRUE, Draft::pattern_bit);
-    let mut unroller = Unroller { netlist, controls, draft, is_faulty: Vec::new() };
+    let enable = |cell: usize| enables[cell].map_or(Literal::TRUE, Draft::pattern_bit);
+    let mut unroller = Unroller { netlist, controls, draft, is_faulty: Vec::new(), enables };
     let outputs = netlist.port_bits(Direction::Output).count();
     unroller.is_faulty = vec![false; unroller.slot(Site::Output(outputs as u32))];
     let slots = faults.iter().map(|fault| unroller.slot(fault.site)).collect_vec();
@@ -66,9 +66,7 @@ fn add(draft: Draft, core: &Wired, faults: &[Fault], first: usize) -> Draft {
                 unroller.draft.output(signal.value, is_seen);
             }
         } else {
-            for (cell, signal) in state.iter_mut().enumerate() {
-                *signal = unroller.and(*signal, known(enable(cell)));
-            }
+            unroller.clear_stopped(&mut state);
         }
         before = frames.into_iter().next();
     }
