@@ -1,0 +1,318 @@
+//! A self-testing block as registers, units and multiplexers, with the sessions that test it.
+//! Data paths, netlists and state tables all come down to this.
+
+use std::ops::Range;
+
+use super::{Operator, Options};
+use crate::netlist::{Names, Netlist};
+use crate::soc::{self, Level};
+use crate::verilog::{self, Direction};
+
+/// A narrower signature would hide too many faults, so a register that may be widened is.
+pub(super) const LEAST_WIDTH: usize = 8;
+/// Of a register whose width is ours to choose.
+pub(super) const MOST_WIDTH: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Bit {
+    Level(bool),
+    /// A node, and a bit of it.
+    Of(usize, u32),
+}
+
+/// Bit 0 first.
+pub(super) type Bus = Vec<Bit>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    /// What the user calls it.
+    pub label: String,
+    /// Its wire, which no other has.
+    pub name: String,
+    pub width: u32,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    Input,
+    /// High while the generators take their seeds.
+    Seeding,
+    /// A column of the session controller's table.
+    Column,
+    /// A field of the microprogram.
+    Field,
+    /// The bus with the number `by`, or the first if there is none.
+    Select { by: Bus, of: Vec<Bus> },
+    Xor(Bus, Bus),
+    /// `inputs` has the bits of all the input ports of that [`Logic`].
+    Unit { logic: usize, inputs: Bus },
+    Register(Register),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum RegisterKind {
+    #[default]
+    Plain,
+    Generator,
+    Signature,
+    Bilbo,
+    Cbilbo,
+    Circular,
+}
+
+/// It has 2 to 64 bits.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Register {
+    pub kind: RegisterKind,
+    pub d: Bus,
+    /// High when it takes `d` in functional mode. `None` for a register that only the test needs.
+    pub load: Option<Bit>,
+    /// Asynchronous, to `preset`, which only a generator may have.
+    pub reset: Option<(Bit, Level)>,
+    pub preset: u64,
+    /// The column from which it is seeded.
+    pub seed: Option<usize>,
+    /// A field that has it take its seed in every cycle.
+    pub hold: Option<Bit>,
+    /// Whether it steps or compacts, in functional mode too, whenever it does not load.
+    pub always_runs: bool,
+    /// Whether a generator or signature register adds, in place of dividing.
+    pub accumulates: bool,
+    /// The cell before its bit 0 in a circular path.
+    pub previous: Option<Bit>,
+}
+
+/// Combinational gates, which several units may have alike.
+#[derive(Clone, Debug)]
+pub(super) struct Logic {
+    pub netlist: Netlist,
+    /// What it computes, if that is known on numbers.
+    pub operators: Vec<Operator>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Port {
+    pub name: String,
+    pub direction: Direction,
+    pub range: Option<verilog::Range>,
+    pub signed: bool,
+    /// `None` for data.
+    pub role: Option<soc::Role>,
+    /// An input's own node, or what drives an output. Empty for the verdict.
+    pub(super) bits: Bus,
+}
+
+/// Values of columns or of fields. The others are zero.
+pub(super) type Word = Vec<(usize, u64)>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Microprogram {
+    pub start: Bit,
+    /// Each with a comment.
+    pub steps: Vec<(String, Word)>,
+    /// The column with the session's number, and the word of each. Without them, the steps run in
+    /// test too.
+    pub sessions: Option<(usize, Vec<Word>)>,
+}
+
+/// What a register does in a session. The second rank of a CBILBO compacts in all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Generate,
+    Compact,
+    /// It is seeded, and then compacts, and its signatures are the patterns.
+    Circulate,
+    /// It works as in functional mode, or holds a constant.
+    Work,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Session {
+    /// Of the registers that matter to it.
+    pub roles: Vec<(usize, Role)>,
+    /// The registers that are compared.
+    pub signatures: Vec<usize>,
+    /// Columns that are the same throughout.
+    pub fixed: Word,
+    /// Columns that may have any seed.
+    pub seeds: Vec<usize>,
+    /// Columns that pick the operator of a unit under test, each with the number of them.
+    pub operators: Vec<(usize, usize)>,
+    pub probes: Vec<Probe>,
+    /// At most so many registers lie between a source and a unit, or a unit and its signature.
+    pub depth: u32,
+}
+
+/// A unit under test in a session.
+#[derive(Clone, Debug)]
+pub(super) struct Probe {
+    pub unit: usize,
+    /// The ranges of its output bits that reach a signature, if it is tested in several sessions.
+    pub observed: Vec<Range<usize>>,
+    pub feeds: Vec<Feed>,
+    /// The cycles for which a stored vector must be held, so that its parts meet at the unit.
+    pub hold: u32,
+}
+
+/// How to set some input bits of a unit.
+#[derive(Clone, Debug)]
+pub(super) struct Feed {
+    pub bits: Range<usize>,
+    pub column: usize,
+    /// Applied in turn, they give the seed for a wanted value.
+    pub undo: Vec<Operator>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Circuit {
+    /// What is combinational comes after all that it reads.
+    pub nodes: Vec<Node>,
+    pub logic: Vec<Logic>,
+    /// The last three are the test mode, the self-test's start and its verdict.
+    pub ports: Vec<Port>,
+    pub microprogram: Option<Microprogram>,
+    pub sessions: Vec<Session>,
+    /// The input that is high while the self-test runs.
+    pub testing: usize,
+}
+
+/// A circuit while its nodes are added.
+pub(super) struct Builder<'a> {
+    pub circuit: Circuit,
+    pub options: &'a Options,
+    names: Names,
+    test_ports: Vec<Port>,
+}
+
+impl<'a> Builder<'a> {
+    /// The user's `ports` keep their names, and ours give way.
+    pub fn new<'n>(options: &'a Options, ports: impl IntoIterator<Item = &'n String>) -> Self {
+        let mut names = Names::default();
+        ports.into_iter().for_each(|name| drop(names.take(name)));
+        let mut builder = Self { circuit: Circuit::default(), options, names, test_ports: vec![] };
+        builder.own_input("test_mode", Some(soc::Role::TestMode(Level::High)));
+        builder.own_input("self_test_start", Some(soc::Role::SelfTest));
+        builder.circuit.testing = builder.circuit.nodes.len() - 1;
+        builder.own_output("self_test_pass", Some(soc::Role::SelfTest), Vec::new());
+        builder.test_ports = std::mem::take(&mut builder.circuit.ports);
+        builder
+    }
+
+    pub fn testing(&self) -> Bus {
+        self.circuit.bus(self.circuit.testing)
+    }
+
+    /// Adds a port. An input's `bits` are ignored, and its own are returned.
+    pub fn port(&mut self, mut port: Port) -> Bus {
+        if port.direction == Direction::Input {
+            let (name, width) = (port.name.clone(), port.range.map_or(1, verilog::Range::width));
+            self.circuit.nodes.push(Node { label: name.clone(), name, width, kind: Kind::Input });
+            port.bits = self.circuit.bus(self.circuit.nodes.len() - 1);
+        }
+        self.circuit.ports.push(port.clone());
+        port.bits
+    }
+
+    pub fn own_input(&mut self, hint: &str, role: Option<soc::Role>) -> Bit {
+        let name = self.names.fresh(hint);
+        self.port(Port { role, ..Port::data(&name, Direction::Input, None, Vec::new()) })[0]
+    }
+
+    pub fn own_output(&mut self, hint: &str, role: Option<soc::Role>, bits: Bus) {
+        let name = self.names.fresh(hint);
+        self.port(Port { role, ..Port::data(&name, Direction::Output, None, bits) });
+    }
+
+    pub fn add(&mut self, label: &str, suffix: &str, width: usize, kind: Kind) -> usize {
+        let (name, label) = (self.names.fresh(&format!("{label}{suffix}")), label.to_owned());
+        self.circuit.nodes.push(Node { label, name, width: width as u32, kind });
+        self.circuit.nodes.len() - 1
+    }
+
+    pub fn add_bus(&mut self, label: &str, suffix: &str, width: usize, kind: Kind) -> Bus {
+        let node = self.add(label, suffix, width, kind);
+        self.circuit.bus(node)
+    }
+
+    pub fn add_register(&mut self, label: &str, width: usize, mut register: Register) -> usize {
+        register.accumulates = !register.always_runs
+            && match register.kind {
+                RegisterKind::Generator => self.options.accumulates_patterns,
+                RegisterKind::Signature => self.options.accumulates_responses,
+                _ => false,
+            };
+        register.d.resize(width, Bit::Level(false));
+        self.add(label, "_q", width, Kind::Register(register))
+    }
+
+    pub fn register(&mut self, node: usize) -> &mut Register {
+        match &mut self.circuit.nodes[node].kind {
+            Kind::Register(register) => register,
+            _ => unreachable!("only registers are completed later"),
+        }
+    }
+
+    /// Gives a register the low bits of its input.
+    pub fn drive(&mut self, node: usize, bits: &[Bit]) {
+        self.register(node).d[..bits.len()].copy_from_slice(bits);
+    }
+
+    /// The column that seeds a register.
+    pub fn seed(&mut self, node: usize) -> usize {
+        let Node { label, width, .. } = self.circuit.nodes[node].clone();
+        let known = self.register(node).seed;
+        let column = known.unwrap_or_else(|| self.add(&label, "_seed", width as usize, Kind::Column));
+        *self.register(node).seed.insert(column)
+    }
+
+    pub fn finish(mut self) -> Circuit {
+        self.circuit.ports.append(&mut self.test_ports);
+        self.circuit
+    }
+}
+
+impl Port {
+    pub(super) fn data(name: &str, direction: Direction, width: Option<u32>, bits: Bus) -> Self {
+        let (name, range) = (name.to_owned(), width.map(verilog::Range::of_width));
+        Self { name, direction, range, signed: false, role: None, bits }
+    }
+}
+
+impl Circuit {
+    pub fn bus(&self, node: usize) -> Bus {
+        (0..self.nodes[node].width).map(|offset| Bit::Of(node, offset)).collect()
+    }
+
+    pub fn registers(&self) -> impl Iterator<Item = (usize, &Register)> {
+        self.nodes.iter().enumerate().filter_map(|(index, node)| match &node.kind {
+            Kind::Register(register) => Some((index, register)),
+            _ => None,
+        })
+    }
+}
+
+impl Session {
+    pub fn role(&self, register: usize) -> Option<Role> {
+        self.roles.iter().find(|it| it.0 == register).map(|it| it.1)
+    }
+}
+
+pub(super) fn ones(width: u32) -> u64 {
+    u64::MAX >> (u64::BITS - width)
+}
+
+/// The bits that tell `count` things apart: none for one.
+pub(super) fn width_to_count(count: usize) -> u32 {
+    count.next_power_of_two().ilog2()
+}
+
+/// At most 64 bits, bit 0 first.
+pub(super) fn number(bits: &[bool]) -> u64 {
+    bits.iter().rev().fold(0, |number, &bit| number << 1 | u64::from(bit))
+}
+
+pub(super) fn bits_of(number: u64, width: u32) -> impl Iterator<Item = bool> {
+    (0..width).map(move |bit| number >> bit & 1 == 1)
+}
