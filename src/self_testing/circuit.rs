@@ -43,10 +43,16 @@ pub(super) enum Kind {
     /// A field of the microprogram.
     Field,
     /// The bus with the number `by`, or the first if there is none.
-    Select { by: Bus, of: Vec<Bus> },
+    Select {
+        by: Bus,
+        of: Vec<Bus>,
+    },
     Xor(Bus, Bus),
     /// `inputs` has the bits of all the input ports of that [`Logic`].
-    Unit { logic: usize, inputs: Bus },
+    Unit {
+        logic: usize,
+        inputs: Bus,
+    },
     Register(Register),
 }
 
@@ -190,7 +196,7 @@ impl<'a> Builder<'a> {
     /// The user's `ports` keep their names, and ours give way.
     pub fn new<'n>(options: &'a Options, ports: impl IntoIterator<Item = &'n String>) -> Self {
         let mut names = Names::default();
-        ports.into_iter().for_each(|name| drop(names.take(name)));
+        ports.into_iter().for_each(|name| _ = names.take(name));
         let mut builder = Self { circuit: Circuit::default(), options, names, test_ports: vec![] };
         builder.own_input("test_mode", Some(soc::Role::TestMode(Level::High)));
         builder.own_input("self_test_start", Some(soc::Role::SelfTest));
@@ -263,7 +269,8 @@ impl<'a> Builder<'a> {
     pub fn seed(&mut self, node: usize) -> usize {
         let Node { label, width, .. } = self.circuit.nodes[node].clone();
         let known = self.register(node).seed;
-        let column = known.unwrap_or_else(|| self.add(&label, "_seed", width as usize, Kind::Column));
+        let column =
+            known.unwrap_or_else(|| self.add(&label, "_seed", width as usize, Kind::Column));
         *self.register(node).seed.insert(column)
     }
 

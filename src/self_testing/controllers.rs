@@ -67,7 +67,11 @@ impl Counter {
     }
 
     fn entry(&self, address: usize, comment: &str, values: Vec<(String, String)>) -> Entry {
-        Entry { comment: Comment::new(comment, 8), address: self.at(address), lines: aligned(values) }
+        Entry {
+            comment: Comment::new(comment, 8),
+            address: self.at(address),
+            lines: aligned(values),
+        }
     }
 }
 
@@ -125,7 +129,8 @@ pub(super) fn microprogram(name: &str, circuit: &Circuit, program: &Microprogram
     let last = program.steps.len() - 1;
     let steps = Counter::new(last as u64);
     let words = program.steps.iter().enumerate();
-    let words = words.map(|(step, (comment, word))| steps.entry(step, comment, circuit.values(word)));
+    let words =
+        words.map(|(step, (comment, word))| steps.entry(step, comment, circuit.values(word)));
     let sessions = program.sessions.as_ref().map(|(_, words)| {
         let numbers = Counter::new(words.len() as u64 - 1);
         let words = izip!(words, &circuit.sessions).enumerate().map(|(number, (word, session))| {
@@ -166,7 +171,8 @@ pub(super) fn sessions(name: &str, Block { circuit, program, modes, .. }: &Block
         ports.input_vector(&signature_port(circuit, node), circuit.nodes[node].width);
     }
     let all = program.sessions.iter().enumerate();
-    let all = all.flat_map(|(number, rows)| rows.iter().map(move |row| (number, row))).collect_vec();
+    let all =
+        all.flat_map(|(number, rows)| rows.iter().map(move |row| (number, row))).collect_vec();
     let rows = Counter::new(all.len() as u64 - 1);
     let counts = Counter::new(all.iter().map(|it| it.1.cycles - 1).max().unwrap_or(0).into());
     // The controller's own signals, and whether each is other than zero.
@@ -176,8 +182,12 @@ pub(super) fn sessions(name: &str, Block { circuit, program, modes, .. }: &Block
             ("seeding", Literal::bit(seeding), seeding),
             ("clearing", Literal::bit(clearing), clearing),
         ];
-        values.extend((!mode.is_empty()).then(|| ("mode", Literal::bits(mode), mode.contains(&true))));
-        values.into_iter().map(|(name, value, is_set)| ((name.to_owned(), value.to_string()), is_set))
+        values.extend(
+            (!mode.is_empty()).then(|| ("mode", Literal::bits(mode), mode.contains(&true))),
+        );
+        values
+            .into_iter()
+            .map(|(name, value, is_set)| ((name.to_owned(), value.to_string()), is_set))
     };
     let (mut words, mut checks) = (Vec::new(), Vec::new());
     for (index, &(number, row)) in all.iter().enumerate() {

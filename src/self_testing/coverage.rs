@@ -29,7 +29,8 @@ impl Masked {
         for probe in probes.iter().filter(|_| probes.len() > 1) {
             let mask = netlist.add_input("observed");
             for bit in probe.observed.iter().cloned().flatten() {
-                outputs[bit] = netlist.add_gate(outputs[bit], "observed", Gate::And, &[outputs[bit], mask]);
+                outputs[bit] =
+                    netlist.add_gate(outputs[bit], "observed", Gate::And, &[outputs[bit], mask]);
                 gates.insert(outputs[bit]);
             }
             masks.push(mask);
@@ -54,7 +55,9 @@ impl<'a> Faults<'a> {
     pub fn new(unit: &'a Masked) -> Self {
         let test = ScanTest::new(&unit.netlist, &unit.chains, FaultModel::StuckAt);
         let own = test.faults.iter().positions(|fault| match fault.site {
-            Site::Stem(net) => !(unit.masks.contains(&net) || fault.level && unit.gates.contains(&net)),
+            Site::Stem(net) => {
+                !(unit.masks.contains(&net) || fault.level && unit.gates.contains(&net))
+            }
             Site::Pin(gate, pin) => pin == 0 || !unit.gates.contains(&gate),
             _ => true,
         });
@@ -86,6 +89,10 @@ impl<'a> Faults<'a> {
     /// How many are not proved to be redundant.
     pub fn detectable(&self, detected: &[bool]) -> usize {
         let is_redundant = |fault: usize| self.generated().statuses[fault] == Status::Redundant;
-        self.own.iter().zip(detected).filter(|&(&fault, &seen)| seen || !is_redundant(fault)).count()
+        self.own
+            .iter()
+            .zip(detected)
+            .filter(|&(&fault, &seen)| seen || !is_redundant(fault))
+            .count()
     }
 }

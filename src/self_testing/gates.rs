@@ -146,7 +146,8 @@ impl Gates {
 
 /// The output bits of a netlist with no flip-flop.
 pub(super) fn evaluate(netlist: &Netlist, inputs: &[bool]) -> Vec<bool> {
-    let mut levels = Vec::from_iter(netlist.nets.iter().map(|it| it.driver == Driver::Constant(true)));
+    let mut levels =
+        Vec::from_iter(netlist.nets.iter().map(|it| it.driver == Driver::Constant(true)));
     netlist.port_bits(Direction::Input).zip(inputs).for_each(|(net, &it)| levels[net.index()] = it);
     for &net in &netlist.gates {
         let inputs = netlist.inputs_of(net);

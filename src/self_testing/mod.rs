@@ -118,7 +118,8 @@ impl Block {
     /// The units that fall short of the wanted coverage, each with its own in per cent.
     pub fn shortfalls(&self, options: &Options) -> impl Iterator<Item = (&str, f64)> {
         let units = self.program.units.iter();
-        let short = units.filter(|it| it.detected + options.may_miss(it.detectable) < it.detectable);
+        let short =
+            units.filter(|it| it.detected + options.may_miss(it.detectable) < it.detectable);
         short.map(|it| (it.name.as_str(), percentage(it.detected, it.detectable)))
     }
 
@@ -159,12 +160,17 @@ impl Block {
         let Self { circuit, program, .. } = self;
         let label = |node: usize| circuit.nodes[node].label.clone();
         let registers = circuit.registers().map(|(node, register)| {
-            let (width, kind, added) = (circuit.nodes[node].width, register.kind, register.load.is_none() && !register.always_runs);
+            let (width, kind, added) = (
+                circuit.nodes[node].width,
+                register.kind,
+                register.load.is_none() && !register.always_runs,
+            );
             json!({ "name": label(node), "kind": kind, "width": width, "added": added })
         });
         let sessions = circuit.sessions.iter().zip(&program.sessions).map(|(session, rows)| {
             let expected = rows.last().into_iter().flat_map(|row| &row.expected);
-            let signatures = expected.map(|&(node, value)| (label(node), json!(format!("{value:#x}"))));
+            let signatures =
+                expected.map(|&(node, value)| (label(node), json!(format!("{value:#x}"))));
             json!({
                 "units": session.probes.iter().map(|probe| label(probe.unit)).collect_vec(),
                 "cycles": rows.iter().map(|row| u64::from(row.cycles)).sum::<u64>(),

@@ -49,8 +49,8 @@ impl ModeLines {
                 let levels = circuit.sessions.iter().map(|it| level(it.role(node)?)).collect_vec();
                 match [true, false].map(|level| levels.contains(&Some(level))) {
                     [true, true] => varying.push(((node, input), levels)),
-                    [true, false] => drop(lines.insert((node, input), Line::Testing)),
-                    [false, _] => drop(lines.insert((node, input), Line::Low)),
+                    [true, false] => _ = lines.insert((node, input), Line::Testing),
+                    [false, _] => _ = lines.insert((node, input), Line::Low),
                 }
             }
         }

@@ -1,7 +1,9 @@
 //! The twin of a block under self-test. It follows each register's role, not its mode lines, and
 //! computes an operator on numbers, not in gates. The signatures come from here.
 
-use super::circuit::{Bit, Circuit, Kind, RegisterKind, Role, Session, Word, bits_of, number, ones};
+use super::circuit::{
+    Bit, Circuit, Kind, RegisterKind, Role, Session, Word, bits_of, number, ones,
+};
 use super::program::Row;
 use super::{gates, operator};
 use crate::gf2::{Feedback, Form, Polynomial};
@@ -32,7 +34,8 @@ pub(super) struct Model<'a> {
 impl<'a> Model<'a> {
     /// No signature depends on the state before the test, so it is all zero here.
     pub fn new(circuit: &'a Circuit) -> Self {
-        let mut values = Vec::from_iter(circuit.nodes.iter().map(|it| vec![false; it.width as usize]));
+        let mut values =
+            Vec::from_iter(circuit.nodes.iter().map(|it| vec![false; it.width as usize]));
         values[circuit.testing][0] = true;
         let mut states = vec![[0; 3]; values.len()];
         for (node, register) in circuit.registers() {
@@ -65,7 +68,8 @@ impl<'a> Model<'a> {
 
     pub fn signature(&self, node: usize) -> u64 {
         let kind = &self.circuit.nodes[node].kind;
-        self.states[node][usize::from(matches!(kind, Kind::Register(it) if it.kind == RegisterKind::Cbilbo))]
+        self.states[node]
+            [usize::from(matches!(kind, Kind::Register(it) if it.kind == RegisterKind::Cbilbo))]
     }
 
     fn settle(&mut self, session: usize, row: &Row) {
@@ -113,7 +117,8 @@ impl<'a> Model<'a> {
 
     fn clock(&mut self, session: &Session, row: &Row) {
         for (node, register) in self.circuit.registers() {
-            let (width, [state, second, constant]) = (self.circuit.nodes[node].width, self.states[node]);
+            let (width, [state, second, constant]) =
+                (self.circuit.nodes[node].width, self.states[node]);
             let is_high = |bit: Option<Bit>| bit.is_some_and(|bit| self.read(&[bit])[0]);
             let d = number(&self.read(&register.d));
             let seed = register.seed.map_or(0, |column| self.states[column][0]);

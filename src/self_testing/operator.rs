@@ -8,8 +8,9 @@ use super::circuit::{Logic, ones, width_to_count};
 use super::gates::{Gates, HIGH, LOW, Wire};
 
 // All are unsigned, and wrap at the width. A doc comment would become the help of a missing key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[derive(Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Operator {
     Add,

@@ -153,7 +153,9 @@ impl<'a> Writer<'a> {
         for choice in 0..session.operators.iter().map(|it| it.1).max().unwrap_or(1) {
             let mut row = self.running("random patterns", self.options.patterns);
             row.columns.extend(session.operators.iter().map(|it| (it.0, (choice % it.1) as u64)));
-            row.cycles = self.gains(&[&row]).iter().flatten().flatten().max().map_or(0, |last| last + 1) as u32;
+            row.cycles =
+                self.gains(&[&row]).iter().flatten().flatten().max().map_or(0, |last| last + 1)
+                    as u32;
             self.apply(vec![row]);
         }
         let circulates = session.roles.iter().any(|it| it.1 == Role::Circulate);
@@ -161,7 +163,8 @@ impl<'a> Writer<'a> {
             let mut rows = Vec::new();
             for vector in self.missing_vectors(unit) {
                 let name = &self.circuit.nodes[probe.unit].label;
-                let mut row = Row { cycles: probe.hold, ..self.seeds(&format!("a vector for {name}")) };
+                let mut row =
+                    Row { cycles: probe.hold, ..self.seeds(&format!("a vector for {name}")) };
                 for feed in &probe.feeds {
                     let width = feed.bits.len() as u32;
                     let wanted = number(&vector[feed.bits.clone()]);
@@ -196,7 +199,8 @@ impl<'a> Writer<'a> {
                 let cycles = self.options.patterns.div_ceil(period).saturating_sub(1) * period;
                 let comment = "runs on its own results".into();
                 let mut rest = Row { comment, cycles, seeding: false, ..seeds.clone() };
-                let firsts = self.gains(&[&seeds, &rest]).into_iter().flatten().flatten().collect_vec();
+                let firsts =
+                    self.gains(&[&seeds, &rest]).into_iter().flatten().flatten().collect_vec();
                 rest.cycles = firsts.iter().max().map_or(0, |&last| last as u32 / period * period);
                 (firsts.len(), vec![seeds, rest])
             });
@@ -229,7 +233,9 @@ impl<'a> Writer<'a> {
             vectors.reverse();
             let mut counts = vec![0; vectors.len()];
             let firsts = izip!(faults.firsts(*turn, &vectors), &*detected);
-            firsts.filter_map(|(first, &seen)| first.filter(|_| !seen)).for_each(|it| counts[it] += 1);
+            firsts
+                .filter_map(|(first, &seen)| first.filter(|_| !seen))
+                .for_each(|it| counts[it] += 1);
             let kept = izip!(counts, vectors).filter(|it| it.0 > 0);
             (gains, vectors) = kept.sorted_by_key(|it| std::cmp::Reverse(it.0)).unzip();
         }
@@ -267,15 +273,18 @@ impl<'a> Writer<'a> {
     /// Appends rows whose patterns count.
     fn apply(&mut self, rows: Vec<Row>) {
         for (gains, &unit) in izip!(self.gains(&rows.iter().collect_vec()), &self.tested) {
-            izip!(&mut self.units[unit].detected, gains).for_each(|(it, gain)| *it |= gain.is_some());
+            izip!(&mut self.units[unit].detected, gains)
+                .for_each(|(it, gain)| *it |= gain.is_some());
         }
         let session = self.present();
         let width = |&node: &usize| self.circuit.nodes[node].width as usize;
         let is_narrow = session.signatures.iter().any(|node| width(node) < LEAST_WIDTH);
-        let is_lost = session.signatures.iter().any(|&it| session.role(it) == Some(Role::Circulate));
+        let is_lost =
+            session.signatures.iter().any(|&it| session.role(it) == Some(Role::Circulate));
         // A row restarts the microprogram, so it must hold whole runs.
         let working = self.circuit.microprogram.as_ref().filter(|it| it.sessions.is_none());
-        let interval = CHECK_INTERVAL.next_multiple_of(working.map_or(1, |it| it.steps.len() as u32));
+        let interval =
+            CHECK_INTERVAL.next_multiple_of(working.map_or(1, |it| it.steps.len() as u32));
         for row in rows {
             let most = if is_narrow { interval } else { u32::MAX };
             for done in (0..row.cycles).step_by(most as usize) {

@@ -3,11 +3,11 @@
 use askama::Template;
 use itertools::Itertools;
 
+use super::Block;
 use super::circuit::{Bit, Kind, Register, RegisterKind, Role, bits_of};
 use super::controllers::{self, signature_port, with_variables};
 use super::mode_lines::{Input, Line};
 use super::model::feedback;
-use super::Block;
 use crate::hw::accumulator::Accumulator;
 use crate::hw::bilbo::Bilbo;
 use crate::hw::lfsr::Lfsr;
@@ -87,7 +87,8 @@ pub(super) fn modules(block: &Block, soc: &Soc) -> Vec<Module> {
     }
     let clock = ports[clock.expect("every block has a clock")].clone();
     let parts = Vec::new();
-    let mut top = Top { block, soc, module, parts, nets, signatures, clock, seeding, clearing, mode };
+    let mut top =
+        Top { block, soc, module, parts, nets, signatures, clock, seeding, clearing, mode };
     top.controllers(test_mode, pass);
     top.module.section("Units and multiplexers.");
     (0..circuit.nodes.len()).for_each(|node| top.logic(node));
@@ -130,14 +131,15 @@ impl Top<'_> {
         self.module.section("Control.");
         let row_ends = self.module.wire("row_ends");
         self.module.optional(&row_ends);
-        let mut sessions = (self.part("sessions", "sessions", |it| controllers::sessions(it, block)))
-            .input("clk", &self.clock)
-            .input("test_mode", test_mode)
-            .input("start", &testing)
-            .output("pass", pass)
-            .output("row_ends", &row_ends)
-            .output("seeding", &self.seeding)
-            .output("clearing", &self.clearing);
+        let mut sessions = (self
+            .part("sessions", "sessions", |it| controllers::sessions(it, block)))
+        .input("clk", &self.clock)
+        .input("test_mode", test_mode)
+        .input("start", &testing)
+        .output("pass", pass)
+        .output("row_ends", &row_ends)
+        .output("seeding", &self.seeding)
+        .output("clearing", &self.clearing);
         if let Some(mode) = &self.mode {
             sessions = sessions.output("mode", mode);
         }
@@ -242,7 +244,8 @@ impl Top<'_> {
             RegisterKind::Circular => "circular_path",
         };
         let preset = if register.preset == 0 { "" } else { "_preset" };
-        let part = self.part(&format!("{name}{width}{preset}"), label, |it| module(it, width, register));
+        let part =
+            self.part(&format!("{name}{width}{preset}"), label, |it| module(it, width, register));
         let mut part = part.input("clk", &self.clock).input("rst_n", self.reset(register.reset));
         let mut unused = vec![];
         let inputs = match kind {
@@ -261,7 +264,8 @@ impl Top<'_> {
                 inputs.extend(is_signature.then_some(("data", d)));
                 if !register.accumulates {
                     inputs.extend([("shift", low()), ("scan_in", low())]);
-                    unused.extend(["scan_out"].into_iter().chain((!is_signature).then_some("data")));
+                    unused
+                        .extend(["scan_out"].into_iter().chain((!is_signature).then_some("data")));
                 }
                 inputs
             }
@@ -289,7 +293,9 @@ impl Top<'_> {
         part = match kind {
             RegisterKind::Generator => part.output("state", q),
             RegisterKind::Signature => part.output("signature", q),
-            RegisterKind::Cbilbo => part.output("q", q).output("signature", &self.signatures[index]),
+            RegisterKind::Cbilbo => {
+                part.output("q", q).output("signature", &self.signatures[index])
+            }
             _ => part.output("q", q),
         };
         for port in unused {
@@ -340,11 +346,19 @@ fn not(term: Expr) -> Expr {
 }
 
 fn all<const N: usize>(terms: [Expr; N]) -> Expr {
-    if terms.contains(&low()) { low() } else { Expr::every(terms.into_iter().filter(|it| *it != high())) }
+    if terms.contains(&low()) {
+        low()
+    } else {
+        Expr::every(terms.into_iter().filter(|it| *it != high()))
+    }
 }
 
 fn any<const N: usize>(terms: [Expr; N]) -> Expr {
-    if terms.contains(&high()) { high() } else { Expr::any(terms.into_iter().filter(|it| *it != low())) }
+    if terms.contains(&high()) {
+        high()
+    } else {
+        Expr::any(terms.into_iter().filter(|it| *it != low()))
+    }
 }
 
 fn choose(condition: &Expr, then: Expr, otherwise: Expr) -> Expr {

@@ -79,16 +79,22 @@ impl Analysis {
             }
         };
         let operations = (0..graph.operations.len()).map(verdict).collect_vec();
-        let mut units = Vec::from_iter(graph.units.iter().map(|name| Verdict { name: name.clone(), ..Verdict::default() }));
+        let mut units = Vec::from_iter(
+            graph.units.iter().map(|name| Verdict { name: name.clone(), ..Verdict::default() }),
+        );
         for (operation, it) in graph.operations.iter().zip(&operations) {
             let unit = &mut units[operation.unit];
             unit.controllable |= it.controllable;
             unit.observable |= it.observable;
             unit.testable |= it.testable;
-            unit.controllability_potential = it.controllability_potential.max(unit.controllability_potential);
-            unit.observability_potential = it.observability_potential.max(unit.observability_potential);
+            unit.controllability_potential =
+                it.controllability_potential.max(unit.controllability_potential);
+            unit.observability_potential =
+                it.observability_potential.max(unit.observability_potential);
         }
-        let share = |has: fn(&&Verdict) -> bool| percentage(operations.iter().filter(has).count(), operations.len());
+        let share = |has: fn(&&Verdict) -> bool| {
+            percentage(operations.iter().filter(has).count(), operations.len())
+        };
         Self {
             controllable: share(|it| it.controllable),
             observable: share(|it| it.observable),
@@ -112,7 +118,8 @@ fn descendants(graph: &Graph, operation: usize) -> usize {
 }
 
 fn ancestors(graph: &Graph, operation: usize) -> usize {
-    let mut reached: HashSet<usize> = graph.operations[operation].operands.iter().copied().collect();
+    let mut reached: HashSet<usize> =
+        graph.operations[operation].operands.iter().copied().collect();
     let mut operations = 0;
     for earlier in graph.operations[..operation].iter().rev() {
         if reached.contains(&earlier.result) {

@@ -49,7 +49,9 @@ impl Library {
     }
 
     pub(super) fn of_mux(&self, inputs: usize) -> i64 {
-        inputs.checked_sub(2).map_or(0, |more| self.multiplexer + self.multiplexer_input * more as i64)
+        inputs
+            .checked_sub(2)
+            .map_or(0, |more| self.multiplexer + self.multiplexer_input * more as i64)
     }
 
     pub(super) fn of_unit(&self, operators: &[Operator]) -> i64 {
@@ -117,14 +119,18 @@ pub(super) struct Prices<'a> {
 
 impl<'a> Prices<'a> {
     pub fn new(library: &'a Library, fabric: &'a Fabric, spares: usize) -> Self {
-        let registers = (0..fabric.registers).map(|it| if it < spares { library.register } else { 0 });
-        let mut areas = registers.chain(fabric.units.iter().map(|it| library.of_unit(it))).collect_vec();
+        let registers =
+            (0..fabric.registers).map(|it| if it < spares { library.register } else { 0 });
+        let mut areas =
+            registers.chain(fabric.units.iter().map(|it| library.of_unit(it))).collect_vec();
         let places = vec![0; areas.len()];
         let mut prices = Self { library, fabric, spares, places, bare: Area::default() };
         let mut wires = Vec::new();
         for (mux, sources) in fabric.muxes.iter().enumerate() {
             areas[prices.owner(mux)] += library.of_mux(sources.len());
-            wires.extend(sources.iter().filter_map(|&it| Some((prices.node(it)?, prices.owner(mux)))));
+            wires.extend(
+                sources.iter().filter_map(|&it| Some((prices.node(it)?, prices.owner(mux)))),
+            );
         }
         let nodes: i64 = areas.iter().sum();
         if let Some(Wiring { pitch, layers }) = library.wiring {
@@ -172,7 +178,11 @@ impl<'a> Prices<'a> {
         let inputs = graph.variables.iter().filter(|it| matches!(it.origin, Origin::Input(_)));
         for (index, input) in inputs.enumerate() {
             let output = graph.outputs.get(index).and_then(|&it| graph.variables[it].register);
-            input.register.zip(output).into_iter().for_each(|(to, it)| connect(to, Source::Register(it)));
+            input
+                .register
+                .zip(output)
+                .into_iter()
+                .for_each(|(to, it)| connect(to, Source::Register(it)));
             cost += library.of_mux(2 + usize::from(output.is_some()));
         }
         Area { cost, total: self.bare.total + cost + area.wires - self.bare.wires, ..area }

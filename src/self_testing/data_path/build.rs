@@ -10,8 +10,8 @@ use super::routes::Route;
 use super::search::Solution;
 use super::{Graph, Origin};
 use crate::self_testing::circuit::{
-    Bit, Builder, Bus, Circuit, Feed, Kind, Microprogram, Port, Probe, Register, RegisterKind, Role,
-    Session, Word, bits_of, width_to_count,
+    Bit, Builder, Bus, Circuit, Feed, Kind, Microprogram, Port, Probe, Register, RegisterKind,
+    Role, Session, Word, bits_of, width_to_count,
 };
 use crate::self_testing::{Options, operator};
 use crate::soc::{self, Level};
@@ -36,7 +36,12 @@ struct DataPath<'a> {
     operators: BTreeMap<usize, (usize, Option<usize>)>,
 }
 
-pub(super) fn with_test_registers(graph: &Graph, fabric: &Fabric, solution: &Solution, options: &Options) -> Circuit {
+pub(super) fn with_test_registers(
+    graph: &Graph,
+    fabric: &Fabric,
+    solution: &Solution,
+    options: &Options,
+) -> Circuit {
     let mut fabric = fabric.clone();
     let routes = solution.sessions.iter().flatten().flat_map(|unit| &unit.1);
     for claim in routes.flat_map(|route| &route.claims) {
@@ -61,7 +66,12 @@ pub(super) fn with_test_registers(graph: &Graph, fabric: &Fabric, solution: &Sol
 }
 
 /// The inputs are seeded, and then input i takes output i. `sinks` added registers watch the units.
-pub(super) fn functional(graph: &Graph, fabric: &Fabric, sinks: usize, options: &Options) -> Circuit {
+pub(super) fn functional(
+    graph: &Graph,
+    fabric: &Fabric,
+    sinks: usize,
+    options: &Options,
+) -> Circuit {
     let (mut fabric, spares) = (fabric.clone(), graph.registers.len());
     let mut kinds = vec![RegisterKind::Plain; fabric.registers];
     kinds[spares..spares + sinks].fill(RegisterKind::Signature);
@@ -75,9 +85,16 @@ pub(super) fn functional(graph: &Graph, fabric: &Fabric, sinks: usize, options: 
         let name = &graph.variables[index].name;
         seeds.push(path.builder.add(name, "_seed", width, Kind::Column));
         let mut value = path.builder.circuit.bus(seeds[index]);
-        if let Some(register) = graph.outputs.get(index).and_then(|&it| graph.variables[it].register) {
+        if let Some(register) =
+            graph.outputs.get(index).and_then(|&it| graph.variables[it].register)
+        {
             let of = vec![path.bus(Source::Register(register)), value];
-            value = path.builder.add_bus(name, "_next", width, Kind::Select { by: seeding.clone(), of });
+            value = path.builder.add_bus(
+                name,
+                "_next",
+                width,
+                Kind::Select { by: seeding.clone(), of },
+            );
         }
         let (by, of) = (path.builder.testing(), vec![path.inputs[index].clone(), value]);
         path.inputs[index] = path.builder.add_bus(name, "_in", width, Kind::Select { by, of });
@@ -85,12 +102,18 @@ pub(super) fn functional(graph: &Graph, fabric: &Fabric, sinks: usize, options: 
     path.connect(false);
     for (index, watched) in units.chunks(sinks).enumerate() {
         let working = path.registers[..spares].iter().flatten().map(|&node| (node, Role::Work));
-        let mut session = Session { roles: working.collect(), seeds: seeds.clone(), ..Session::default() };
+        let mut session =
+            Session { roles: working.collect(), seeds: seeds.clone(), ..Session::default() };
         for (sink, &unit) in (spares..).zip(watched) {
             session.signatures.extend(path.registers[sink]);
             session.roles.extend(path.registers[sink].map(|node| (node, Role::Compact)));
             session.fixed.extend(path.selects[sink].map(|column| (column, index as u64)));
-            session.probes.push(Probe { unit: path.units[unit], observed: vec![], feeds: vec![], hold: 0 });
+            session.probes.push(Probe {
+                unit: path.units[unit],
+                observed: vec![],
+                feeds: vec![],
+                hold: 0,
+            });
         }
         path.builder.circuit.sessions.push(session);
     }
@@ -104,9 +127,11 @@ impl<'a> DataPath<'a> {
         let outputs = graph.outputs.iter().map(|&it| &graph.variables[it]);
         let mut builder = Builder::new(options, inputs.clone().chain(outputs).map(|it| &it.name));
         builder.own_input("clk", Some(soc::Role::Clock));
-        let reset = Some((builder.own_input("rst_n", Some(soc::Role::Reset(Level::Low))), Level::Low));
+        let reset =
+            Some((builder.own_input("rst_n", Some(soc::Role::Reset(Level::Low))), Level::Low));
         let start = builder.own_input("start", None);
-        let inputs = inputs.map(|it| Port::data(&it.name, Direction::Input, Some(graph.width), vec![]));
+        let inputs =
+            inputs.map(|it| Port::data(&it.name, Direction::Input, Some(graph.width), vec![]));
         let inputs = inputs.map(|port| builder.port(port)).collect();
         let mut added = 0..;
         let registers = kinds.iter().enumerate().map(|(index, &kind)| {
@@ -121,7 +146,19 @@ impl<'a> DataPath<'a> {
         let registers = registers.collect();
         let (selects, loads) = (vec![None; fabric.muxes.len()], vec![None; fabric.registers]);
         let (units, holds, operators) = Default::default();
-        Self { graph, fabric, builder, start, inputs, registers, units, selects, loads, holds, operators }
+        Self {
+            graph,
+            fabric,
+            builder,
+            start,
+            inputs,
+            registers,
+            units,
+            selects,
+            loads,
+            holds,
+            operators,
+        }
     }
 
     fn node(&self, register: usize) -> usize {
@@ -159,35 +196,55 @@ impl<'a> DataPath<'a> {
             let (operators, builder) = (&self.fabric.units[unit], &mut self.builder);
             if let bits @ 1.. = width_to_count(operators.len()) as usize {
                 let field = builder.add(name, "_operator", bits, Kind::Field);
-                let column = has_words.then(|| builder.add(name, "_test_operator", bits, Kind::Column));
-                let of = [field].into_iter().chain(column).map(|it| builder.circuit.bus(it)).collect_vec();
+                let column =
+                    has_words.then(|| builder.add(name, "_test_operator", bits, Kind::Column));
+                let of = [field]
+                    .into_iter()
+                    .chain(column)
+                    .map(|it| builder.circuit.bus(it))
+                    .collect_vec();
                 inputs.extend(match column {
-                    Some(_) => builder.add_bus(name, "_function", bits, Kind::Select { by: builder.testing(), of }),
+                    Some(_) => builder.add_bus(
+                        name,
+                        "_function",
+                        bits,
+                        Kind::Select { by: builder.testing(), of },
+                    ),
                     None => of.concat(),
                 });
                 self.operators.insert(unit, (field, column));
             }
             let known = &mut builder.circuit.logic;
-            let logic = known.iter().position(|it| it.operators == *operators).unwrap_or_else(|| {
-                known.push(operator::unit(operators, width));
-                known.len() - 1
-            });
+            let logic =
+                known.iter().position(|it| it.operators == *operators).unwrap_or_else(|| {
+                    known.push(operator::unit(operators, width));
+                    known.len() - 1
+                });
             self.units.push(builder.add(name, "_y", width as usize, Kind::Unit { logic, inputs }));
         }
         for register in 0..self.fabric.registers {
             let Some(node) = self.registers[register] else { continue };
             let label = self.builder.circuit.nodes[node].label.clone();
             let is_own = register < graph.registers.len();
-            let d = self.mux(register, &label, "_d", if is_own || has_words { Kind::Field } else { Kind::Column });
+            let d = self.mux(
+                register,
+                &label,
+                "_d",
+                if is_own || has_words { Kind::Field } else { Kind::Column },
+            );
             self.builder.drive(node, &d);
-            self.loads[register] = is_own.then(|| self.builder.add(&label, "_load", 1, Kind::Field));
+            self.loads[register] =
+                is_own.then(|| self.builder.add(&label, "_load", 1, Kind::Field));
             self.builder.register(node).load = self.loads[register].map(|field| Bit::Of(field, 0));
         }
     }
 
     /// What sets a multiplexer to a source.
     fn select(&self, mux: usize, source: Source) -> Option<(usize, u64)> {
-        Some((self.selects[mux]?, self.fabric.muxes[mux].iter().position(|&it| it == source)? as u64))
+        Some((
+            self.selects[mux]?,
+            self.fabric.muxes[mux].iter().position(|&it| it == source)? as u64,
+        ))
     }
 
     fn operator(&self, unit: usize, operator: operator::Operator) -> u64 {
@@ -195,7 +252,11 @@ impl<'a> DataPath<'a> {
     }
 
     /// A session, and its word of the microprogram.
-    fn session(&mut self, units: &[(usize, Vec<Route>)], kinds: &[RegisterKind]) -> (Session, Word) {
+    fn session(
+        &mut self,
+        units: &[(usize, Vec<Route>)],
+        kinds: &[RegisterKind],
+    ) -> (Session, Word) {
         let (mut session, mut word) = (Session::default(), Word::new());
         let routes = units.iter().flat_map(|unit| &unit.1);
         let claims: BTreeMap<Part, Use> = routes.flat_map(|route| route.claims.clone()).collect();
@@ -210,7 +271,9 @@ impl<'a> DataPath<'a> {
                         Use::Supply(Need::Value(value)) => {
                             let label = self.builder.circuit.nodes[node].label.clone();
                             let field = self.holds.entry(node);
-                            let field = *field.or_insert_with(|| self.builder.add(&label, "_hold", 1, Kind::Field));
+                            let field = *field.or_insert_with(|| {
+                                self.builder.add(&label, "_hold", 1, Kind::Field)
+                            });
                             self.builder.register(node).hold = Some(Bit::Of(field, 0));
                             session.fixed.push((self.builder.seed(node), value));
                             word.push((field, 1));
@@ -222,13 +285,19 @@ impl<'a> DataPath<'a> {
                 (Part::Sink(register), _) => {
                     session.signatures.push(self.node(register));
                     let is_concurrent = kinds[register] == RegisterKind::Cbilbo;
-                    session.roles.extend((!is_concurrent).then_some((self.node(register), Role::Compact)));
+                    session
+                        .roles
+                        .extend((!is_concurrent).then_some((self.node(register), Role::Compact)));
                 }
                 (Part::Unit(unit), Use::Pass(operator, ..)) => {
-                    session.fixed.extend(column(self, unit).map(|it| (it, self.operator(unit, operator))));
+                    session
+                        .fixed
+                        .extend(column(self, unit).map(|it| (it, self.operator(unit, operator))));
                 }
                 (Part::Unit(unit), _) => {
-                    session.operators.extend(column(self, unit).map(|it| (it, self.fabric.units[unit].len())));
+                    session
+                        .operators
+                        .extend(column(self, unit).map(|it| (it, self.fabric.units[unit].len())));
                 }
                 (Part::Mux(mux), Use::From(source)) => word.extend(self.select(mux, source)),
                 (Part::Mux(_), _) => {}
@@ -236,7 +305,8 @@ impl<'a> DataPath<'a> {
         }
         let width = self.graph.width as usize;
         for (unit, routes) in units {
-            let carried = routes.iter().flat_map(|route| &route.claims).filter(|it| it.1 == Use::Carry);
+            let carried =
+                routes.iter().flat_map(|route| &route.claims).filter(|it| it.1 == Use::Carry);
             session.depth = session.depth.max(carried.count() as u32);
             let (mut feeds, mut delays) = (Vec::new(), Vec::new());
             for (side, route) in routes[1..].iter().enumerate() {
@@ -261,7 +331,11 @@ impl<'a> DataPath<'a> {
 
     /// Follows patterns back from a multiplexer to their generator: what undoes the units on the
     /// way, and how many registers there are.
-    fn trace(&self, claims: &BTreeMap<Part, Use>, mut mux: usize) -> (Vec<operator::Operator>, u32) {
+    fn trace(
+        &self,
+        claims: &BTreeMap<Part, Use>,
+        mut mux: usize,
+    ) -> (Vec<operator::Operator>, u32) {
         let (mut undo, mut delay) = (Vec::new(), 0);
         loop {
             mux = match claims[&Part::Mux(mux)] {
@@ -295,16 +369,30 @@ impl<'a> DataPath<'a> {
         }
         for it in &graph.operations {
             let (names, word) = &mut steps[it.step as usize];
-            word.extend(self.operators.get(&it.unit).map(|field| (field.0, self.operator(it.unit, it.operator))));
-            let operands = it.operands.iter().map(|&operand| &graph.variables[operand].name).join(", ");
-            names.push(format!("{} = {}({operands})", graph.variables[it.result].name, it.operator.name()));
+            word.extend(
+                self.operators
+                    .get(&it.unit)
+                    .map(|field| (field.0, self.operator(it.unit, it.operator))),
+            );
+            let operands =
+                it.operands.iter().map(|&operand| &graph.variables[operand].name).join(", ");
+            names.push(format!(
+                "{} = {}({operands})",
+                graph.variables[it.result].name,
+                it.operator.name()
+            ));
         }
         let done = self.builder.add("finished", "", 1, Kind::Field);
         steps.push((vec!["the outputs are valid".into()], vec![(done, 1)]));
         self.builder.own_output("done", None, vec![Bit::Of(done, 0)]);
         for variable in graph.outputs.iter().map(|&it| &graph.variables[it]) {
             let bits = variable.register.map_or(Vec::new(), |it| self.bus(Source::Register(it)));
-            self.builder.port(Port::data(&variable.name, Direction::Output, Some(graph.width), bits));
+            self.builder.port(Port::data(
+                &variable.name,
+                Direction::Output,
+                Some(graph.width),
+                bits,
+            ));
         }
         let steps = steps.into_iter().enumerate().map(|(step, (names, word))| {
             let what = if names.is_empty() { "wait".into() } else { names.join("; ") };

@@ -72,7 +72,13 @@ impl<'a> Solver<'a> {
 
     /// Up to `most` environments that meet `goals` for a unit, each in the order of its parts, and
     /// whether the search ended within its `steps`.
-    pub fn solve(&mut self, unit: usize, goals: &[Goal], most: usize, steps: usize) -> (Vec<Vec<Claim>>, bool) {
+    pub fn solve(
+        &mut self,
+        unit: usize,
+        goals: &[Goal],
+        most: usize,
+        steps: usize,
+    ) -> (Vec<Vec<Claim>>, bool) {
         (self.claims, self.steps_left) = (HashMap::from([(Part::Unit(unit), Use::Tested)]), steps);
         let mut found = Vec::new();
         if goals.iter().all(|&goal| !self.ways(goal).is_empty()) {
@@ -92,12 +98,15 @@ impl<'a> Solver<'a> {
                 break;
             }
             self.steps_left -= 1;
-            if claims.iter().any(|(part, it)| self.claims.get(part).is_some_and(|held| held != it)) {
+            if claims.iter().any(|(part, it)| self.claims.get(part).is_some_and(|held| held != it))
+            {
                 continue;
             }
-            let fresh = Vec::from_iter(claims.iter().filter(|it| self.claims.insert(it.0, it.1).is_none()));
+            let fresh =
+                Vec::from_iter(claims.iter().filter(|it| self.claims.insert(it.0, it.1).is_none()));
             // With no cycle, a unit that already serves this need has had its own needs seen to.
-            let is_met = fresh.is_empty() && matches!(goal, Goal::Give(Source::Unit(_), _, ANY_DEPTH));
+            let is_met =
+                fresh.is_empty() && matches!(goal, Goal::Give(Source::Unit(_), _, ANY_DEPTH));
             let open = goals.len();
             goals.extend(further.iter().filter(|_| !is_met));
             self.meet(goals, found, most);
@@ -115,7 +124,9 @@ impl<'a> Solver<'a> {
         }
         let mut ways = match goal {
             Goal::Feed(mux, need, depth) => {
-                let way = |&it| (vec![(Part::Mux(mux), Use::From(it))], vec![Goal::Give(it, need, depth)]);
+                let way = |&it| {
+                    (vec![(Part::Mux(mux), Use::From(it))], vec![Goal::Give(it, need, depth)])
+                };
                 self.fabric.muxes[mux].iter().map(way).collect()
             }
             Goal::Give(source, need, depth) => self.ways_to_give(source, need, depth),
@@ -128,7 +139,9 @@ impl<'a> Solver<'a> {
     fn ways_to_give(&self, source: Source, need: Need, depth: u8) -> Vec<Way> {
         let (mut ways, width) = (Vec::new(), self.fabric.width);
         match (source, deeper(depth)) {
-            (Source::Constant(value), _) if need == Need::Value(value) => ways.push((vec![], vec![])),
+            (Source::Constant(value), _) if need == Need::Value(value) => {
+                ways.push((vec![], vec![]))
+            }
             (Source::Register(register), _) => {
                 let claim = |it| vec![(Part::Register(register), it)];
                 ways.extend(self.able[register][0].then(|| (claim(Use::Supply(need)), vec![])));
@@ -145,12 +158,16 @@ impl<'a> Solver<'a> {
                             ),
                             pattern => (pattern, false),
                         };
-                        let mut further = vec![Goal::Feed(self.fabric.mux(unit, side), operand, depth)];
+                        let mut further =
+                            vec![Goal::Feed(self.fabric.mux(unit, side), operand, depth)];
                         if operator.operands() == 2 && !is_absorbed {
                             let other = self.fabric.mux(unit, 1 - side);
                             further.push(Goal::Feed(other, Need::Value(neutral), depth));
                         }
-                        ways.push((vec![(Part::Unit(unit), Use::Pass(operator, side, Some(need)))], further));
+                        ways.push((
+                            vec![(Part::Unit(unit), Use::Pass(operator, side, Some(need)))],
+                            further,
+                        ));
                     }
                 }
             }
@@ -164,7 +181,9 @@ impl<'a> Solver<'a> {
         for (mux, _) in fabric.muxes.iter().enumerate().filter(|it| it.1.contains(&source)) {
             let claims = |part, it| vec![(Part::Mux(mux), Use::From(source)), (part, it)];
             let Some((unit, side)) = fabric.side_of(mux) else {
-                ways.extend(self.able[mux][1].then(|| (claims(Part::Sink(mux), Use::Compact), vec![])));
+                ways.extend(
+                    self.able[mux][1].then(|| (claims(Part::Sink(mux), Use::Compact), vec![])),
+                );
                 let further = vec![Goal::Observe(Source::Register(mux), depth)];
                 ways.push((claims(Part::Register(mux), Use::Carry), further));
                 continue;
@@ -174,7 +193,11 @@ impl<'a> Solver<'a> {
                 let Some((neutral, _)) = operator.passes(side, fabric.width) else { continue };
                 let mut further = vec![Goal::Observe(Source::Unit(unit), depth)];
                 if operator.operands() == 2 {
-                    further.push(Goal::Feed(fabric.mux(unit, 1 - side), Need::Value(neutral), depth));
+                    further.push(Goal::Feed(
+                        fabric.mux(unit, 1 - side),
+                        Need::Value(neutral),
+                        depth,
+                    ));
                 }
                 ways.push((claims(Part::Unit(unit), Use::Pass(operator, side, None)), further));
             }

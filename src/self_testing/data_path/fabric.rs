@@ -28,7 +28,8 @@ impl Fabric {
     pub fn bound(graph: &Graph, spares: usize) -> Self {
         let (registers, width) = (graph.registers.len() + spares, graph.width);
         let muxes = vec![Vec::new(); registers + 2 * graph.units.len()];
-        let mut fabric = Self { width, registers, units: vec![Vec::new(); graph.units.len()], muxes };
+        let mut fabric =
+            Self { width, registers, units: vec![Vec::new(); graph.units.len()], muxes };
         for (mux, source, _) in fabric.transfers(graph) {
             if !fabric.muxes[mux].contains(&source) {
                 fabric.muxes[mux].push(source);
@@ -47,7 +48,9 @@ impl Fabric {
         for (index, variable) in graph.variables.iter().enumerate() {
             let (source, step) = match variable.origin {
                 Origin::Input(step) => (Source::Port(index), step),
-                Origin::Result(it) => (Source::Unit(graph.operations[it].unit), graph.operations[it].step),
+                Origin::Result(it) => {
+                    (Source::Unit(graph.operations[it].unit), graph.operations[it].step)
+                }
                 Origin::Constant(_) => continue,
             };
             transfers.extend(variable.register.map(|register| (register, source, step)));

@@ -52,7 +52,8 @@ pub(super) fn all(fabric: &Fabric, prices: &Prices) -> Vec<Vec<Vec<Route>>> {
             (part, uses.insert_full(it).0)
         };
         let codes = claims.iter().map(code).collect_vec();
-        let end = codes.iter().find(|code| code.1 <= COMPACT).expect("every route has its register");
+        let end =
+            codes.iter().find(|code| code.1 <= COMPACT).expect("every route has its register");
         let is_direct = !claims.iter().any(|claim| matches!(claim.1, Use::Pass(..)));
         Route { register: end.0 % registers, claims, codes, link, is_direct }
     };
@@ -61,20 +62,28 @@ pub(super) fn all(fabric: &Fabric, prices: &Prices) -> Vec<Vec<Vec<Route>>> {
             None => Goal::Observe(Source::Unit(unit), depth),
             Some(side) => Goal::Feed(fabric.mux(unit, side), Need::Pattern(0), depth),
         };
-        let deeper = (1..=DEPTH).flat_map(|depth| solver.solve(unit, &[goal(depth)], FOUND, STEPS).0);
+        let deeper =
+            (1..=DEPTH).flat_map(|depth| solver.solve(unit, &[goal(depth)], FOUND, STEPS).0);
         let deeper = deeper.unique().sorted_by_key(Vec::len).map(|claims| route(claims, None));
         let mut routes = deeper.filter(|route| !route.is_direct).take(KEPT).collect_vec();
         for register in 0..registers {
             let (mux, source, claim) = match side {
                 None => (register, Source::Unit(unit), (Part::Sink(register), Use::Compact)),
-                Some(side) => (fabric.mux(unit, side), Source::Register(register), (Part::Register(register), pattern)),
+                Some(side) => (
+                    fabric.mux(unit, side),
+                    Source::Register(register),
+                    (Part::Register(register), pattern),
+                ),
             };
-            let claims = vec![claim, (Part::Unit(unit), Use::Tested), (Part::Mux(mux), Use::From(source))];
+            let claims =
+                vec![claim, (Part::Unit(unit), Use::Tested), (Part::Mux(mux), Use::From(source))];
             let is_new = !fabric.muxes[mux].contains(&source);
             routes.push(route(claims, is_new.then(|| (mux, prices.wires(mux, source)))));
         }
         routes
     };
     let ends = |unit| [None].into_iter().chain((0..fabric.sides(unit)).map(Some));
-    (0..fabric.units.len()).map(|unit| ends(unit).map(|side| routes(unit, side)).collect()).collect()
+    (0..fabric.units.len())
+        .map(|unit| ends(unit).map(|side| routes(unit, side)).collect())
+        .collect()
 }

@@ -112,7 +112,8 @@ impl<'a> Search<'a> {
         let used = routes[random.below(routes.len())].register;
         let choice = random.below(6);
         let banned = (choice < 2).then_some(used);
-        let lent = (choice == 1 || choice == 2).then(|| (random.below(self.fabric.registers), random.below(2)));
+        let lent = (choice == 1 || choice == 2)
+            .then(|| (random.below(self.fabric.registers), random.below(2)));
         let share = 1 + random.below(units.min(4));
         let mut moved = Vec::from_iter((0..units).filter(|&unit| {
             before[unit].as_ref().is_some_and(|it| match choice {
@@ -161,9 +162,12 @@ impl<'a> Search<'a> {
             for end in (first..ends.len()).chain(0..first) {
                 // The two sides need generators of their own.
                 let is_generator = |it: &Route| it.codes.iter().any(|code| code.1 == GENERATE);
-                let taken = chosen.iter().find(|it| end > 0 && is_generator(it)).map(|it| it.register);
+                let taken =
+                    chosen.iter().find(|it| end > 0 && is_generator(it)).map(|it| it.register);
                 let is_allowed = |route: &Route| Some(route.register) != taken && is_allowed(route);
-                let Some(route) = self.cheapest(session, &ends[end], noise, &is_allowed) else { break };
+                let Some(route) = self.cheapest(session, &ends[end], noise, &is_allowed) else {
+                    break;
+                };
                 self.claim(session, route, 1);
                 chosen.push(route);
             }
@@ -179,12 +183,20 @@ impl<'a> Search<'a> {
         self.placed[unit].is_some()
     }
 
-    fn cheapest(&mut self, session: usize, routes: &'a [Route], noise: i64, is_allowed: &dyn Fn(&Route) -> bool) -> Option<&'a Route> {
+    fn cheapest(
+        &mut self,
+        session: usize,
+        routes: &'a [Route],
+        noise: i64,
+        is_allowed: &dyn Fn(&Route) -> bool,
+    ) -> Option<&'a Route> {
         self.work += routes.len();
         let mut best = (i64::MAX, None);
         for route in routes {
             let held = &self.held[session];
-            if route.codes.iter().all(|&(part, it)| held[part].1 == 0 || held[part].0 == it) && is_allowed(route) {
+            if route.codes.iter().all(|&(part, it)| held[part].1 == 0 || held[part].0 == it)
+                && is_allowed(route)
+            {
                 self.claim(session, route, 1);
                 let area = self.area.total + self.random.below(noise as usize + 1) as i64;
                 self.claim(session, route, -1);
@@ -239,7 +251,9 @@ impl<'a> Search<'a> {
         let library = self.prices.library;
         let constant = if duties[HOLD] > 0 && duties[GENERATE] == 0 { library.constant } else { 0 };
         match kind(duties) {
-            RegisterKind::Plain if register < self.prices.spares => (constant, constant + library.register),
+            RegisterKind::Plain if register < self.prices.spares => {
+                (constant, constant + library.register)
+            }
             RegisterKind::Plain => (0, 0),
             kind => (constant + library.of_register(kind), constant + library.of_register(kind)),
         }

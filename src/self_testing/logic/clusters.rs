@@ -45,42 +45,75 @@ struct Cluster {
 impl<'a> Clocked<'a> {
     pub fn new(netlist: &'a Netlist) -> Result<Self, Diagnostic> {
         let refuse = |net: NetId, fault: &str, cure: &str| {
-            let message = format!("`{}` {fault}, so the netlist cannot test itself", netlist.nets[net].name);
-            let help = format!("{cure}, or give the netlist as the core's own `netlist`, for a scan test");
-            Err(Diagnostic::error("not_self_testing", message).help(help).at(netlist.locate(&netlist.nets[net].span)))
+            let message =
+                format!("`{}` {fault}, so the netlist cannot test itself", netlist.nets[net].name);
+            let help =
+                format!("{cure}, or give the netlist as the core's own `netlist`, for a scan test");
+            Err(Diagnostic::error("not_self_testing", message)
+                .help(help)
+                .at(netlist.locate(&netlist.nets[net].span)))
         };
         let controls = Controls::of(netlist);
         let clock = controls.domains.first().map(|domain| domain.net);
         let observable = netlist.fan_in(netlist.observed());
-        if let Some(net) = netlist.nets.indices().find(|&it| observable[it] && controls.is_unknown(netlist, it)) {
-            return refuse(net, "is undriven, a clock, or comes from a latch or a black box", "drive it from gates and flip-flops");
+        if let Some(net) =
+            netlist.nets.indices().find(|&it| observable[it] && controls.is_unknown(netlist, it))
+        {
+            return refuse(
+                net,
+                "is undriven, a clock, or comes from a latch or a black box",
+                "drive it from gates and flip-flops",
+            );
         }
         let mut resets = Vec::new();
         for (id, it) in netlist.flip_flops.iter_enumerated() {
-            if controls.has_loose_clock(id) || clock.map(|net| Control { net, active: true }) != Some(controls.domains[id]) {
-                return refuse(it.q, "has a clock of its own", "clock all flip-flops on the rising edge of one input");
+            if controls.has_loose_clock(id)
+                || clock.map(|net| Control { net, active: true }) != Some(controls.domains[id])
+            {
+                return refuse(
+                    it.q,
+                    "has a clock of its own",
+                    "clock all flip-flops on the rising edge of one input",
+                );
             }
             let mut reset = it.reset.or(it.set);
             while let Some(Control { net, active }) = reset
                 && let Some(gate @ (Gate::Buffer | Gate::Not)) = netlist.gate(net)
             {
-                reset = Some(Control { net: netlist.inputs_of(net)[0], active: active == (gate == Gate::Buffer) });
+                reset = Some(Control {
+                    net: netlist.inputs_of(net)[0],
+                    active: active == (gate == Gate::Buffer),
+                });
             }
             let is_loose = |reset: Control| controls.held.get(&reset.net) != Some(&!reset.active);
             if it.reset.and(it.set).is_some() || reset.is_some_and(is_loose) {
-                return refuse(it.q, "is not reset or set by one input alone", "make that synchronous");
+                return refuse(
+                    it.q,
+                    "is not reset or set by one input alone",
+                    "make that synchronous",
+                );
             }
             resets.push(reset);
         }
-        let vectors = netlist.ports.iter().filter(|it| it.direction == Direction::Input && it.bits.len() > 1);
+        let vectors =
+            netlist.ports.iter().filter(|it| it.direction == Direction::Input && it.bits.len() > 1);
         if let Some(&net) = vectors.flat_map(|it| &it.bits).find(|it| !controls.data.contains(it)) {
-            return refuse(net, "is a clock or a reset within a vector", "give it a port of its own");
+            return refuse(
+                net,
+                "is a clock or a reset within a vector",
+                "give it a port of its own",
+            );
         }
-        let [inputs, outputs] = [Direction::Input, Direction::Output].map(|it| netlist.port_bits(it).filter(|&it| observable[it]).count());
+        let [inputs, outputs] = [Direction::Input, Direction::Output]
+            .map(|it| netlist.port_bits(it).filter(|&it| observable[it]).count());
         let (fault, cure) = match resets.len() {
-            _ if !netlist.black_boxes.is_empty() => ("has black boxes".into(), "keep them outside the core"),
+            _ if !netlist.black_boxes.is_empty() => {
+                ("has black boxes".into(), "keep them outside the core")
+            }
             0 if inputs == 0 => ("has no input that reaches an output".into(), "check the file"),
-            count if count.max(inputs).max(outputs) > MOST_BITS => (format!("has more than {MOST_BITS} flip-flops, inputs or outputs"), "split it"),
+            count if count.max(inputs).max(outputs) > MOST_BITS => {
+                (format!("has more than {MOST_BITS} flip-flops, inputs or outputs"), "split it")
+            }
             _ => return Ok(Self { netlist, clock, resets }),
         };
         Err(Diagnostic::error("not_self_testing", format!("the netlist {fault}")).help(cure))
@@ -92,7 +125,8 @@ impl<'a> Clocked<'a> {
         let mut supports: IndexVec<NetId, _> = netlist.per_net(BigUint::ZERO);
         (0..).zip(&netlist.flip_flops).for_each(|(bit, it)| supports[it.q].set_bit(bit, true));
         for &net in &netlist.gates {
-            supports[net] = netlist.inputs_of(net).iter().fold(BigUint::ZERO, |all, &it| all | &supports[it]);
+            supports[net] =
+                netlist.inputs_of(net).iter().fold(BigUint::ZERO, |all, &it| all | &supports[it]);
         }
         self.ends().map(|net| supports[net].clone()).collect()
     }
@@ -109,8 +143,10 @@ impl<'a> Clocked<'a> {
         // One register has one reset.
         for reset in self.resets.iter().sorted().dedup() {
             let members = self.resets.iter().positions(|it| it == reset);
-            let (mut looped, free): (Vec<_>, Vec<_>) = members.partition(|&it| is_circular || feeds(it, it));
-            let colours = colour(free.len(), |a, b| feeds(free[a], free[b]) || feeds(free[b], free[a]));
+            let (mut looped, free): (Vec<_>, Vec<_>) =
+                members.partition(|&it| is_circular || feeds(it, it));
+            let colours =
+                colour(free.len(), |a, b| feeds(free[a], free[b]) || feeds(free[b], free[a]));
             for class in classes(&colours) {
                 let class = class.into_iter().map(|it| free[it]).collect_vec();
                 // A second rank for so few takes fewer flip-flops than widening them would.
@@ -127,11 +163,17 @@ impl<'a> Clocked<'a> {
         let mut clusters = Vec::new();
         for (kind, members) in &groups {
             let kind = if is_circular { RegisterKind::Circular } else { *kind };
-            clusters.extend(cut(members).map(|it| Cluster { kind, members: it.to_vec(), sources: vec![] }));
+            clusters.extend(cut(members).map(|it| Cluster {
+                kind,
+                members: it.to_vec(),
+                sources: vec![],
+            }));
         }
         for index in 0..clusters.len() {
-            let support = clusters[index].members.iter().fold(BigUint::ZERO, |all, &it| all | &supports[it]);
-            let sources = clusters.iter().positions(|it| it.members.iter().any(|&it| support.bit(it as u64)));
+            let support =
+                clusters[index].members.iter().fold(BigUint::ZERO, |all, &it| all | &supports[it]);
+            let sources =
+                clusters.iter().positions(|it| it.members.iter().any(|&it| support.bit(it as u64)));
             clusters[index].sources = sources.collect();
         }
         clusters
@@ -141,24 +183,39 @@ impl<'a> Clocked<'a> {
     /// inverted, so that every register is reset to zero.
     fn logic(&self, pins: &[NetId], clusters: &[Cluster], labels: &[String]) -> Logic {
         let (netlist, mut gates) = (self.netlist, Gates::new());
-        let mut wires = IndexVec::<NetId, _>::from_iter(netlist.nets.iter().map(|it| if it.driver == Driver::Constant(true) { HIGH } else { LOW }));
+        let mut wires = IndexVec::<NetId, _>::from_iter(
+            netlist
+                .nets
+                .iter()
+                .map(|it| if it.driver == Driver::Constant(true) { HIGH } else { LOW }),
+        );
         izip!(pins, gates.input("inputs", pins.len())).for_each(|(&net, wire)| wires[net] = wire);
         let flip_flops = &netlist.flip_flops.raw;
         let kept = |gates: &mut Gates, member: usize, wire| {
-            if flip_flops.get(member).is_some_and(|it| it.set.is_some()) { gates.not(wire) } else { wire }
+            if flip_flops.get(member).is_some_and(|it| it.set.is_some()) {
+                gates.not(wire)
+            } else {
+                wire
+            }
         };
-        for (cluster, label) in izip!(clusters, labels).filter(|it| it.0.members[0] < flip_flops.len()) {
-            for (&member, wire) in izip!(&cluster.members, gates.input(&format!("{label}_q"), cluster.members.len())) {
+        for (cluster, label) in
+            izip!(clusters, labels).filter(|it| it.0.members[0] < flip_flops.len())
+        {
+            for (&member, wire) in
+                izip!(&cluster.members, gates.input(&format!("{label}_q"), cluster.members.len()))
+            {
                 wires[flip_flops[member].q] = kept(&mut gates, member, wire);
             }
         }
         for &net in &netlist.gates {
             let inputs = netlist.inputs_of(net).iter().map(|&it| wires[it]).collect_vec();
-            wires[net] = gates.add(Some(netlist.nets[net].name.clone()), netlist.gate(net), &inputs);
+            wires[net] =
+                gates.add(Some(netlist.nets[net].name.clone()), netlist.gate(net), &inputs);
         }
         let ends = self.ends().collect_vec();
         for (cluster, label) in izip!(clusters, labels) {
-            let bits = cluster.members.iter().map(|&it| kept(&mut gates, it, wires[ends[it]])).collect();
+            let bits =
+                cluster.members.iter().map(|&it| kept(&mut gates, it, wires[ends[it]])).collect();
             gates.output(&format!("{label}_d"), bits);
         }
         Logic { netlist: gates.finish("logic"), operators: Vec::new() }
@@ -187,7 +244,11 @@ impl<'a> Clocked<'a> {
         let sessions = schedule(&mut clusters, options.sessions);
         let is_own = |cluster: &Cluster| cluster.members[0] < count;
         let own_count = clusters.iter().filter(|it| is_own(it)).count();
-        let label = |index: usize| index.checked_sub(own_count).map_or(format!("cluster{index}"), |it| format!("responses{it}"));
+        let label = |index: usize| {
+            index
+                .checked_sub(own_count)
+                .map_or(format!("cluster{index}"), |it| format!("responses{it}"))
+        };
         let labels = (0..clusters.len()).map(label).collect_vec();
 
         let mut builder = Builder::new(options, netlist.ports.iter().map(|port| &port.name));
@@ -206,7 +267,12 @@ impl<'a> Clocked<'a> {
         let first = sources.len();
         for (Cluster { kind, members, .. }, label) in izip!(&clusters[..own_count], &labels) {
             let reset = self.resets[members[0]].map(|it| (bits[it.net], level(&it)));
-            let register = Register { kind: *kind, reset, load: Some(Bit::Level(true)), ..Register::default() };
+            let register = Register {
+                kind: *kind,
+                reset,
+                load: Some(Bit::Level(true)),
+                ..Register::default()
+            };
             let node = builder.add_register(label, members.len().max(LEAST_WIDTH), register);
             sources.push((node, builder.feed(node, inputs.len(), members.len())));
             inputs.extend(&builder.circuit.bus(node)[..members.len()]);
@@ -219,7 +285,8 @@ impl<'a> Clocked<'a> {
             let start = sinks.last().map_or(0, |sink| sink.1.end);
             let range = start..start + cluster.members.len();
             let node = sources.get(first + index).map(|source| source.0);
-            let node = node.unwrap_or_else(|| builder.observer(label, &results[range.clone()], cluster.kind));
+            let node = node
+                .unwrap_or_else(|| builder.observer(label, &results[range.clone()], cluster.kind));
             builder.drive(node, &results[range.clone()]);
             sinks.push((node, range));
         }
@@ -229,20 +296,26 @@ impl<'a> Clocked<'a> {
         }
 
         for tested in &sessions {
-            let is_source = |at: usize| at < first || tested.iter().any(|&it| clusters[it].sources.contains(&(at - first)));
+            let is_source = |at: usize| {
+                at < first || tested.iter().any(|&it| clusters[it].sources.contains(&(at - first)))
+            };
             let used = sources.iter().enumerate().filter(|it| is_circular || is_source(it.0));
             let (generators, feeds): (Vec<_>, Vec<_>) = used.map(|it| it.1.clone()).unzip();
             let (signatures, observed) = tested.iter().map(|&it| sinks[it].clone()).unzip();
             let mut session = Session { signatures, ..Session::default() };
             if is_circular {
-                session.signatures = generators.into_iter().chain(session.signatures).unique().collect();
-                for (before, node) in session.signatures.clone().into_iter().circular_tuple_windows() {
+                session.signatures =
+                    generators.into_iter().chain(session.signatures).unique().collect();
+                for (before, node) in
+                    session.signatures.clone().into_iter().circular_tuple_windows()
+                {
                     builder.register(node).previous = builder.circuit.bus(before).pop();
                     session.roles.push((node, Role::Circulate));
                     session.seeds.push(builder.seed(node));
                 }
             } else {
-                let compacting = tested.iter().filter(|&&it| clusters[it].kind != RegisterKind::Cbilbo);
+                let compacting =
+                    tested.iter().filter(|&&it| clusters[it].kind != RegisterKind::Cbilbo);
                 session.roles.extend(compacting.map(|&it| (sinks[it].0, Role::Compact)));
                 session.roles.extend(generators.into_iter().map(|node| (node, Role::Generate)));
                 session.seeds = feeds.iter().map(|feed| feed.column).collect();
@@ -252,7 +325,8 @@ impl<'a> Clocked<'a> {
         }
 
         let name = |&member: &usize| &netlist.nets[netlist.flip_flops.raw[member].q].name;
-        let members = izip!(labels, &clusters[..own_count]).map(|(label, it)| (label, json!(it.members.iter().map(name).collect_vec())));
+        let members = izip!(labels, &clusters[..own_count])
+            .map(|(label, it)| (label, json!(it.members.iter().map(name).collect_vec())));
         let facts = json!({ "clusters": members.collect::<serde_json::Map<_, _>>() });
         let headline = format!("{count} flip-flop{}", if count == 1 { "" } else { "s" });
         Draft { circuit: builder.finish(), facts, headline }
@@ -263,9 +337,13 @@ impl<'a> Clocked<'a> {
 /// most conflicts for its width becomes a CBILBO.
 fn schedule(clusters: &mut [Cluster], most: usize) -> Vec<Vec<usize>> {
     loop {
-        let feeds = |a: usize, b: usize| clusters[a].kind == RegisterKind::Bilbo && clusters[b].sources.contains(&a);
+        let feeds = |a: usize, b: usize| {
+            clusters[a].kind == RegisterKind::Bilbo && clusters[b].sources.contains(&a)
+        };
         let sessions = classes(&colour(clusters.len(), |a, b| feeds(a, b) || feeds(b, a)));
-        let gain = |&a: &usize| 1024 * (0..clusters.len()).filter(|&b| feeds(a, b)).count() / clusters[a].members.len();
+        let gain = |&a: &usize| {
+            1024 * (0..clusters.len()).filter(|&b| feeds(a, b)).count() / clusters[a].members.len()
+        };
         match (0..clusters.len()).max_by_key(gain) {
             Some(cluster) if sessions.len() > most => clusters[cluster].kind = RegisterKind::Cbilbo,
             _ => return sessions,
@@ -278,5 +356,9 @@ fn level(reset: &Control) -> Level {
 }
 
 fn own(port: &crate::netlist::Port, bits: Bus) -> Port {
-    Port { range: port.range, signed: port.signed, ..Port::data(&port.name, port.direction, None, bits) }
+    Port {
+        range: port.range,
+        signed: port.signed,
+        ..Port::data(&port.name, port.direction, None, bits)
+    }
 }

@@ -21,7 +21,9 @@ impl Cube {
     }
 
     pub(super) fn literals(self) -> impl Iterator<Item = (usize, bool)> {
-        (0..64).filter(move |bit| self.mask >> bit & 1 == 1).map(move |bit| (bit, self.value >> bit & 1 == 1))
+        (0..64)
+            .filter(move |bit| self.mask >> bit & 1 == 1)
+            .map(move |bit| (bit, self.value >> bit & 1 == 1))
     }
 
     /// Disjoint cubes that make up what is left without `other`.
@@ -56,7 +58,8 @@ pub(super) fn minimise(on: &[Cube], off: &[Cube]) -> Vec<Cube> {
         cover.push(cube);
     }
     // A prime can go if others hold each of its cubes.
-    let mut holders = Vec::from_iter(on.iter().map(|&it| cover.iter().filter(|prime| prime.holds(it)).count()));
+    let mut holders =
+        Vec::from_iter(on.iter().map(|&it| cover.iter().filter(|prime| prime.holds(it)).count()));
     cover.retain(|prime| {
         let held = || (0..on.len()).filter(|&it| prime.holds(on[it]));
         let is_needed = held().any(|it| holders[it] == 1);

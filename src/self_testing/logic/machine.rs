@@ -57,7 +57,8 @@ impl Machine {
             let mut open = vec![Cube::default()];
             for it in self.transitions.iter().filter(|it| it.from == state).chain([&stay]) {
                 let taken = open.iter().filter(|cube| cube.meets(it.when));
-                cases.extend(taken.map(|cube| Transition { when: cube.and(it.when), ..it.clone() }));
+                cases
+                    .extend(taken.map(|cube| Transition { when: cube.and(it.when), ..it.clone() }));
                 open = open.iter().flat_map(|cube| cube.without(it.when)).collect();
                 if cases.len() + open.len() > Self::MOST_CASES {
                     return None;
@@ -85,7 +86,8 @@ impl Machine {
         let (cases, count) = (self.cases()?, self.states.len());
         let steps = style == StateRegister::Lfsr;
         let width = width_to_count(count + usize::from(steps)).max(2);
-        let codes = if steps { self.codes_along_paths(&cases, width) } else { (0..count as u64).collect() };
+        let codes =
+            if steps { self.codes_along_paths(&cases, width) } else { (0..count as u64).collect() };
 
         // Each case as a cube over inputs and state, with the state's excitation, whether to load it,
         // and the outputs.
@@ -104,9 +106,13 @@ impl Machine {
         let wires = [gates.input("inputs", inputs), gates.input("state", width as usize)].concat();
         let mut literals = 0;
         let mut results = (0..rows[0].1.len()).map(|column| {
-            let at = |level| rows.iter().filter(|it| it.1[column] == Some(level)).map(|it| it.0).collect_vec();
+            let at = |level| {
+                rows.iter().filter(|it| it.1[column] == Some(level)).map(|it| it.0).collect_vec()
+            };
             let terms = minimise(&at(true), &at(false)).into_iter().map(|cube| {
-                let factors = cube.literals().map(|(bit, level)| if level { wires[bit] } else { gates.not(wires[bit]) });
+                let factors = cube
+                    .literals()
+                    .map(|(bit, level)| if level { wires[bit] } else { gates.not(wires[bit]) });
                 let factors = factors.collect_vec();
                 literals += factors.len();
                 gates.and(&factors)
@@ -114,23 +120,39 @@ impl Machine {
             let terms = terms.collect_vec();
             gates.or(&terms)
         });
-        let counts = [("next", width as usize), ("load", steps.into()), ("outputs", self.outputs.len())];
-        for (name, bits) in counts.map(|(name, count)| (name, results.by_ref().take(count).collect())) {
+        let counts =
+            [("next", width as usize), ("load", steps.into()), ("outputs", self.outputs.len())];
+        for (name, bits) in
+            counts.map(|(name, count)| (name, results.by_ref().take(count).collect()))
+        {
             gates.output(name, bits);
         }
         let logic = Logic { netlist: gates.finish("logic"), operators: Vec::new() };
 
         let circuit = self.circuit(logic, style, (width as usize, codes[0]), options).finish();
-        let states: serde_json::Map<_, _> = self.states.iter().zip(&codes).map(|it| (it.0.clone(), json!(it.1))).collect();
+        let states: serde_json::Map<_, _> =
+            self.states.iter().zip(&codes).map(|it| (it.0.clone(), json!(it.1))).collect();
         let stepped = cases.iter().filter(|case| is_step(case)).count();
-        let facts = json!({ "states": states, "literals": literals, "stepped_transitions": stepped });
-        Some(Draft { circuit, facts, headline: format!("{count} states in {width} bits, {literals} literals") })
+        let facts =
+            json!({ "states": states, "literals": literals, "stepped_transitions": stepped });
+        Some(Draft {
+            circuit,
+            facts,
+            headline: format!("{count} states in {width} bits, {literals} literals"),
+        })
     }
 
-    fn circuit<'a>(&self, logic: Logic, style: StateRegister, (width, preset): (usize, u64), options: &'a Options) -> Builder<'a> {
+    fn circuit<'a>(
+        &self,
+        logic: Logic,
+        style: StateRegister,
+        (width, preset): (usize, u64),
+        options: &'a Options,
+    ) -> Builder<'a> {
         let mut builder = Builder::new(options, self.inputs.iter().chain(&self.outputs));
         builder.own_input("clk", Some(soc::Role::Clock));
-        let reset = Some((builder.own_input("rst_n", Some(soc::Role::Reset(Level::Low))), Level::Low));
+        let reset =
+            Some((builder.own_input("rst_n", Some(soc::Role::Reset(Level::Low))), Level::Low));
         let port = |name| builder.port(Port::data(name, Direction::Input, None, Vec::new()));
         let pins = self.inputs.iter().map(String::as_str).flat_map(port).collect_vec();
         let (mut session, mut feeds, mut inputs) = (Session::default(), Vec::new(), Vec::new());
@@ -172,7 +194,8 @@ impl Machine {
             responses = builder.add_bus("outputs", "_and_state", stages, Kind::Xor(a, b));
         }
         for (index, part) in cut(&responses).enumerate() {
-            let node = builder.observer(&format!("responses{index}"), part, RegisterKind::Signature);
+            let node =
+                builder.observer(&format!("responses{index}"), part, RegisterKind::Signature);
             session.roles.push((node, Role::Compact));
             session.signatures.push(node);
         }

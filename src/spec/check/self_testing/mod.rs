@@ -55,9 +55,14 @@ pub(super) fn check<'a>(
     let soc = chip.name.filter(|soc| Ident::is_simple(soc) && Ident::is_simple(&core.name))?;
     let block = Block::new(&core.name, draft, &options, inputs);
     for (unit, coverage) in block.shortfalls(&options) {
-        let message = format!("the self-test of `{}` detects {coverage}% of the detectable faults of `{unit}`", core.name);
+        let message = format!(
+            "the self-test of `{}` detects {coverage}% of the detectable faults of `{unit}`",
+            core.name
+        );
         let help = match written.scheme.as_deref() {
-            Some(Scheme::Functional) => "lower `coverage`, or use `scheme: registers`, which can give a unit any operands",
+            Some(Scheme::Functional) => {
+                "lower `coverage`, or use `scheme: registers`, which can give a unit any operands"
+            }
             _ => "raise `stored_vectors` or `patterns`, or lower `coverage`",
         };
         report.add(core.name.span, Diagnostic::warning("low_coverage", message).help(help));
@@ -82,12 +87,24 @@ pub(super) fn check<'a>(
 }
 
 /// The circuit, and the files that it was made from.
-fn draft(written: &At<SelfTesting>, options: &Options, report: &mut Report) -> Option<(Draft, Vec<PathBuf>)> {
+fn draft(
+    written: &At<SelfTesting>,
+    options: &Options,
+    report: &mut Report,
+) -> Option<(Draft, Vec<PathBuf>)> {
     let scheme = written.scheme.as_deref().copied();
-    let (owner, choices) = match (&written.data_path, &written.netlist, &written.state_table, scheme) {
+    let (owner, choices) = match (
+        &written.data_path,
+        &written.netlist,
+        &written.state_table,
+        scheme,
+    ) {
         (Some(path), None, None, None | Some(Scheme::Registers | Scheme::Functional)) => {
             let (graph, library) = (graph::check(path, report), graph::library(path, report));
-            return Some((graph?.draft(&library?, scheme == Some(Scheme::Functional), options), vec![]));
+            return Some((
+                graph?.draft(&library?, scheme == Some(Scheme::Functional), options),
+                vec![],
+            ));
         }
         (None, Some(file), None, None | Some(Scheme::Registers | Scheme::Circular)) => {
             return netlist(file, scheme == Some(Scheme::Circular), options, report);
@@ -99,8 +116,10 @@ fn draft(written: &At<SelfTesting>, options: &Options, report: &mut Report) -> O
                 _ => StateRegister::Doubled,
             };
             let draft = state_table::check(table, report)?.draft(style, options).or_else(|| {
-                let message = format!("the state table falls into more than {} cases", Machine::MOST_CASES);
-                let help = "let fewer of a state's conditions overlap, or give its `netlist` instead";
+                let message =
+                    format!("the state table falls into more than {} cases", Machine::MOST_CASES);
+                let help =
+                    "let fewer of a state's conditions overlap, or give its `netlist` instead";
                 report.refuse(table.span, "too_large", message, help)
             });
             return Some((draft?, vec![]));
@@ -110,23 +129,48 @@ fn draft(written: &At<SelfTesting>, options: &Options, report: &mut Report) -> O
         (None, None, Some(_), _) => ("state_table", "`doubled`, `lfsr` or `misr`"),
         (path, netlist, table, _) => {
             let is_empty = path.is_none() && netlist.is_none() && table.is_none();
-            let (code, fault) = if is_empty { ("missing_key", "no") } else { ("conflicting_keys", "more than one") };
+            let (code, fault) = if is_empty {
+                ("missing_key", "no")
+            } else {
+                ("conflicting_keys", "more than one")
+            };
             let help = "give one of `data_path`, `netlist` and `state_table`";
-            return report.refuse(written.span, code, format!("`self_testing` has {fault} block"), help);
+            return report.refuse(
+                written.span,
+                code,
+                format!("`self_testing` has {fault} block"),
+                help,
+            );
         }
     };
     let message = format!("this `scheme` is not for a `{owner}`");
-    report.refuse(written.scheme.as_ref()?.span, "conflicting_keys", message, format!("use {choices}"))
+    report.refuse(
+        written.scheme.as_ref()?.span,
+        "conflicting_keys",
+        message,
+        format!("use {choices}"),
+    )
 }
 
-fn netlist(file: &Text, is_circular: bool, options: &Options, report: &mut Report) -> Option<(Draft, Vec<PathBuf>)> {
+fn netlist(
+    file: &Text,
+    is_circular: bool,
+    options: &Options,
+    report: &mut Report,
+) -> Option<(Draft, Vec<PathBuf>)> {
     let path = report.source.path.parent()?.join(&file.value);
     let source = Source::read(&path).map_err(|error| report.add(file.span, error)).ok()?;
     // What the rule check warns of is refused below, or does no harm.
     let (netlist, _) = relay(import::netlist::parse(&source), report)?;
     if let Some(port) = netlist.ports.iter().find(|port| Ident::new(&port.name).is_none()) {
-        let message = format!("port `{}` of the netlist is no Verilog name", port.name.escape_debug());
-        return report.refuse(file.span, "netlist_port", message, "rename it, in ASCII with no spaces or quotes");
+        let message =
+            format!("port `{}` of the netlist is no Verilog name", port.name.escape_debug());
+        return report.refuse(
+            file.span,
+            "netlist_port",
+            message,
+            "rename it, in ASCII with no spaces or quotes",
+        );
     }
     let clocked = Clocked::new(&netlist).map_err(|error| match error.location {
         Some(_) => report.push(error),
@@ -144,7 +188,12 @@ fn number(written: &At<Decimal>, what: &str, most: f64, report: &mut Report) -> 
 }
 
 /// Whether a name that goes into Verilog is sound, and not among those in `scope`.
-fn claim(kind: &'static str, name: &Text, scope: &mut super::names::Scope, report: &mut Report) -> bool {
+fn claim(
+    kind: &'static str,
+    name: &Text,
+    scope: &mut super::names::Scope,
+    report: &mut Report,
+) -> bool {
     super::names::check(kind, name, report);
     scope.claim(kind, name, name.span, report) && Ident::is_simple(name)
 }
