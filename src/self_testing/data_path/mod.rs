@@ -11,7 +11,7 @@ mod fabric;
 mod routes;
 mod search;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 use serde_json::json;
 

@@ -1,5 +1,7 @@
 //! `socdft block`: one block with no SoC, on standard output.
 
+mod test_registers;
+
 use clap::ValueEnum;
 use itertools::Itertools;
 use num_bigint::BigUint;
@@ -11,6 +13,7 @@ use crate::hw::lfsr::Lfsr;
 use crate::hw::misr::Misr;
 use crate::hw::{Banner, Module};
 use crate::verilog::Ident;
+use test_registers::{AccumulatorArgs, CellArgs};
 
 /// The equations grow with the width times this.
 const MOST_BITS: i64 = 4096;
@@ -27,6 +30,16 @@ pub(super) struct Args {
 enum Block {
     Lfsr(LfsrArgs),
     Misr(MisrArgs),
+    /// A built-in logic block observer: a register that also shifts, generates or compacts
+    #[command(after_help = "Example:\n  socdft block bilbo --width 16 > bilbo16.v")]
+    Bilbo(RegisterArgs),
+    /// A concurrent BILBO, which generates and compacts at once
+    #[command(after_help = "Example:\n  socdft block cbilbo --width 16 > cbilbo16.v")]
+    Cbilbo(RegisterArgs),
+    /// Cells of a circular self-test path
+    #[command(after_help = "Example:\n  socdft block cstp --width 16 > cstp16.v")]
+    Cstp(CellArgs),
+    Accumulator(AccumulatorArgs),
 }
 
 /// A linear feedback shift register, which generates pseudorandom patterns
@@ -80,6 +93,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let (module, arguments) = match args.block {
         Block::Lfsr(args) => args.build()?,
         Block::Misr(args) => args.build()?,
+        Block::Bilbo(args) => test_registers::bilbo(&args, false)?,
+        Block::Cbilbo(args) => test_registers::bilbo(&args, true)?,
+        Block::Cstp(args) => test_registers::circular_path(&args),
+        Block::Accumulator(args) => args.build()?,
     };
     let banner = Banner { command: format!("socdft block {arguments}"), timescale: None };
     let text = module.file_text(&banner);
