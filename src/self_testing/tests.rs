@@ -65,7 +65,7 @@ fn a_generator_of_four_bits_gives_every_pattern_but_zero() {
 fn colourings_are_proper_and_least() {
     let mut random = Random::new(5);
     for count in (0..8).cycle().take(40) {
-        let edges = (0..count).tuple_combinations().filter(|_: &(_, _)| random.bit()).collect_vec();
+        let edges = iproduct!(0..count, 0..count).filter(|(a, b)| a < b && random.bit()).collect_vec();
         let is_proper = |colours: &[usize]| edges.iter().all(|&(a, b)| colours[a] != colours[b]);
         let colours = colour(count, |a, b| edges.contains(&(a.min(b), a.max(b))));
         assert!(colours.len() == count && is_proper(&colours));
@@ -87,14 +87,14 @@ fn banks(width: usize, feeds: &[&[usize]]) -> String {
 
 #[test]
 fn flip_flops_are_clustered_and_sessions_coloured() {
-    for (feeds, limit, sessions, [bilbos, cbilbos], lines) in [
-        (&[&[1][..], &[0]][..], 9, 2, [2, 1], 2),
-        (&[&[1], &[2], &[0]], 9, 3, [3, 1], 2),
-        (&[&[1, 2], &[0, 2], &[0, 1]], 9, 3, [3, 1], 3),
-        (&[&[1, 2], &[0, 2], &[0, 1]], 2, 2, [2, 2], 2),
-        (&[&[1], &[0]], 1, 1, [0, 3], 0),
+    for (width, feeds, limit, sessions, [bilbos, cbilbos], lines) in [
+        (4, &[&[1][..], &[0]][..], 9, 2, [2, 1], 2),
+        (33, &[&[1], &[0]], 9, 2, [4, 1], 2),
+        (4, &[&[1], &[2], &[0]], 9, 3, [3, 1], 3),
+        (4, &[&[1, 2], &[0, 2], &[0, 1]], 2, 2, [2, 2], 2),
+        (4, &[&[1], &[0]], 1, 1, [0, 3], 0),
     ] {
-        let block = block(&format!("netlist: gates.bench, sessions: {limit}"), &banks(4, feeds));
+        let block = block(&format!("netlist: gates.bench, sessions: {limit}"), &banks(width, feeds));
         let report = block.report();
         let count = |kind| report["registers"].as_array().unwrap().iter().filter(|it| it["kind"] == kind).count();
         let found = (block.circuit.sessions.len(), [count("bilbo"), count("cbilbo")], block.modes.count());
