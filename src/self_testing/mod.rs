@@ -3,9 +3,9 @@
 //! A data path, a netlist or a state table is turned into a [`Circuit`] with its sessions. All that
 //! follows is common to them: the controller's table with its signatures, the coverage and the RTL.
 
+mod builder;
 mod circuit;
 mod colouring;
-mod controllers;
 mod coverage;
 pub(crate) mod data_path;
 mod gates;

@@ -18,7 +18,9 @@ use crate::random::Random;
 /// The block of a core with these keys. `gates.bench` holds `netlist`.
 fn block(keys: &str, netlist: &str) -> Arc<Block> {
     let folder = tempfile::tempdir().unwrap();
-    let spec = format!("version: 1\nname: a\ntam: {{ width: 1 }}\ncores: [{{ name: b, self_testing: {{ {keys} }} }}]");
+    let spec = format!(
+        "version: 1\nname: a\ntam: {{ width: 1 }}\ncores: [{{ name: b, self_testing: {{ {keys} }} }}]"
+    );
     fs::write(folder.path().join("a.yaml"), spec).unwrap();
     fs::write(folder.path().join("gates.bench"), netlist).unwrap();
     let (soc, _) = crate::spec::load(&folder.path().join("a.yaml"), Default::default()).unwrap();
@@ -28,7 +30,10 @@ fn block(keys: &str, netlist: &str) -> Arc<Block> {
 #[test]
 fn the_gates_of_every_operator_compute_it() {
     use Operator::*;
-    let all = [Add, Subtract, Multiply, Divide, And, Or, Xor, Less, Not, Negate, Increment, Decrement, ShiftLeft, ShiftRight];
+    let all = [
+        Add, Subtract, Multiply, Divide, And, Or, Xor, Less, Not, Negate, Increment, Decrement,
+        ShiftLeft, ShiftRight,
+    ];
     let units = all.chunks(1).chain([&all[..3], &all[5..10], &all[8..]]);
     for (operators, width) in iproduct!(units, [2, 4, 64]) {
         let netlist = operator::unit(operators, width).netlist;
@@ -40,7 +45,8 @@ fn the_gates_of_every_operator_compute_it() {
         };
         for ((a, b), select) in iproduct!(pairs, 0..1 << selects) {
             let second = if operators[0].operands() == 2 { width } else { 0 };
-            let inputs = bits_of(a, width).chain(bits_of(b, second)).chain(bits_of(select, selects));
+            let inputs =
+                bits_of(a, width).chain(bits_of(b, second)).chain(bits_of(select, selects));
             let operator = operator::selected(operators, select as usize);
             let result = number(&gates::evaluate(&netlist, &inputs.collect_vec()));
             assert_eq!(result, operator.apply(a, b, width), "{operator:?} of {a} and {b}");
@@ -65,7 +71,8 @@ fn a_generator_of_four_bits_gives_every_pattern_but_zero() {
 fn colourings_are_proper_and_least() {
     let mut random = Random::new(5);
     for count in (0..8).cycle().take(40) {
-        let edges = iproduct!(0..count, 0..count).filter(|(a, b)| a < b && random.bit()).collect_vec();
+        let edges =
+            iproduct!(0..count, 0..count).filter(|(a, b)| a < b && random.bit()).collect_vec();
         let is_proper = |colours: &[usize]| edges.iter().all(|&(a, b)| colours[a] != colours[b]);
         let colours = colour(count, |a, b| edges.contains(&(a.min(b), a.max(b))));
         assert!(colours.len() == count && is_proper(&colours));
@@ -76,11 +83,17 @@ fn colourings_are_proper_and_least() {
 
 /// Banks of `width` flip-flops, each fed by the banks that `feeds` lists, and one that feeds itself.
 fn banks(width: usize, feeds: &[&[usize]]) -> String {
-    let mut text = "INPUT(a)\nINPUT(b)\nOUTPUT(z)\nz = NOR(own, q0_0)\nown = DFF(next)\nnext = XOR(own, a)\n".to_owned();
+    let mut text =
+        "INPUT(a)\nINPUT(b)\nOUTPUT(z)\nz = NOR(own, q0_0)\nown = DFF(next)\nnext = XOR(own, a)\n"
+            .to_owned();
     for ((bank, sources), bit) in iproduct!(feeds.iter().enumerate(), 0..width) {
-        let all = iproduct!(sources.iter(), 0..width).map(|(bank, bit)| format!("q{bank}_{bit}")).join(", ");
+        let all = iproduct!(sources.iter(), 0..width)
+            .map(|(bank, bit)| format!("q{bank}_{bit}"))
+            .join(", ");
         let (it, other) = (format!("{bank}_{bit}"), format!("q{}_{bit}", sources[0]));
-        text += &format!("q{it} = DFF(d{it})\nd{it} = XOR(p{it}, m{it})\np{it} = XOR({all})\nm{it} = NAND({other}, b)\n");
+        text += &format!(
+            "q{it} = DFF(d{it})\nd{it} = XOR(p{it}, m{it})\np{it} = XOR({all})\nm{it} = NAND({other}, b)\n"
+        );
     }
     text
 }
@@ -94,10 +107,14 @@ fn flip_flops_are_clustered_and_sessions_coloured() {
         (4, &[&[1, 2], &[0, 2], &[0, 1]], 2, 2, [2, 2], 2),
         (4, &[&[1], &[0]], 1, 1, [0, 3], 0),
     ] {
-        let block = block(&format!("netlist: gates.bench, sessions: {limit}"), &banks(width, feeds));
+        let block =
+            block(&format!("netlist: gates.bench, sessions: {limit}"), &banks(width, feeds));
         let report = block.report();
-        let count = |kind| report["registers"].as_array().unwrap().iter().filter(|it| it["kind"] == kind).count();
-        let found = (block.circuit.sessions.len(), [count("bilbo"), count("cbilbo")], block.modes.count());
+        let count = |kind| {
+            report["registers"].as_array().unwrap().iter().filter(|it| it["kind"] == kind).count()
+        };
+        let found =
+            (block.circuit.sessions.len(), [count("bilbo"), count("cbilbo")], block.modes.count());
         assert_eq!(found, (sessions, [bilbos, cbilbos], lines), "{feeds:?}");
         assert_eq!(block.coverage(), 100.0);
         // One line, the self-test's own, takes every register out of functional mode.
@@ -117,14 +134,21 @@ fn campaign(block: &Block) -> (usize, usize) {
         circuit.nodes[node].kind = Kind::Unit { logic, inputs: inputs.clone() };
         for fault in list::collapsed(netlist, &Controls::of(netlist), false) {
             circuit.logic.truncate(logic);
-            circuit.logic.push(Logic { netlist: fault.put_into(netlist.clone()), operators: vec![] });
+            circuit
+                .logic
+                .push(Logic { netlist: fault.put_into(netlist.clone()), operators: vec![] });
             let mut model = Model::new(&circuit);
             let rows = block.program.sessions.iter().enumerate();
-            let fails = rows.flat_map(|(at, rows)| rows.iter().map(move |row| (at, row))).any(|(at, row)| {
-                let mut differs = false;
-                model.run(at, row, |it| differs = row.expected.iter().any(|&(node, value)| it.signature(node) != value));
-                differs
-            });
+            let fails = rows.flat_map(|(at, rows)| rows.iter().map(move |row| (at, row))).any(
+                |(at, row)| {
+                    let mut differs = false;
+                    model.run(at, row, |it| {
+                        differs =
+                            row.expected.iter().any(|&(node, value)| it.signature(node) != value)
+                    });
+                    differs
+                },
+            );
             failing += usize::from(fails);
         }
     }
@@ -167,7 +191,10 @@ fn the_faults_that_are_counted_do_fail_the_self_test() {
         println!("{detected} {failing} {}", block.summary());
         assert!(keys.contains("functional") || block.coverage() == 100.0, "{}", block.summary());
         // A signature of 8 bits hides one fault in 256.
-        assert!(detected > 40 && failing + 1 + detected / 50 >= detected, "{failing} of {detected}: {keys}");
+        assert!(
+            detected > 40 && failing + 1 + detected / 50 >= detected,
+            "{failing} of {detected}: {keys}"
+        );
         (counted, missed) = (counted + detected, missed + detected.saturating_sub(failing));
     }
     assert!(100 * missed < counted, "{missed} of {counted}");

@@ -6,7 +6,9 @@ use super::area::Prices;
 use super::environment::{Need, Part, Solver, Use};
 use super::fabric::Fabric;
 use super::{Graph, Library, Operation, Operator, Origin, Variable, analysis, routes, search};
-use crate::self_testing::circuit::RegisterKind::{self, Bilbo, Cbilbo, Generator, Plain, Signature};
+use crate::self_testing::circuit::RegisterKind::{
+    self, Bilbo, Cbilbo, Generator, Plain, Signature,
+};
 use Operator::{Add, Multiply, Subtract};
 
 /// Variables are numbered: the inputs, then the results. Each has its own register and unit.
@@ -33,7 +35,8 @@ fn graph(inputs: usize, operations: &[(Operator, usize, usize)], outputs: &[usiz
 /// Table 3.1 of the thesis on symbolic testability, with `g` for any pattern.
 #[test]
 fn a_product_of_products_has_four_environments() {
-    let operations = [(Multiply, 0, 1), (Multiply, 2, 3), (Multiply, 5, 6), (Add, 7, 4), (Add, 0, 3)];
+    let operations =
+        [(Multiply, 0, 1), (Multiply, 2, 3), (Multiply, 5, 6), (Add, 7, 4), (Add, 0, 3)];
     let (fabric, able) = analysis::unbound(&graph(5, &operations, &[8, 9]));
     let mut solver = Solver::new(&fabric, able);
     let mut environments = |unit| {
@@ -103,14 +106,19 @@ fn the_search_finds_the_least_area() {
     shared.registers.truncate(2);
     [2, 3].into_iter().for_each(|result| shared.variables[result].register = Some(0));
     let own = graph(1, &[(Multiply, 0, 0), (Subtract, 1, 0)], &[2]);
-    for (graph, sessions, multiplexer) in itertools::iproduct!([&shared, &own], 1..=2, [2_000, 30_000]) {
+    for (graph, sessions, multiplexer) in
+        itertools::iproduct!([&shared, &own], 1..=2, [2_000, 30_000])
+    {
         let library = Library { multiplexer: multiplexer * Library::SCALE, ..Library::default() };
         let fabric = Fabric::bound(graph, 4 - graph.registers.len());
         let prices = Prices::new(&library, &fabric, graph.registers.len());
         let routes = routes::all(&fabric, &prices);
         let choices = routes.iter().map(|ends| {
-            let choices = ends.iter().multi_cartesian_product().filter(|it| it[1].register != it[2].register);
-            choices.map(|it| it.iter().flat_map(|route| route.claims.clone()).unique().collect_vec()).collect_vec()
+            let choices =
+                ends.iter().multi_cartesian_product().filter(|it| it[1].register != it[2].register);
+            choices
+                .map(|it| it.iter().flat_map(|route| route.claims.clone()).unique().collect_vec())
+                .collect_vec()
         });
         let [first, second] = choices.collect_array().unwrap();
         let totals = itertools::iproduct!(&first, &second).filter_map(|(first, second)| {
@@ -122,15 +130,26 @@ fn the_search_finds_the_least_area() {
             }
             let mut total: i64 = fabric.units.iter().map(|it| library.of_unit(it)).sum();
             for (mux, sources) in fabric.muxes.iter().enumerate() {
-                let used = all.concat().into_iter().filter(|claim| claim.0 == Part::Mux(mux)).map(|it| it.1);
-                total += library.of_mux(sources.iter().map(|&it| Use::From(it)).chain(used).unique().count());
+                let used = all
+                    .concat()
+                    .into_iter()
+                    .filter(|claim| claim.0 == Part::Mux(mux))
+                    .map(|it| it.1);
+                total += library
+                    .of_mux(sources.iter().map(|&it| Use::From(it)).chain(used).unique().count());
             }
             for register in 0..fabric.registers {
-                let (shows, sink) = (Part::Register(register), (Part::Sink(register), Use::Compact));
+                let (shows, sink) =
+                    (Part::Register(register), (Part::Sink(register), Use::Compact));
                 let has = |claim| all.iter().any(|claims| claims.contains(&claim));
                 let generates = has((shows, Use::Supply(Need::Pattern(0))));
                 let kind: RegisterKind = match (generates, has(sink)) {
-                    _ if all.iter().any(|it| it.contains(&sink) && it.iter().any(|it| it.0 == shows)) => Cbilbo,
+                    _ if all
+                        .iter()
+                        .any(|it| it.contains(&sink) && it.iter().any(|it| it.0 == shows)) =>
+                    {
+                        Cbilbo
+                    }
                     (true, true) => Bilbo,
                     (true, false) => Generator,
                     (false, true) => Signature,
@@ -138,7 +157,8 @@ fn the_search_finds_the_least_area() {
                     (false, false) => continue,
                 };
                 let holds = (0..2).any(|value| has((shows, Use::Supply(Need::Value(value)))));
-                total += library.of_register(kind) + library.constant * i64::from(holds && !generates);
+                total +=
+                    library.of_register(kind) + library.constant * i64::from(holds && !generates);
             }
             Some(total)
         });

@@ -1,16 +1,16 @@
 //! Blocks of one unit of gates between registers: a netlist, or a machine made from a state table.
 
+mod clocked;
 mod clusters;
 mod cover;
 mod machine;
 
-pub(crate) use clusters::Clocked;
+pub(crate) use clocked::Clocked;
 pub(crate) use cover::Cube;
 pub(crate) use machine::{Machine, StateRegister, Transition};
 
-use super::circuit::{
-    Bit, Builder, Bus, Feed, Kind, LEAST_WIDTH, MOST_WIDTH, Register, RegisterKind,
-};
+use super::builder::Builder;
+use super::circuit::{Bit, Bus, Feed, Kind, LEAST_WIDTH, MOST_WIDTH, Register, RegisterKind};
 
 /// Cuts `items` into the fewest registers, of nearly equal widths.
 fn cut<T>(items: &[T]) -> impl Iterator<Item = &[T]> {

@@ -45,16 +45,20 @@ fn check(seed: u64) {
                 has_constant = true;
                 return "k".to_owned();
             }
-            let unread = lives[..inputs].iter().position(|life| life.1 == 0).filter(|_| dice.one_in(2));
+            let unread =
+                lives[..inputs].iter().position(|life| life.1 == 0).filter(|_| dice.one_in(2));
             let operand = unread.unwrap_or(dice.roll(1..=lives.len() as u32) as usize - 1);
             // A result may be read in its own step, by a later unit, so that no loop arises.
             let Life(born, _, from) = lives[operand];
-            step = step.max(born + u32::from(from.is_none_or(|from| from >= unit) || dice.one_in(2)));
+            step =
+                step.max(born + u32::from(from.is_none_or(|from| from >= unit) || dice.one_in(2)));
             read.push(operand);
             format!("v{operand}")
         });
         let operands = operands.collect_vec();
-        let step = (step..).find(|&it| lives.iter().all(|life| (life.0, life.2) != (it, Some(unit)))).unwrap();
+        let step = (step..)
+            .find(|&it| lives.iter().all(|life| (life.0, life.2) != (it, Some(unit))))
+            .unwrap();
         read.into_iter().for_each(|operand| lives[operand].1 = lives[operand].1.max(step));
         let result = lives.len();
         lives.push(Life(step, 0, Some(unit)));
@@ -62,15 +66,20 @@ fn check(seed: u64) {
             "{{ result: v{result}, operator: {operator}, operands: [{}], step: {step}, unit: f{unit} }}",
             operands.join(", ")
         ));
-        let value = formula.replace('A', &format!("e{}", operands[0])).replace('B', &format!("e{}", operands.last().unwrap()));
+        let value = formula
+            .replace('A', &format!("e{}", operands[0]))
+            .replace('B', &format!("e{}", operands.last().unwrap()));
         wires += &format!("wire [{width}-1:0] ev{result} = {value};\n");
     }
     let last = lives.iter().map(|life| life.0).max().unwrap();
-    let outputs = (inputs..lives.len()).filter(|&it| lives[it].1 == 0 || dice.one_in(5)).collect_vec();
+    let outputs =
+        (inputs..lives.len()).filter(|&it| lives[it].1 == 0 || dice.one_in(5)).collect_vec();
     outputs.iter().for_each(|&output| lives[output].1 = u32::MAX);
     let mut registers: Vec<Vec<usize>> = Vec::new();
     for (variable, life) in lives.iter().enumerate().filter(|it| it.1.0 < it.1.1) {
-        let is_free = |register: &&mut Vec<usize>| register.iter().all(|&it| lives[it].1 <= life.0 || life.1 <= lives[it].0);
+        let is_free = |register: &&mut Vec<usize>| {
+            register.iter().all(|&it| lives[it].1 <= life.0 || life.1 <= lives[it].0)
+        };
         match registers.iter_mut().find(is_free).filter(|_| seed % 2 == 0) {
             Some(register) => register.push(variable),
             None => registers.push(vec![variable]),
@@ -102,10 +111,21 @@ fn check(seed: u64) {
     assert!(is_functional || bench.report["coverage"] == 100.0, "seed {seed}: {keys}");
     bench.say("start = 0; rst_n = 0; #1 rst_n = 1;");
     for _ in 0..12 {
-        (0..inputs).for_each(|it| bench.say(format!("ev{it} = {};", dice.roll(0..=(1 << width) - 1))));
+        (0..inputs)
+            .for_each(|it| bench.say(format!("ev{it} = {};", dice.roll(0..=(1 << width) - 1))));
         for step in 0..=last {
-            let value = |it: usize| if lives[it].0 == step { format!("v{it} = ev{it};") } else { format!("v{it} = 'x;") };
-            bench.say(format!("start = {}; {} tick;", u8::from(step == 0), (0..inputs).map(value).join(" ")));
+            let value = |it: usize| {
+                if lives[it].0 == step {
+                    format!("v{it} = ev{it};")
+                } else {
+                    format!("v{it} = 'x;")
+                }
+            };
+            bench.say(format!(
+                "start = {}; {} tick;",
+                u8::from(step == 0),
+                (0..inputs).map(value).join(" ")
+            ));
         }
         bench.expect("done", 1);
         bench.say("start = 0; repeat (2) tick;");

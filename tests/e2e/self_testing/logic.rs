@@ -19,7 +19,12 @@ fn check_table(seed: u64) {
     for from in 0..states {
         for _ in 0..dice.roll(1..=3) {
             let when = levels(dice, inputs, &['0', '1', '-', '-', '-']);
-            rows.push((from, when, dice.roll(0..=states - 1), levels(dice, outputs, &['0', '0', '1', '1', '-'])));
+            rows.push((
+                from,
+                when,
+                dice.roll(0..=states - 1),
+                levels(dice, outputs, &['0', '0', '1', '1', '-']),
+            ));
         }
     }
     let names = |prefix: &str, count| (0..count).map(|it| format!("{prefix}{it}")).join(", ");
@@ -44,7 +49,9 @@ fn check_table(seed: u64) {
             state = 0;
         }
         let given = levels(dice, inputs, &['0', '1']);
-        bench.say(given.chars().enumerate().map(|(at, level)| format!("i{at} = {level};")).join(" "));
+        bench.say(
+            given.chars().enumerate().map(|(at, level)| format!("i{at} = {level};")).join(" "),
+        );
         let fits = |when: &str| when.chars().zip(given.chars()).all(|(a, b)| a == '-' || a == b);
         let row = rows.iter().find(|row| row.0 == state && fits(&row.1));
         let expected = row.map_or("0".repeat(outputs as usize), |row| row.3.clone());
@@ -65,15 +72,24 @@ fn random_state_tables_keep_their_function_and_pass_their_self_test() {
 
 #[test]
 fn an_lfsr_as_state_register_takes_transitions_off_the_logic() {
-    let transitions = (0..7).map(|it| format!("{{ from: s{it}, to: s{}, outputs: {} }}", (it + 1) % 7, it / 6));
-    let table = format!("state_table: {{ outputs: [z], transitions: [{}] }}", transitions.format(", "));
-    let [doubled, lfsr] = ["doubled", "lfsr"].map(|it| report(&Sandbox::new(), &spec(&format!("scheme: {it}, {table}"))));
+    let transitions =
+        (0..7).map(|it| format!("{{ from: s{it}, to: s{}, outputs: {} }}", (it + 1) % 7, it / 6));
+    let table =
+        format!("state_table: {{ outputs: [z], transitions: [{}] }}", transitions.format(", "));
+    let [doubled, lfsr] = ["doubled", "lfsr"]
+        .map(|it| report(&Sandbox::new(), &spec(&format!("scheme: {it}, {table}"))));
     assert_eq!(lfsr["stepped_transitions"], 7);
     assert!(lfsr["literals"].as_u64() < doubled["literals"].as_u64());
 }
 
 /// Compares the block with the `original`, which has the same ports, from a reset on.
-fn compare(bench: &mut Bench, original: &str, inputs: &[String], outputs: &[String], dice: &mut Dice) {
+fn compare(
+    bench: &mut Bench,
+    original: &str,
+    inputs: &[String],
+    outputs: &[String],
+    dice: &mut Dice,
+) {
     for cycle in 0..100 {
         inputs.iter().for_each(|it| bench.say(format!("{it} = {};", dice.roll(0..=u32::MAX >> 1))));
         if original.contains("rst_n") && cycle % 30 == 0 {
@@ -84,19 +100,32 @@ fn compare(bench: &mut Bench, original: &str, inputs: &[String], outputs: &[Stri
     }
     bench.self_test();
     let controls = ["clk", "rst", "rst_n"].into_iter().filter(|it| original.contains(it));
-    let ports = controls.chain(inputs.iter().map(String::as_str)).map(|it| format!(".{it}({it})")).join(", ");
+    let ports = controls
+        .chain(inputs.iter().map(String::as_str))
+        .map(|it| format!(".{it}({it})"))
+        .join(", ");
     bench.run("icarus", [original, &format!("original original ({ports});")]);
 }
 
 fn check_netlist(seed: u64) {
     let dice = &mut Dice::new(seed);
-    let names = |prefix: &str, count: u32| (0..count).map(|it| format!("{prefix}{it}")).collect_vec();
-    let [inputs, flip_flops] = [("i", *dice.pick(&[1, 2, 8, 33])), ("q", *dice.pick(&[0, 1, 3, 9, 20, 70]))].map(|it| names(it.0, it.1));
-    let (outputs, mut nets) = (names("o", *dice.pick(&[1, 2, 9, 33])), [&inputs[..], &flip_flops].concat());
-    let (mut gates, mut verilog) = (format!("g = NOT({})\n", inputs[0]), format!("wire g = ~{};\n", inputs[0]));
+    let names =
+        |prefix: &str, count: u32| (0..count).map(|it| format!("{prefix}{it}")).collect_vec();
+    let [inputs, flip_flops] =
+        [("i", *dice.pick(&[1, 2, 8, 33])), ("q", *dice.pick(&[0, 1, 3, 9, 20, 70]))]
+            .map(|it| names(it.0, it.1));
+    let (outputs, mut nets) =
+        (names("o", *dice.pick(&[1, 2, 9, 33])), [&inputs[..], &flip_flops].concat());
+    let (mut gates, mut verilog) =
+        (format!("g = NOT({})\n", inputs[0]), format!("wire g = ~{};\n", inputs[0]));
     for index in 0..nets.len() {
         let (a, b) = (dice.pick(&nets).clone(), dice.pick(&nets).clone());
-        let &(gate, formula) = dice.pick(&[("AND", "A & B"), ("NAND", "~(A & B)"), ("NOR", "~(A | B)"), ("XOR", "A ^ B")]);
+        let &(gate, formula) = dice.pick(&[
+            ("AND", "A & B"),
+            ("NAND", "~(A & B)"),
+            ("NOR", "~(A | B)"),
+            ("XOR", "A ^ B"),
+        ]);
         gates += &format!("g{index} = {gate}({a}, {b})\n");
         verilog += &format!("wire g{index} = {};\n", formula.replace('A', &a).replace('B', &b));
         nets.push(format!("g{index}"));
@@ -112,9 +141,13 @@ fn check_netlist(seed: u64) {
         }
     }
     let sandbox = Sandbox::new();
-    sandbox.write("gates.bench", inputs.iter().map(|it| format!("INPUT({it})\n")).join("") + &gates);
+    sandbox
+        .write("gates.bench", inputs.iter().map(|it| format!("INPUT({it})\n")).join("") + &gates);
     let (scheme, limit) = (if seed % 3 == 0 { "circular" } else { "registers" }, dice.roll(1..=4));
-    let keys = format!("netlist: gates.bench, scheme: {scheme}, sessions: {limit}, patterns: {}", dice.pick(&[0, 8, 64]));
+    let keys = format!(
+        "netlist: gates.bench, scheme: {scheme}, sessions: {limit}, patterns: {}",
+        dice.pick(&[0, 8, 64])
+    );
     let mut bench = Bench::new(&sandbox, &spec(&keys));
     assert!(list(&bench.report, "sessions").count() <= limit as usize);
     assert_eq!(bench.report["coverage"], 100.0, "seed {seed}");
@@ -126,7 +159,8 @@ fn check_netlist(seed: u64) {
         }
     }
     let clock = if flip_flops.is_empty() { "" } else { "clk, " };
-    let original = format!("module original (input {clock}{});\n{verilog}endmodule", inputs.join(", "));
+    let original =
+        format!("module original (input {clock}{});\n{verilog}endmodule", inputs.join(", "));
     compare(&mut bench, &original, &inputs, &outputs, dice);
 }
 
@@ -148,7 +182,8 @@ endmodule";
         let sandbox = Sandbox::new();
         let script = "read_verilog original.v; synth -flatten; write_json gates.json";
         sandbox.write("original.v", original).tool("yosys", &["-q", "-p", script]).exits(0);
-        let mut bench = Bench::new(&sandbox, &spec(&format!("netlist: gates.json, scheme: {scheme}")));
+        let mut bench =
+            Bench::new(&sandbox, &spec(&format!("netlist: gates.json, scheme: {scheme}")));
         assert_eq!(bench.report["coverage"], 100.0);
         bench.inject("logic_y[3]", 1);
         compare(&mut bench, original, &["a".into()], &["z".into()], &mut Dice::new(1));

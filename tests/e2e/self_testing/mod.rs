@@ -21,7 +21,9 @@ fn seeds(usual: u64) -> Range<u64> {
 
 /// The chip `chip`, whose one core `core` has these keys under `self_testing`.
 fn spec(keys: &str) -> String {
-    format!("version: 1\nname: chip\ntam: {{ width: 1 }}\ncores:\n  - {{ name: core, self_testing: {{ {keys} }} }}\n")
+    format!(
+        "version: 1\nname: chip\ntam: {{ width: 1 }}\ncores:\n  - {{ name: core, self_testing: {{ {keys} }} }}\n"
+    )
 }
 
 /// What `plan --json` says of the only self-testing core.
@@ -40,12 +42,20 @@ fn list<'a>(value: &'a Value, key: &str) -> impl Iterator<Item = &'a Value> {
 #[track_caller]
 fn simulate(sandbox: &Sandbox, simulator: &str, files: &[&str]) {
     let run: Run = if simulator == "icarus" {
-        sandbox.tool("iverilog", &[&["-g2012", "-s", "bench", "-o", "bench", "bench.v"], files].concat()).exits(0);
+        sandbox
+            .tool(
+                "iverilog",
+                &[&["-g2012", "-s", "bench", "-o", "bench", "bench.v"], files].concat(),
+            )
+            .exits(0);
         sandbox.tool("vvp", &["-n", "bench"])
     } else {
-        let options = "--binary -Wno-fatal -Wno-lint --x-initial unique --top-module bench -o bench bench.v";
+        let options =
+            "--binary -Wno-fatal -Wno-lint --x-initial unique --top-module bench -o bench bench.v";
         let quick = ["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"];
-        sandbox.tool("verilator", &[&options.split(' ').collect_vec(), &quick[..], files].concat()).exits(0);
+        sandbox
+            .tool("verilator", &[&options.split(' ').collect_vec(), &quick[..], files].concat())
+            .exits(0);
         sandbox.tool("sh", &["-c", "obj_dir/bench +verilator+rand+reset+2 +verilator+seed+7"])
     };
     let output = run.exits(0).stdout;
@@ -79,7 +89,8 @@ impl<'a> Bench<'a> {
     fn new(sandbox: &'a Sandbox, spec: &str) -> Self {
         let report = report(sandbox, spec);
         sandbox.socdft(&["generate", "soc.yaml", "-o", "out"]).exits(0);
-        let files = sandbox.read("out/cores.f").lines().map(|file| format!("out/{file}")).collect_vec();
+        let files =
+            sandbox.read("out/cores.f").lines().map(|file| format!("out/{file}")).collect_vec();
         let stems = files.iter().filter_map(|file| file.rsplit('/').next()?.strip_suffix(".v"));
         let top = stems.min_by_key(|stem| stem.len()).unwrap().to_owned();
         let mut bench = Self { sandbox, report, top, files, body: String::new() };
@@ -92,7 +103,10 @@ impl<'a> Bench<'a> {
     }
 
     fn expect(&mut self, signal: &str, value: impl std::fmt::Display) {
-        self.say(format!("#1 if ({signal} !== {value}) $display(\"at %0t, %0d in line {}\", $time, {signal});", self.body.lines().count()));
+        self.say(format!(
+            "#1 if ({signal} !== {value}) $display(\"at %0t, %0d in line {}\", $time, {signal});",
+            self.body.lines().count()
+        ));
     }
 
     /// Also compares each session's signatures with those that were reported.
@@ -100,13 +114,23 @@ impl<'a> Bench<'a> {
         self.say("begin_test;");
         let report = self.report.clone();
         for session in list(&report, "sessions") {
-            self.say(format!("repeat ({} - 1) begin #1 if (self_test_pass !== 0) $display(\"early\"); tick; end", session["cycles"]));
+            self.say(format!(
+                "repeat ({} - 1) begin #1 if (self_test_pass !== 0) $display(\"early\"); tick; end",
+                session["cycles"]
+            ));
             for (name, value) in session["signatures"].as_object().unwrap() {
-                let is_concurrent = list(&report, "registers").any(|it| it["name"] == **name && it["kind"] == "cbilbo");
+                let is_concurrent = list(&report, "registers")
+                    .any(|it| it["name"] == **name && it["kind"] == "cbilbo");
                 let suffix = if is_concurrent { "signature" } else { "q" };
-                self.expect(&format!("dut.{name}_{suffix}"), value.as_str().unwrap().replace("0x", "64'h"));
+                self.expect(
+                    &format!("dut.{name}_{suffix}"),
+                    value.as_str().unwrap().replace("0x", "64'h"),
+                );
             }
-            self.expect("self_test_pass", u8::from(Some(session) == list(&report, "sessions").last()));
+            self.expect(
+                "self_test_pass",
+                u8::from(Some(session) == list(&report, "sessions").last()),
+            );
             self.say("tick;");
         }
         self.say("{test_mode, self_test_start} = 0;");
@@ -138,12 +162,24 @@ impl<'a> Bench<'a> {
     #[track_caller]
     fn run(&self, simulator: &str, others: [&str; 2]) {
         let text = self.sandbox.read(&format!("out/cores/{}.v", self.top));
-        let ports = text.lines().filter(|line| line.starts_with("  input ") || line.starts_with("  output "));
+        let ports = text
+            .lines()
+            .filter(|line| line.starts_with("  input ") || line.starts_with("  output "));
         let ports = ports.map(|line| line.trim_end_matches(',')).collect_vec();
         let name = |port: &&str| port.rsplit(' ').next().unwrap().to_owned();
         // Resets are inactive in test.
-        let level = |name: &str| if name == "rst_n" { " = 1" } else if name == "rst" { " = 0" } else { "" };
-        let declare = |port: &&str| port.replace("input  wire", "reg").replace("output ", "") + level(&name(port)) + ";";
+        let level = |name: &str| {
+            if name == "rst_n" {
+                " = 1"
+            } else if name == "rst" {
+                " = 0"
+            } else {
+                ""
+            }
+        };
+        let declare = |port: &&str| {
+            port.replace("input  wire", "reg").replace("output ", "") + level(&name(port)) + ";"
+        };
         let clock = if ports.iter().any(|port| name(port) == "clk") { "clk" } else { "test_clk" };
         let bench = format!(
             "{}

@@ -21,7 +21,11 @@ fn paulin(edits: &[(&str, &str)]) -> String {
 /// The two metrics of each of `names`.
 fn metrics<const N: usize>(report: &Value, key: &str, names: [&str; N]) -> [[u64; N]; 2] {
     ["controllability_potential", "observability_potential"].map(|metric| {
-        names.map(|name| list(&report["analysis"], key).find(|it| it["name"] == name).unwrap()[metric].as_u64().unwrap())
+        names.map(|name| {
+            list(&report["analysis"], key).find(|it| it["name"] == name).unwrap()[metric]
+                .as_u64()
+                .unwrap()
+        })
     })
 }
 
@@ -38,22 +42,33 @@ fn the_paulin_graph_has_the_published_testability() {
         let operations = list(analysis, "operations").filter(|it| it[key] == value);
         operations.map(|it| it["name"].as_str().unwrap()).sorted().join(" ")
     };
-    assert_eq!(["controllable", "observable", "testable"].map(|it| &analysis[it]), [40.0, 80.0, 30.0]);
+    assert_eq!(
+        ["controllable", "observable", "testable"].map(|it| &analysis[it]),
+        [40.0, 80.0, 30.0]
+    );
     assert_eq!(having("controllable", true), "*1 *6 +1 +2");
     assert_eq!(having("observable", false), "*1 *2");
     assert_eq!(having("testable", true), "*6 +1 +2");
     assert_eq!(
-        metrics(&report, "operations", ["*1", "*4", "*5", "*2", "*3", "*6", "+1", "+2", "-1", "-2"]),
+        metrics(
+            &report,
+            "operations",
+            ["*1", "*4", "*5", "*2", "*3", "*6", "+1", "+2", "-1", "-2"]
+        ),
         [[7, 5, 3, 7, 5, 3, 1, 1, 3, 1], [2, 2, 5, 2, 8, 2, 2, 5, 10, 17]]
     );
 }
 
 #[test]
 fn shared_units_have_the_published_metrics_and_the_same_function() {
-    let units = [("mult1", "*1 *4 *5"), ("mult2", "*2 *3 *6"), ("add1", "+1 +2"), ("sub1", "-1 -2")];
+    let units =
+        [("mult1", "*1 *4 *5"), ("mult2", "*2 *3 *6"), ("add1", "+1 +2"), ("sub1", "-1 -2")];
     let mut text = paulin(&[
         ("width: 16", "width: 9"),
-        ("        area:", "        registers: { r1: [t1, t4, t6, u1], r2: [t2, t3, t5], r3: [x, x1], r4: [dx, t7] }\n        area:"),
+        (
+            "        area:",
+            "        registers: { r1: [t1, t4, t6, u1], r2: [t2, t3, t5], r3: [x, x1], r4: [dx, t7] }\n        area:",
+        ),
     ]);
     for (unit, names) in units {
         for name in names.split(' ') {
@@ -62,14 +77,18 @@ fn shared_units_have_the_published_metrics_and_the_same_function() {
     }
     let sandbox = Sandbox::new();
     let mut bench = Bench::new(&sandbox, &text);
-    assert_eq!(metrics(&bench.report, "units", units.map(|it| it.0)), [[7, 7, 1, 3], [5, 8, 5, 17]]);
+    assert_eq!(
+        metrics(&bench.report, "units", units.map(|it| it.0)),
+        [[7, 7, 1, 3], [5, 8, 5, 17]]
+    );
     solve_the_equation(&mut bench, 9);
     bench.run("icarus", ["", ""]);
 }
 
 #[test]
 fn the_paulin_graph_costs_no_more_than_published() {
-    let published = [492_000, 354_000, 338_000, 324_000, 304_000, 254_000, 159_500, 159_500, 159_500, 159_500];
+    let published =
+        [492_000, 354_000, 338_000, 324_000, 304_000, 254_000, 159_500, 159_500, 159_500, 159_500];
     for (limit, published) in (1..).zip(published) {
         // The areas are the library's, whatever the width, and narrow units are measured sooner.
         let edits = [("sessions: 7", &*format!("sessions: {limit}")), ("width: 16", "width: 4")];
@@ -103,7 +122,9 @@ fn solve_the_equation(bench: &mut Bench, width: u32) {
         bench.expect("done", 0);
         bench.say("tick;");
         bench.expect("done", 1);
-        for (output, value) in [("x1", x + dx), ("y1", y + u * dx), ("u1", u - 3 * x * u * dx - 3 * y * dx)] {
+        for (output, value) in
+            [("x1", x + dx), ("y1", y + u * dx), ("u1", u - 3 * x * u * dx - 3 * y * dx)]
+        {
             bench.expect(output, value.rem_euclid(1 << width));
         }
         bench.say("tick;");
@@ -174,7 +195,9 @@ fn the_subtraction_microprogram_has_the_published_trace() {
             bench.say(inputs);
             active.iter().for_each(|(signal, value)| bench.expect(signal, value));
             bench.say("tick;");
-            (1..).zip(registers).for_each(|(number, value)| bench.expect(&format!("dut.r{number}_q"), value));
+            (1..)
+                .zip(registers)
+                .for_each(|(number, value)| bench.expect(&format!("dut.r{number}_q"), value));
             bench.expect("dut.u_microprogram.step_q", next - 1);
         }
         bench.run("icarus", ["", ""]);

@@ -59,7 +59,8 @@ fn the_registers_follow_their_mode_tables() {
     let (sandbox, files) = (Sandbox::new(), BLOCKS.map(|it| format!("{}.v", it.0)));
     for ((name, arguments), file) in BLOCKS.into_iter().zip(&files) {
         let text = block(&sandbox, arguments).exits(0).stdout;
-        let command = text.lines().find_map(|it| it.strip_prefix("// Regenerate with: socdft block "));
+        let command =
+            text.lines().find_map(|it| it.strip_prefix("// Regenerate with: socdft block "));
         assert_eq!(block(&sandbox, command.unwrap()).exits(0).stdout, text);
         assert_lints(sandbox.write(file, text), name, &[file]);
     }

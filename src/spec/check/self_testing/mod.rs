@@ -1,6 +1,7 @@
 //! A core that tests itself with its own registers.
 
 mod graph;
+mod library;
 mod state_table;
 
 use std::path::PathBuf;
@@ -93,56 +94,57 @@ fn draft(
     report: &mut Report,
 ) -> Option<(Draft, Vec<PathBuf>)> {
     let scheme = written.scheme.as_deref().copied();
-    let (owner, choices) = match (
-        &written.data_path,
-        &written.netlist,
-        &written.state_table,
-        scheme,
-    ) {
-        (Some(path), None, None, None | Some(Scheme::Registers | Scheme::Functional)) => {
-            let (graph, library) = (graph::check(path, report), graph::library(path, report));
-            return Some((
-                graph?.draft(&library?, scheme == Some(Scheme::Functional), options),
-                vec![],
-            ));
-        }
-        (None, Some(file), None, None | Some(Scheme::Registers | Scheme::Circular)) => {
-            return netlist(file, scheme == Some(Scheme::Circular), options, report);
-        }
-        (None, None, Some(table), None | Some(Scheme::Doubled | Scheme::Lfsr | Scheme::Misr)) => {
-            let style = match scheme {
-                Some(Scheme::Lfsr) => StateRegister::Lfsr,
-                Some(Scheme::Misr) => StateRegister::Misr,
-                _ => StateRegister::Doubled,
-            };
-            let draft = state_table::check(table, report)?.draft(style, options).or_else(|| {
+    let (owner, choices) =
+        match (&written.data_path, &written.netlist, &written.state_table, scheme) {
+            (Some(path), None, None, None | Some(Scheme::Registers | Scheme::Functional)) => {
+                let (graph, library) = (graph::check(path, report), library::check(path, report));
+                return Some((
+                    graph?.draft(&library?, scheme == Some(Scheme::Functional), options),
+                    vec![],
+                ));
+            }
+            (None, Some(file), None, None | Some(Scheme::Registers | Scheme::Circular)) => {
+                return netlist(file, scheme == Some(Scheme::Circular), options, report);
+            }
+            (
+                None,
+                None,
+                Some(table),
+                None | Some(Scheme::Doubled | Scheme::Lfsr | Scheme::Misr),
+            ) => {
+                let style = match scheme {
+                    Some(Scheme::Lfsr) => StateRegister::Lfsr,
+                    Some(Scheme::Misr) => StateRegister::Misr,
+                    _ => StateRegister::Doubled,
+                };
+                let draft = state_table::check(table, report)?.draft(style, options).or_else(|| {
                 let message =
                     format!("the state table falls into more than {} cases", Machine::MOST_CASES);
                 let help =
                     "let fewer of a state's conditions overlap, or give its `netlist` instead";
                 report.refuse(table.span, "too_large", message, help)
             });
-            return Some((draft?, vec![]));
-        }
-        (Some(_), None, None, _) => ("data_path", "`registers` or `functional`"),
-        (None, Some(_), None, _) => ("netlist", "`registers` or `circular`"),
-        (None, None, Some(_), _) => ("state_table", "`doubled`, `lfsr` or `misr`"),
-        (path, netlist, table, _) => {
-            let is_empty = path.is_none() && netlist.is_none() && table.is_none();
-            let (code, fault) = if is_empty {
-                ("missing_key", "no")
-            } else {
-                ("conflicting_keys", "more than one")
-            };
-            let help = "give one of `data_path`, `netlist` and `state_table`";
-            return report.refuse(
-                written.span,
-                code,
-                format!("`self_testing` has {fault} block"),
-                help,
-            );
-        }
-    };
+                return Some((draft?, vec![]));
+            }
+            (Some(_), None, None, _) => ("data_path", "`registers` or `functional`"),
+            (None, Some(_), None, _) => ("netlist", "`registers` or `circular`"),
+            (None, None, Some(_), _) => ("state_table", "`doubled`, `lfsr` or `misr`"),
+            (path, netlist, table, _) => {
+                let is_empty = path.is_none() && netlist.is_none() && table.is_none();
+                let (code, fault) = if is_empty {
+                    ("missing_key", "no")
+                } else {
+                    ("conflicting_keys", "more than one")
+                };
+                let help = "give one of `data_path`, `netlist` and `state_table`";
+                return report.refuse(
+                    written.span,
+                    code,
+                    format!("`self_testing` has {fault} block"),
+                    help,
+                );
+            }
+        };
     let message = format!("this `scheme` is not for a `{owner}`");
     report.refuse(
         written.scheme.as_ref()?.span,

@@ -3,9 +3,9 @@
 use askama::Template;
 use itertools::{Itertools, izip};
 
-use super::Block;
-use super::circuit::{Circuit, Kind, Microprogram, Word, bits_of};
 use crate::hw::Module;
+use crate::self_testing::Block;
+use crate::self_testing::circuit::{Circuit, Kind, Microprogram, Word, bits_of};
 use crate::verilog::{Comment, Ident, Literal, PortList, Range};
 
 /// A `case` that assigns what is not zero.
