@@ -6,12 +6,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::environment::{ANY_DEPTH, Goal, Need, Solver};
+use super::existence::Formula;
 use super::fabric::{Fabric, Source};
 use super::{Graph, Origin};
 use crate::self_testing::percentage;
-
-/// For each question about an operation.
-const STEPS: usize = 20_000;
 
 /// The percentages are of the operations.
 #[derive(Debug, Serialize)]
@@ -60,13 +58,13 @@ pub(super) fn goals(fabric: &Fabric, unit: usize) -> Vec<Goal> {
 impl Analysis {
     pub fn new(graph: &Graph) -> Self {
         let (fabric, able) = unbound(graph);
-        let (mut solver, mut undecided) = (Solver::new(&fabric, able), 0);
+        let (mut formula, mut undecided) = (Formula::new(Solver::new(&fabric, able)), 0);
         let verdict = |index: usize| {
             let goals = goals(&fabric, index);
             let mut can = |goals: &[Goal]| {
-                let (found, has_ended) = solver.solve(index, goals, 1, STEPS);
-                undecided += usize::from(found.is_empty() && !has_ended);
-                !found.is_empty()
+                let answer = formula.can_meet(index, goals);
+                undecided += usize::from(answer.is_none());
+                answer == Some(true)
             };
             let (controllable, observable) = (can(&goals[1..]), can(&goals[..1]));
             Verdict {

@@ -53,7 +53,7 @@ pub(super) enum Goal {
 /// Only for a fabric with no cycle.
 pub(super) const ANY_DEPTH: u8 = u8::MAX;
 
-type Way = (Vec<Claim>, Vec<Goal>);
+pub(super) type Way = (Vec<Claim>, Vec<Goal>);
 
 pub(super) struct Solver<'a> {
     fabric: &'a Fabric,
@@ -70,21 +70,20 @@ impl<'a> Solver<'a> {
         Self { fabric, able, ways: HashMap::new(), claims: HashMap::new(), steps_left: 0 }
     }
 
-    /// Up to `most` environments that meet `goals` for a unit, each in the order of its parts, and
-    /// whether the search ended within its `steps`.
+    /// Up to `most` environments that meet `goals` for a unit, each in the order of its parts.
     pub fn solve(
         &mut self,
         unit: usize,
         goals: &[Goal],
         most: usize,
         steps: usize,
-    ) -> (Vec<Vec<Claim>>, bool) {
+    ) -> Vec<Vec<Claim>> {
         (self.claims, self.steps_left) = (HashMap::from([(Part::Unit(unit), Use::Tested)]), steps);
         let mut found = Vec::new();
         if goals.iter().all(|&goal| !self.ways(goal).is_empty()) {
             self.meet(&mut goals.to_vec(), &mut found, most);
         }
-        (found, self.steps_left > 0)
+        found
     }
 
     fn meet(&mut self, goals: &mut Vec<Goal>, found: &mut Vec<Vec<Claim>>, most: usize) {
@@ -104,11 +103,8 @@ impl<'a> Solver<'a> {
             }
             let fresh =
                 Vec::from_iter(claims.iter().filter(|it| self.claims.insert(it.0, it.1).is_none()));
-            // With no cycle, a unit that already serves this need has had its own needs seen to.
-            let is_met =
-                fresh.is_empty() && matches!(goal, Goal::Give(Source::Unit(_), _, ANY_DEPTH));
             let open = goals.len();
-            goals.extend(further.iter().filter(|_| !is_met));
+            goals.extend(further);
             self.meet(goals, found, most);
             goals.truncate(open);
             for (part, _) in fresh {
@@ -118,7 +114,7 @@ impl<'a> Solver<'a> {
         goals.push(goal);
     }
 
-    fn ways(&mut self, goal: Goal) -> Rc<[Way]> {
+    pub fn ways(&mut self, goal: Goal) -> Rc<[Way]> {
         if let Some(ways) = self.ways.get(&goal) {
             return Rc::clone(ways);
         }

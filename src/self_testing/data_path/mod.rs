@@ -7,6 +7,7 @@ mod analysis;
 mod area;
 mod build;
 mod environment;
+mod existence;
 mod fabric;
 mod routes;
 mod search;

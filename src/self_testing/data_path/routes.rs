@@ -62,8 +62,7 @@ pub(super) fn all(fabric: &Fabric, prices: &Prices) -> Vec<Vec<Vec<Route>>> {
             None => Goal::Observe(Source::Unit(unit), depth),
             Some(side) => Goal::Feed(fabric.mux(unit, side), Need::Pattern(0), depth),
         };
-        let deeper =
-            (1..=DEPTH).flat_map(|depth| solver.solve(unit, &[goal(depth)], FOUND, STEPS).0);
+        let deeper = (1..=DEPTH).flat_map(|depth| solver.solve(unit, &[goal(depth)], FOUND, STEPS));
         let deeper = deeper.unique().sorted_by_key(Vec::len).map(|claims| route(claims, None));
         let mut routes = deeper.filter(|route| !route.is_direct).take(KEPT).collect_vec();
         for register in 0..registers {

@@ -4,8 +4,10 @@ use itertools::Itertools;
 
 use super::area::Prices;
 use super::environment::{Need, Part, Solver, Use};
+use super::existence::Formula;
 use super::fabric::Fabric;
 use super::{Graph, Library, Operation, Operator, Origin, Variable, analysis, routes, search};
+use crate::random::Random;
 use crate::self_testing::circuit::RegisterKind::{
     self, Bilbo, Cbilbo, Generator, Plain, Signature,
 };
@@ -40,8 +42,7 @@ fn a_product_of_products_has_four_environments() {
     let (fabric, able) = analysis::unbound(&graph(5, &operations, &[8, 9]));
     let mut solver = Solver::new(&fabric, able);
     let mut environments = |unit| {
-        let (found, has_ended) = solver.solve(unit, &analysis::goals(&fabric, unit), 99, 9999);
-        assert!(has_ended);
+        let found = solver.solve(unit, &analysis::goals(&fabric, unit), 99, 9999);
         let shown = found.iter().map(|claims| {
             let of = |input| match claims.iter().find(|it| it.0 == Part::Register(input)) {
                 Some((_, Use::Supply(Need::Value(value)))) => value.to_string(),
@@ -57,6 +58,28 @@ fn a_product_of_products_has_four_environments() {
     assert_eq!(sum, ["g--g-"]);
     let fits = |it: &&String| it.chars().zip(sum[0].chars()).all(|(a, b)| a == b || b == '-');
     assert_eq!(product.iter().filter(fits).collect_vec(), ["g11g0"]);
+}
+
+#[test]
+fn the_analysis_agrees_with_trying_every_environment() {
+    let (mut random, mut answers) = (Random::new(1), [0; 2]);
+    for _ in 0..30 {
+        let operation = |count| {
+            let operator = [Add, Subtract, Multiply, Operator::And][random.below(4)];
+            (operator, random.below(count), random.below(count))
+        };
+        let operations = (3..9).map(operation).collect_vec();
+        let (fabric, able) = analysis::unbound(&graph(3, &operations, &[7, 8]));
+        let mut solver = Solver::new(&fabric, able.clone());
+        let mut formula = Formula::new(Solver::new(&fabric, able));
+        for (unit, part) in itertools::iproduct!(0..6, [0..1, 1..3, 0..3]) {
+            let goals = &analysis::goals(&fabric, unit)[part];
+            let exists = !solver.solve(unit, goals, 1, usize::MAX).is_empty();
+            assert_eq!(formula.can_meet(unit, goals), Some(exists), "{operations:?}");
+            answers[usize::from(exists)] += 1;
+        }
+    }
+    assert!(answers.iter().all(|&count| count > 100), "{answers:?}");
 }
 
 /// Of so many plain registers, generators, signature registers, BILBOs and CBILBOs, and of

@@ -192,12 +192,40 @@ endmodule";
 }
 
 #[test]
+fn a_netlist_that_cannot_test_itself_is_refused() {
+    for (body, fault) in [
+        ("always @(posedge a) y <= d; always @(posedge b) z <= y;", "has a clock of its own"),
+        ("always @(negedge a) z <= d;", "has a clock of its own"),
+        ("always @(*) if (a) z = d;", "comes from a latch"),
+        (
+            "wire r = b & d; always @(posedge a or posedge r) if (r) z <= 0; else z <= ~z;",
+            "one input alone",
+        ),
+        ("always @(*) z = 1;", "no input that reaches an output"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write(
+            "m.v",
+            format!("module m (input a, b, d, output reg z); reg y; {body} endmodule"),
+        );
+        sandbox.tool("yosys", &["-q", "-p", "read_verilog m.v; synth; write_json m.json"]).exits(0);
+        sandbox
+            .write("soc.yaml", spec("netlist: m.json"))
+            .socdft(&["plan", "soc.yaml"])
+            .exits(2)
+            .says(fault);
+    }
+}
+
+#[test]
 fn a_benchmark_circuit_is_covered_in_both_schemes() {
     let Some(file) = benchmark("iscas89/s953.bench") else { return };
     for scheme in ["registers", "circular"] {
         let sandbox = Sandbox::new();
         let bench = Bench::new(&sandbox, &spec(&format!("netlist: '{file}', scheme: {scheme}")));
         assert_eq!(bench.report["coverage"], 100.0);
+        // The circuit's known count of collapsed faults, whatever the clusters and sessions.
+        assert_eq!(bench.report["units"][0]["detected"], 1079);
         bench.run("icarus", ["", ""]);
     }
 }

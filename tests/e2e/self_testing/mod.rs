@@ -131,7 +131,8 @@ impl<'a> Bench<'a> {
                 "self_test_pass",
                 u8::from(Some(session) == list(&report, "sessions").last()),
             );
-            self.say("tick;");
+            // A pause lowers `start` while there is no clock.
+            self.say("tick; self_test_start = 0; #1 self_test_start = 1;");
         }
         self.say("{test_mode, self_test_start} = 0;");
     }

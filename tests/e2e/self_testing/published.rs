@@ -143,7 +143,7 @@ fn the_paulin_data_path_computes_and_tests_itself_in_both_simulators() {
         // A gate deep inside the unit.
         let name = unit["name"].as_str().unwrap();
         let gate = if name.ends_with("multiply") { 300 + 60 * index } else { 50 + 5 * index };
-        bench.inject(&format!("u_{name}.n{}", gate.min(660)), index as u8 % 2);
+        bench.inject(&format!("u_{name}.n{}", gate), index as u8 % 2);
     }
     bench.self_test();
     bench.run("icarus", ["", ""]);
@@ -156,15 +156,13 @@ fn the_paulin_data_path_computes_and_tests_itself_in_both_simulators() {
 #[test]
 fn two_generators_and_a_cbilbo_test_an_adder_and_a_multiplier() {
     let keys = "data_path: { width: 8, inputs: [a, b, c, d], outputs: [g],
-        area: { multiplexer: 1000000, constant: 0 },
+        area: { multiplexer: 1000000, multiplexer_input: 1000000, constant: 0 },
         registers: { r1: [a, e, g], r2: [b, f], r3: [c], r4: [d] },
         operations: [{ result: e, operator: add, operands: [a, b], step: 1, unit: adder },
                      { result: f, operator: multiply, operands: [c, d], step: 1 },
                      { result: g, operator: add, operands: [e, f], step: 2, unit: adder }] }";
-    // A further input of a multiplexer that is there must be as dear.
-    let keys = keys.replace("constant: 0", "constant: 0, multiplexer_input: 1000000");
     let sandbox = Sandbox::new();
-    let mut bench = Bench::new(&sandbox, &spec(&keys));
+    let mut bench = Bench::new(&sandbox, &spec(keys));
     assert_eq!(kinds(&bench.report), "r1 cbilbo, r3 generator, r4 generator");
     assert_eq!((&bench.report["cost"], &bench.report["coverage"]), (&json!(90_000), &json!(100.0)));
     bench.inject("adder_y[7]", 0);
@@ -205,8 +203,8 @@ fn the_subtraction_microprogram_has_the_published_trace() {
 }
 
 #[test]
-fn a_block_may_be_paused_and_its_ports_may_have_any_names() {
-    let text = "version: 1\nname: chip\ntam: { width: 1 }\nschedule: { discipline: preemptive }
+fn a_block_has_instances_behind_a_tap_and_ports_of_any_name() {
+    let text = "version: 1\nname: chip\ntam: { width: 1 }
 power_limit: 3\njtag: { idcode: 0x1234_5679 }\ncores:
   - name: core
     count: 2
