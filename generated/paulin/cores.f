@@ -1,0 +1,9 @@
+cores/paulin_paulin_self_testing.v
+cores/paulin_paulin_self_testing_sessions.v
+cores/paulin_paulin_self_testing_microprogram.v
+cores/paulin_paulin_self_testing_multiply.v
+cores/paulin_paulin_self_testing_subtract.v
+cores/paulin_paulin_self_testing_add.v
+cores/paulin_paulin_self_testing_register16.v
+cores/paulin_paulin_self_testing_lfsr16.v
+cores/paulin_paulin_self_testing_misr16.v

@@ -1,0 +1,13 @@
+rtl/paulin_clock_gate.v
+rtl/paulin_clock_mux.v
+rtl/paulin_retime.v
+rtl/paulin_wir.v
+rtl/paulin_wrapper_control.v
+rtl/paulin_boundary_cells.v
+rtl/paulin_self_test_monitor.v
+rtl/paulin_paulin_wrapper.v
+rtl/paulin_schedule.v
+rtl/paulin_sequencer.v
+rtl/paulin_tam.v
+rtl/paulin_test_access.v
+rtl/paulin_top.v
