@@ -2,7 +2,7 @@
 //
 // With `start` high it goes through its table, a clock at a time, in {{ cycles }} clocks. A row lasts
 // `last_count` + 1 clocks, and its signatures are compared in the last of them. `pass` is high in
-// the last clock of all if none differed. A clock with `start` low, or `test_mode` low, rewinds it.
+// the last clock of all if none differed. A clock with `start` low, or `rst_n` low, rewinds it.
 //   seeding   the generators take their seeds
 //   clearing  the signature registers are cleared
 module {{ name }} (
@@ -14,8 +14,8 @@ module {{ name }} (
   reg failed_q, differs;
   wire test_ends = row_ends && row_q == {{ last_row }};
 
-  always @(posedge clk or negedge test_mode) begin
-    if (!test_mode) begin
+  always @(posedge clk or negedge rst_n) begin
+    if (!rst_n) begin
       row_q    <= {{ rows.zero }};
       count_q  <= {{ counts.zero }};
       failed_q <= 1'b0;

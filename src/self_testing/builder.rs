@@ -3,7 +3,7 @@
 use super::Options;
 use super::circuit::{Bit, Bus, Circuit, Kind, Node, Port, Register, RegisterKind};
 use crate::netlist::Names;
-use crate::soc::{self, Level};
+use crate::soc;
 use crate::verilog::{self, Direction};
 
 pub(super) struct Builder<'a> {
@@ -19,7 +19,7 @@ impl<'a> Builder<'a> {
         let mut names = Names::default();
         ports.into_iter().for_each(|name| _ = names.take(name));
         let mut builder = Self { circuit: Circuit::default(), options, names, test_ports: vec![] };
-        builder.own_input("test_mode", Some(soc::Role::TestMode(Level::High)));
+        builder.own_input("test_rst_n", Some(soc::Role::TestReset));
         builder.own_input("self_test_start", Some(soc::Role::SelfTest));
         builder.circuit.testing = builder.circuit.nodes.len() - 1;
         builder.own_output("self_test_pass", Some(soc::Role::SelfTest), Vec::new());

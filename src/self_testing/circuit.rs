@@ -176,7 +176,7 @@ pub(super) struct Circuit {
     /// What is combinational comes after all that it reads.
     pub nodes: Vec<Node>,
     pub logic: Vec<Logic>,
-    /// The last three are the test mode, the self-test's start and its verdict.
+    /// The last three are the self-test's reset, start and verdict.
     pub ports: Vec<Port>,
     pub microprogram: Option<Microprogram>,
     pub sessions: Vec<Session>,

@@ -160,7 +160,7 @@ pub(super) fn signature_port(circuit: &Circuit, node: usize) -> String {
 
 pub(super) fn sessions(name: &str, Block { circuit, program, modes, .. }: &Block) -> Module {
     let mut ports = PortList::default();
-    ports.input("clk").input("test_mode").input("start").output("pass");
+    ports.input("clk").input("rst_n").input("start").output("pass");
     ports.heading("The present row").output("row_ends").output("seeding").output("clearing");
     if modes.count() > 0 {
         ports.output_vector("mode", modes.count() as u32);

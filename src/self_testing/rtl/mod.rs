@@ -39,11 +39,11 @@ pub(super) fn modules(block: &Block, soc: &Soc) -> Vec<Module> {
         module.port(port.direction, net, port.signed)
     });
     let ports = ports.collect_vec();
-    let [.., test_mode, start, pass] = &ports[..] else { unreachable!("every block has them") };
+    let [.., test_reset, start, pass] = &ports[..] else { unreachable!("every block has them") };
     module.describe(format!(
-        "Hold {} low in functional mode. For the self-test raise it, and give {} clocks with {} high, \
-         from any state: {} is then high at the last of them. Reset the core afterwards.",
-        test_mode.name,
+        "After a low pulse of {}, the self-test takes {} clocks with {} high, whatever the state. \
+         {} is high at the last of them if it has passed. Reset the core afterwards.",
+        test_reset.name,
         block.program.cycles(),
         start.name,
         pass.name
@@ -58,7 +58,7 @@ pub(super) fn modules(block: &Block, soc: &Soc) -> Vec<Module> {
             None if node.width == 1 => module.wire(&node.name),
             None => module.bus(&node.name, node.width),
         };
-        if matches!(node.kind, Kind::Input | Kind::Register(_)) {
+        if matches!(node.kind, Kind::Input | Kind::Column | Kind::Register(_)) {
             module.optional(&net);
         }
         net
@@ -77,7 +77,7 @@ pub(super) fn modules(block: &Block, soc: &Soc) -> Vec<Module> {
     let parts = Vec::new();
     let mut top =
         Top { block, soc, module, parts, nets, signatures, clock, seeding, clearing, mode };
-    top.controllers(test_mode, pass);
+    top.controllers(test_reset, pass);
     top.module.section("Units and multiplexers.");
     (0..circuit.nodes.len()).for_each(|node| top.logic(node));
     circuit.registers().for_each(|(node, register)| top.register(node, register));
@@ -113,7 +113,7 @@ impl Top<'_> {
         self.module.instance(Ident::own(name), &format!("u_{label}"))
     }
 
-    fn controllers(&mut self, test_mode: &Net, pass: &Net) {
+    fn controllers(&mut self, test_reset: &Net, pass: &Net) {
         let (block, circuit) = (self.block, &self.block.circuit);
         let testing = self.nets[circuit.testing].clone();
         self.module.section("Control.");
@@ -122,7 +122,7 @@ impl Top<'_> {
         let mut sessions = (self
             .part("sessions", "sessions", |it| controllers::sessions(it, block)))
         .input("clk", &self.clock)
-        .input("test_mode", test_mode)
+        .input("rst_n", test_reset)
         .input("start", &testing)
         .output("pass", pass)
         .output("row_ends", &row_ends)

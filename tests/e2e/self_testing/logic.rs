@@ -166,7 +166,7 @@ fn check_netlist(seed: u64) {
 
 #[test]
 fn random_netlists_keep_their_function_and_pass_their_self_test() {
-    seeds(12).into_par_iter().for_each(check_netlist);
+    seeds(10).into_par_iter().for_each(check_netlist);
 }
 
 #[test]

@@ -134,7 +134,7 @@ impl<'a> Bench<'a> {
             // A pause lowers `start` while there is no clock.
             self.say("tick; self_test_start = 0; #1 self_test_start = 1;");
         }
-        self.say("{test_mode, self_test_start} = 0;");
+        self.say("self_test_start = 0;");
     }
 
     /// Asserts that the self-test fails while a net of the block is stuck.
@@ -142,7 +142,7 @@ impl<'a> Bench<'a> {
         let cycles = &self.report["cycles"];
         self.say(format!("force dut.{net} = 1'b{level}; begin_test; repeat ({cycles} - 1) tick;"));
         self.expect("self_test_pass", 0);
-        self.say(format!("tick; release dut.{net}; {{test_mode, self_test_start}} = 0;"));
+        self.say(format!("tick; release dut.{net}; self_test_start = 0;"));
     }
 
     fn files(&self) -> Vec<&str> {
@@ -190,7 +190,7 @@ module bench;
   {}
   task tick; begin #1 {clock} = 1; #1 {clock} = 0; end endtask
   task begin_test; begin
-    {{{clock}, self_test_start, test_mode}} = 1; #1 test_mode = 0; #1 test_mode = 1; #1 self_test_start = 1;
+    {{{clock}, self_test_start, test_rst_n}} = 1; #1 test_rst_n = 0; #1 test_rst_n = 1; #1 self_test_start = 1;
   end endtask
   initial begin
 {}    $display(\"ended\");

@@ -212,11 +212,11 @@ power_limit: 3\njtag: { idcode: 0x1234_5679 }\ncores:
       power: 2
       data_path:
         width: 3
-        inputs: [clk, wire, test_mode, mode]
+        inputs: [clk, wire, test_rst_n, mode]
         outputs: [done, session, wsi]
         operations:
           - { result: done, operator: add, operands: [clk, wire], step: 1, unit: sessions }
-          - { result: session, operator: less, operands: [test_mode, mode], step: 1, unit: clk }
+          - { result: session, operator: less, operands: [test_rst_n, mode], step: 1, unit: clk }
           - { result: wsi, operator: not, operands: [done], step: 2, unit: reg }
 ";
     let sandbox = Sandbox::new();
