@@ -122,7 +122,7 @@ impl<'a> Model<'a> {
             let is_high = |bit: Option<Bit>| bit.is_some_and(|bit| self.read(&[bit])[0]);
             let d = number(&self.read(&register.d));
             let seed = register.seed.map_or(0, |column| self.states[column][0]);
-            let stepped = |it: u64| it << 1 & ones(width) ^ (it >> (width - 1)) * constant;
+            let stepped = |it: u64| (it << 1 & ones(width)) ^ ((it >> (width - 1)) * constant);
             let next = match session.role(node) {
                 None => state,
                 Some(Role::Work) if is_high(register.hold) => seed,

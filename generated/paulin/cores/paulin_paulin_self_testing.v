@@ -2,9 +2,9 @@
 // Regenerate with: socdft generate paulin.yaml
 
 // The core paulin, which tests itself with its own registers.
-// Hold test_mode low in functional mode. For the self-test raise it, and give 404 clocks with
-// self_test_start high, from any state: self_test_pass is then high at the last of them. Reset the
-// core afterwards.
+// After a low pulse of test_rst_n, the self-test takes 404 clocks with self_test_start high,
+// whatever the state. self_test_pass is high at the last of them if it has passed. Reset the core
+// afterwards.
 module paulin_paulin_self_testing (
   input  wire        clk,
   input  wire        rst_n,
@@ -17,7 +17,7 @@ module paulin_paulin_self_testing (
   output wire [15:0] x1,
   output wire [15:0] y1,
   output wire [15:0] u1,
-  input  wire        test_mode,
+  input  wire        test_rst_n,
   input  wire        self_test_start,
   output wire        self_test_pass
 );
@@ -97,7 +97,7 @@ module paulin_paulin_self_testing (
 
   paulin_paulin_self_testing_sessions u_sessions (
     .clk            (clk),
-    .test_mode      (test_mode),
+    .rst_n          (test_rst_n),
     .start          (self_test_start),
     .pass           (self_test_pass),
     .row_ends       (row_ends),

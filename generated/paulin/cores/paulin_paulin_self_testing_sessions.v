@@ -5,12 +5,12 @@
 //
 // With `start` high it goes through its table, a clock at a time, in 404 clocks. A row lasts
 // `last_count` + 1 clocks, and its signatures are compared in the last of them. `pass` is high in
-// the last clock of all if none differed. A clock with `start` low, or `test_mode` low, rewinds it.
+// the last clock of all if none differed. A clock with `start` low, or `rst_n` low, rewinds it.
 //   seeding   the generators take their seeds
 //   clearing  the signature registers are cleared
 module paulin_paulin_self_testing_sessions (
   input  wire        clk,
-  input  wire        test_mode,
+  input  wire        rst_n,
   input  wire        start,
   output reg         pass,
 
@@ -36,8 +36,8 @@ module paulin_paulin_self_testing_sessions (
   reg failed_q, differs;
   wire test_ends = row_ends && row_q == 6'd52;
 
-  always @(posedge clk or negedge test_mode) begin
-    if (!test_mode) begin
+  always @(posedge clk or negedge rst_n) begin
+    if (!rst_n) begin
       row_q    <= 6'd0;
       count_q  <= 6'd0;
       failed_q <= 1'b0;

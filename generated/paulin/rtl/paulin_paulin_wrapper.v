@@ -53,7 +53,7 @@ module paulin_paulin_wrapper (
   wire [15:0] core_x1;
   wire [15:0] core_y1;
   wire [15:0] core_u1;
-  wire        core_test_mode;
+  wire        core_test_rst_n;
   wire        core_self_test_start;
   wire        core_self_test_pass;
 
@@ -207,7 +207,7 @@ module paulin_paulin_wrapper (
 
   // In test the core's resets are inactive.
   assign core_rst_n = rst_n | take_over;
-  assign core_test_mode = take_over;
+  assign core_test_rst_n = wrstn;
   assign core_self_test_start = seq_select;
 
   // Boundary cells.
@@ -356,7 +356,7 @@ module paulin_paulin_wrapper (
     .x1              (core_x1),
     .y1              (core_y1),
     .u1              (core_u1),
-    .test_mode       (core_test_mode),
+    .test_rst_n      (core_test_rst_n),
     .self_test_start (core_self_test_start),
     .self_test_pass  (core_self_test_pass)
   );

@@ -80,7 +80,7 @@ fn check(seed: u64) {
         let is_free = |register: &&mut Vec<usize>| {
             register.iter().all(|&it| lives[it].1 <= life.0 || life.1 <= lives[it].0)
         };
-        match registers.iter_mut().find(is_free).filter(|_| seed % 2 == 0) {
+        match registers.iter_mut().find(is_free).filter(|_| seed.is_multiple_of(2)) {
             Some(register) => register.push(variable),
             None => registers.push(vec![variable]),
         }

@@ -143,7 +143,8 @@ fn check_netlist(seed: u64) {
     let sandbox = Sandbox::new();
     sandbox
         .write("gates.bench", inputs.iter().map(|it| format!("INPUT({it})\n")).join("") + &gates);
-    let (scheme, limit) = (if seed % 3 == 0 { "circular" } else { "registers" }, dice.roll(1..=4));
+    let (scheme, limit) =
+        (if seed.is_multiple_of(3) { "circular" } else { "registers" }, dice.roll(1..=4));
     let keys = format!(
         "netlist: gates.bench, scheme: {scheme}, sessions: {limit}, patterns: {}",
         dice.pick(&[0, 8, 64])
