@@ -118,13 +118,14 @@ module {{ name }} (
     .ROWS ({{ abort.rows }}),
     .BITS ({{ abort.bits }})
   ) u_abort_control (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .run       (run_q),
-    .failing   (failing),
-    .ends      (ends),
-    .stop      (stop),
-    .test_fail (test_fail)
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .run          (run_q),
+    .failing      (failing),
+    .failed_early (failed_early),
+    .ends         (ends),
+    .stop         (stop),
+    .test_fail    (test_fail)
   );
 {%- endif %}
 

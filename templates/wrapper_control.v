@@ -20,6 +20,7 @@ module {{ name }} (
   input  wire       wir_so,
   input  wire       wbr_so,
   input  wire       bist_so,
+  input  wire       signature_so,
   input  wire       wby_si,          // wsi, but for a core with no WBR: its chains end here.
   output reg        wby_so,
 
@@ -61,6 +62,9 @@ module {{ name }} (
   output wire       capture,
   output wire       core_clock_enable,
   output wire       scan_enable,
+  output wire       self_test,       // WS_SELF_TEST: a capture is a step, and a shift moves the signature.
+  output wire       self_test_step,
+  output wire       signature_shift,
 
   // To the other registers.
   output wire       bypass_shift,
@@ -81,6 +85,7 @@ module {{ name }} (
   wire preload       = in_force && instruction == WS_PRELOAD;
   wire bist          = in_force && instruction == WS_BIST;
 
+  assign self_test       = testing && instruction == WS_SELF_TEST;
   assign serial_scan     = testing && instruction == WS_INTEST_SCAN;
   assign parallel_extest = testing && instruction == WP_EXTEST;
   assign two_pattern     = testing && instruction == WP_TWO_PATTERN;
@@ -91,7 +96,7 @@ module {{ name }} (
 
   wire extest        = serial_extest || parallel_extest;
   wire tester_intest = serial_ring || serial_scan || parallel_intest;
-  wire intest        = tester_intest || seq_test;
+  wire intest        = tester_intest || self_test || seq_test;
   wire tester_lends  = load_producer || unload_consumer || load_unload;
   wire idle          = safe || tester_lends || (seq_hold && !seq_test);
 
@@ -120,7 +125,9 @@ module {{ name }} (
   assign take_over         = seq_hold || test_mode;
   assign capture           = (tester_intest && data_capture && !data_shift) || seq_capture;
   assign scan_enable       = chains_in_path && shift;
-  assign core_clock_enable = scan_enable || capture || seq_self_test;
+  assign core_clock_enable = scan_enable || capture || self_test_step || seq_self_test;
+  assign self_test_step    = self_test && data_capture && !data_shift;
+  assign signature_shift   = self_test && data_shift;
 
   assign bypass_shift = data_shift || seq_bypass;
   assign bist_shift   = bist && data_shift;
@@ -150,7 +157,10 @@ module {{ name }} (
     if (!wrstn) begin
       wso <= 1'b0;
     end else begin
-      wso <= wir_selected_q ? wir_so : wbr_serial ? wbr_so : bist ? bist_so : wby_so;
+      wso <= wir_selected_q ? wir_so :
+             wbr_serial     ? wbr_so :
+             bist           ? bist_so :
+             self_test      ? signature_so : wby_so;
     end
   end
 

@@ -150,6 +150,10 @@ fn other_register(design: &Design, id: InstanceId, instruction: Instruction) -> 
             let bits = places.filter_map(|place| core.engine()?.bit_name(place));
             bits.map(|bit| format!("\"{name}.{bit}\"")).collect()
         }
+        (Instruction::WsSelfTest, _) if core.signature().is_some() => {
+            let bits = (0..core.signature().map_or(0, |port| port.expected.len())).rev();
+            bits.map(|bit| format!("\"{name}.self_test_signature[{bit}]\"")).collect()
+        }
         _ if is_empty || paths(design, id, instruction).iter().all(|it| it.0 != "wsi") => {
             vec![format!("\"{name}.wby\"")]
         }
@@ -242,6 +246,7 @@ fn environment(out: &mut dyn Write, design: &Design, id: InstanceId, name: &str)
             Instruction::WsIntestRing
             | Instruction::WsIntestScan
             | Instruction::WpIntest
+            | Instruction::WsSelfTest
             | Instruction::WpTwoPattern => "InternalTest",
             Instruction::WsSafe | Instruction::WsClamp => "Isolate",
             Instruction::WsBist if soc.core_of(id).memory.is_some() => "InternalTest",

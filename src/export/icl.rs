@@ -97,6 +97,13 @@ fn registers(out: &mut dyn Write, core: &Core) -> io::Result<()> {
         writeln!(out, "{}", register(&name, places.len() as u64, &memory_end, ""))?;
         memory_end = name + "[0]";
     }
+    if let Some(port) = core.signature() {
+        writeln!(
+            out,
+            "{}",
+            register("self_test_signature", port.expected.len() as u64, "wsi", "")
+        )?;
+    }
     writeln!(out, "  ScanMux data SelectedBy wir {{")?;
     for opcode in opcodes() {
         use Instruction::{WsBist, WsExtest, WsIntestRing, WsIntestScan, WsPreload};
@@ -105,6 +112,7 @@ fn registers(out: &mut dyn Write, core: &Core) -> io::Result<()> {
             Some(WsExtest | WsIntestRing | WsIntestScan | WsPreload) if has_cells => "wbr",
             Some(WsBist) if !fields.is_empty() => memory_end.trim_end_matches("[0]"),
             Some(WsBist) => "signature",
+            Some(Instruction::WsSelfTest) if core.signature().is_some() => "self_test_signature",
             _ => "wby",
         };
         let name = instruction.map_or(String::new(), |it| format!("  // {}", it.name()));

@@ -17,6 +17,7 @@ pub(crate) enum Instruction {
     WsPreload = 7,
     WsClamp = 8,
     WsBist = 9,
+    WsSelfTest = 10,
     WpLoadProducer = 11,
     WpUnloadConsumer = 12,
     WpLoadUnload = 13,
@@ -24,7 +25,7 @@ pub(crate) enum Instruction {
 }
 
 impl Instruction {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::WsBypass,
         Self::WsExtest,
         Self::WsIntestRing,
@@ -35,6 +36,7 @@ impl Instruction {
         Self::WsPreload,
         Self::WsClamp,
         Self::WsBist,
+        Self::WsSelfTest,
         Self::WpLoadProducer,
         Self::WpUnloadConsumer,
         Self::WpLoadUnload,
@@ -46,6 +48,7 @@ impl Instruction {
         Self::ALL.into_iter().filter(move |instruction| match instruction {
             Self::WsPreload | Self::WsClamp => core.has_update_stage(),
             Self::WsBist => core.bist.is_some() || core.engine().is_some(),
+            Self::WsSelfTest => core.only_self_test().is_some(),
             Self::WpLoadProducer => core.sharing.is_producer,
             Self::WpUnloadConsumer => core.sharing.is_consumer,
             Self::WpLoadUnload => core.sharing.is_producer && core.sharing.is_consumer,
@@ -66,6 +69,7 @@ impl Instruction {
             Self::WsPreload => "WS_PRELOAD",
             Self::WsClamp => "WS_CLAMP",
             Self::WsBist => "WS_BIST",
+            Self::WsSelfTest => "WS_SELF_TEST",
             Self::WpLoadProducer => "WP_LOAD_PRODUCER",
             Self::WpUnloadConsumer => "WP_UNLOAD_CONSUMER",
             Self::WpLoadUnload => "WP_LOAD_UNLOAD",

@@ -95,7 +95,10 @@ pub(super) fn module(design: &Design) -> (Module, Vec<Block>) {
         table(design, &control, width)
     });
     let abort = soc.has_fail_pin().then(|| {
-        ports.input_vector("failing", slots).output("test_fail");
+        ports
+            .input_vector("failing", slots)
+            .input_vector("failed_early", slots)
+            .output("test_fail");
         let module = module_name(soc, Block::AbortControl.name());
         Abort { module, rows: slots, bits: Literal::width_for(u64::from(slots) - 1) }
     });

@@ -44,6 +44,7 @@ pub(super) fn build(design: &Design) -> Built {
             .flat_map(LendPort::controls)
             .for_each(|net| drop(module.output(net.clone())));
         module.inputs(&test_access::failing(design, id));
+        module.inputs(&test_access::failed(design, id));
         module.inputs(&test_access::pending(design, id));
     }
     let windows: Vec<_> = design.slots.iter().map(|slot| transit::window(design, slot)).collect();
@@ -73,8 +74,14 @@ pub(super) fn build(design: &Design) -> Built {
                 net.filter(|_| test.kind.is_self_test() && !test.is_paused).map(|net| net.all()),
             )
         };
-        table =
-            table.input("failing", Expr::concat(design.slots.iter().map(failing))).outputs([fail]);
+        let failed = |slot: &Slot| {
+            let test = &soc.core_of(slot.instance).tests[slot.test];
+            let net = test.early_failure.and(test_access::failed(design, slot.instance));
+            Expr::any(net.map(|net| net.all().and(select(design, (slot.instance, slot.test)))))
+        };
+        table = (table.input("failing", Expr::concat(design.slots.iter().map(failing))))
+            .input("failed_early", Expr::concat(design.slots.iter().map(failed)))
+            .outputs([fail]);
     }
     if design.clean_cycles.is_some() {
         let skips = |slot: &Slot| {

@@ -97,6 +97,12 @@ pub(super) fn failing(soc: &Soc, core: &Core, prefix: &str) -> Option<Net> {
     soc.reports_failure(core).then(|| Net::scalar(&format!("{prefix}seq_failing")))
 }
 
+/// Likewise: a self-test runs, and has found a fault already.
+pub(super) fn failed(soc: &Soc, core: &Core, prefix: &str) -> Option<Net> {
+    let can_tell = core.tests.iter().any(|test| test.early_failure.is_some());
+    (soc.rules.aborts && can_tell).then(|| Net::scalar(&format!("{prefix}seq_failed")))
+}
+
 /// The output of a memory's wrapper: its test has failed, and its repair or its retest is still to run.
 pub(super) fn pending(core: &Core, prefix: &str) -> Option<Net> {
     core.can_repair().then(|| Net::scalar(&format!("{prefix}seq_pending")))

@@ -38,6 +38,11 @@ pub(super) fn failing(design: &Design, instance: InstanceId) -> Option<Net> {
 }
 
 /// The same for the output that asks for a repair.
+pub(super) fn failed(design: &Design, instance: InstanceId) -> Option<Net> {
+    let prefix = format!("{}_", design.soc.instances[instance].name);
+    side_band::failed(design.soc, design.soc.core_of(instance), &prefix)
+}
+
 pub(super) fn pending(design: &Design, instance: InstanceId) -> Option<Net> {
     side_band::pending(
         design.soc.core_of(instance),
@@ -75,6 +80,7 @@ pub(super) fn wrapper_ports(design: &Design, instance: InstanceId) -> Vec<(Direc
         .chain(hold.iter().chain(side_band.nets()).map(|net| (Direction::Output, net.clone())))
         .chain(lend)
         .chain(failing(design, instance).map(|net| (Direction::Input, net)))
+        .chain(failed(design, instance).map(|net| (Direction::Input, net)))
         .chain(pending(design, instance).map(|net| (Direction::Input, net)))
         .collect()
 }
@@ -151,7 +157,7 @@ pub(super) fn build(design: &Design) -> Built {
         let (port, side_band) = (tam::parallel_port(design, id), sequencer::side_band(design, id));
         sequencer = sequencer.outputs(side_band.nets()).inputs(&failing(design, id));
         sequencer = sequencer.outputs(lend_port(design, id).iter().flat_map(LendPort::controls));
-        sequencer = sequencer.inputs(&pending(design, id));
+        sequencer = sequencer.inputs(&failed(design, id)).inputs(&pending(design, id));
         if soc.tam.packet.is_none() {
             tam = tam
                 .outputs([&port.wpi])

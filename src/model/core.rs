@@ -1,11 +1,13 @@
 //! The core inside a wrapper. A stand-in and a netlist are known in full; of other RTL, only the chains are.
 
+use std::collections::VecDeque;
+
 use index_vec::IndexVec;
 
 use super::Logic;
 use super::gates::Circuit;
 use crate::hw::stand_in::{Part, Response, StandIn};
-use crate::soc::{self, ChainId, DomainId, PortId, TestId, TestKind};
+use crate::soc::{self, ChainId, DomainId, PortId, Role, TestId, TestKind};
 
 /// The value on each port, from its right end. Empty where it is of no interest.
 pub(super) type Values = IndexVec<PortId, Vec<Logic>>;
@@ -20,12 +22,23 @@ pub(super) struct Core<'a> {
     pub chains: IndexVec<ChainId, Vec<Logic>>,
     /// The clocks that a stand-in's self-test has had; `None` before its reset.
     count: Option<u64>,
+    /// From the bit that leaves first. Empty if it cannot be read.
+    pub signature: VecDeque<Logic>,
 }
 
 impl<'a> Core<'a> {
     pub fn unknown(core: &'a soc::Core, stand_in: Option<&'a StandIn>) -> Self {
         let chains = core.chains.iter().map(|chain| vec![Logic::Unknown; chain.length as usize]);
-        Self { core, stand_in, chains: chains.collect(), count: None }
+        let signature = vec![Logic::Unknown; core.signature().map_or(0, |it| it.expected.len())];
+        Self { core, stand_in, chains: chains.collect(), count: None, signature: signature.into() }
+    }
+
+    /// A generated self-test is reset with the wrapper.
+    pub fn reset_self_test(&mut self) {
+        self.signature.iter_mut().for_each(|bit| *bit = Logic::Unknown);
+        if self.core.ports.iter().any(|port| port.role == Role::TestReset) {
+            self.reset();
+        }
     }
 
     pub fn reset(&mut self) {
@@ -120,7 +133,10 @@ impl<'a> Core<'a> {
             // The spec's word is all we have: the core passes in its last cycle.
             let count = self.count.unwrap_or(0) + 1;
             self.count = Some(count % cycles.0);
-            return if count == cycles.0 { Logic::One } else { Logic::Unknown };
+            let at_end = |bit: bool| if count == cycles.0 { bit.into() } else { Logic::Unknown };
+            let expected = self.core.signature().into_iter().flat_map(|port| &port.expected);
+            self.signature.iter_mut().zip(expected).for_each(|(bit, &good)| *bit = at_end(good));
+            return at_end(true);
         }
         let Some(count) = self.count else { return Logic::Unknown };
         self.count = Some((count + 1) % cycles.0);

@@ -84,6 +84,7 @@ enum Route {
     Lending(Instruction),
     Duty(usize),
     Bist,
+    SelfTest,
 }
 
 impl<'a> Wrapper<'a> {
@@ -153,6 +154,7 @@ impl<'a> Wrapper<'a> {
         self.bist = self.core.bist.as_ref().map(BistControl::reset);
         self.memory = self.core.engine().map(Register::reset);
         self.verdicts.raw.fill(Logic::Zero);
+        self.scanned.core.reset_self_test();
     }
 
     /// Takes this cycle's control inputs.
@@ -185,6 +187,7 @@ impl<'a> Wrapper<'a> {
                 lends @ (Instruction::WpLoadProducer
                 | Instruction::WpUnloadConsumer
                 | Instruction::WpLoadUnload) => (Facing::Lending, Route::Lending(lends), on_data),
+                Instruction::WsSelfTest => (Facing::Inward, Route::SelfTest, Operation::None),
                 Instruction::WsSafe => (Facing::Safe, Route::None, on_data),
                 Instruction::WsClamp => (Facing::Clamped, Route::None, on_data),
             },
@@ -350,6 +353,9 @@ impl<'a> Wrapper<'a> {
             }
         }
 
+        if route == Route::SelfTest {
+            self.self_test(on_data, wsi);
+        }
         match on_data {
             Operation::Shift => self.wby = wby_input,
             Operation::Capture => self.wby = Logic::Zero,
@@ -382,8 +388,30 @@ impl<'a> Wrapper<'a> {
             }
             (Route::Bist, Some(bist)) => bist.scan_out(),
             (Route::Bist, None) => self.memory.as_ref().map_or(self.wby, Register::scan_out),
+            (Route::SelfTest, _) => {
+                self.scanned.core.signature.front().copied().unwrap_or(self.wby)
+            }
             _ => self.wby,
         };
+    }
+
+    /// One cycle under WS_SELF_TEST.
+    fn self_test(&mut self, operation: Operation, wsi: Logic) {
+        let (Some(only), core) = (self.core.only_self_test(), &mut self.scanned.core) else {
+            return;
+        };
+        match operation {
+            Operation::Capture => {
+                let pieces = self.core.tests.iter().zip(&mut self.verdicts);
+                pieces.filter(|(test, _)| test.is_paused).for_each(|(_, it)| *it = Logic::One);
+                self.verdicts[only] = core.self_test(only);
+            }
+            Operation::Shift if core.signature.pop_front().is_some() => {
+                core.signature.push_back(wsi)
+            }
+            _ => return,
+        }
+        core.forget();
     }
 
     /// Shifts the selected paths. Gives what the bypass bit takes: it stands in for an empty WBR.
@@ -405,7 +433,7 @@ impl<'a> Wrapper<'a> {
             }
             (Route::Layout(index), _) => self.shift_layout(index),
             (Route::Bist, Some(bist)) => bist.shift(wsi),
-            (Route::None | Route::Bist, _) => {}
+            (Route::None | Route::Bist | Route::SelfTest, _) => {}
         }
         wsi
     }
@@ -544,7 +572,7 @@ impl<'a> Wrapper<'a> {
     }
 
     fn selects_cells(&self) -> bool {
-        !matches!(self.mode.route, Route::None | Route::Bist)
+        !matches!(self.mode.route, Route::None | Route::Bist | Route::SelfTest)
     }
 
     fn shifts_cells(&self) -> bool {

@@ -11,7 +11,7 @@ use super::virtual_cores::{Designer, allowance};
 use super::ways::bist_chains;
 use super::wrapper::Shifted;
 use super::{Bus, Codec, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain};
-use super::{control, transparent};
+use super::{control, lockstep, transparent};
 use crate::soc::{Architecture, Control, CoreId, DomainId, InstanceId, Soc, TestId, TestKind};
 use crate::units::{Cycles, Rate};
 
@@ -153,6 +153,7 @@ pub(super) fn started(
     mut planned: IndexVec<SegmentId, PlannedTest>,
     buses: Vec<Bus>,
 ) -> Plan {
+    lockstep::unfold(problem.soc, &problem.tests, &mut planned);
     problem.soc.transparent.iter().for_each(|it| transparent::route(problem, it, &mut planned));
     if problem.soc.rules.control == Control::Bus {
         control::stagger(&mut planned.raw);

@@ -68,6 +68,9 @@ pub(crate) struct Document {
     /// What was found out about each self-testing block. No decision, so a lock file goes without it.
     #[serde(skip_deserializing, skip_serializing_if = "is_default")]
     pub self_testing: serde_json::Map<String, serde_json::Value>,
+    /// Likewise for each core with logic BIST.
+    #[serde(skip_deserializing, skip_serializing_if = "is_default")]
+    pub logic_bist: serde_json::Map<String, serde_json::Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -316,6 +319,7 @@ impl Document {
             packet_bus: PacketBusEntry::of(soc, plan),
             tests: tests.collect(),
             self_testing: Default::default(),
+            logic_bist: Default::default(),
         }
     }
 

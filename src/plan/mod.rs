@@ -20,6 +20,7 @@ mod expected;
 mod follow;
 mod harden;
 mod json;
+mod lockstep;
 mod memories;
 pub(crate) mod packet;
 pub(crate) mod partition;

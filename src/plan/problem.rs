@@ -14,7 +14,7 @@ use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle, 
 use super::schedule::{Resource, ResourceId, Segment, SegmentId};
 use super::virtual_cores::draw;
 use super::ways::{self, Way};
-use super::{Codec, Part, PlannedTest, constraints, cut, expected, transparent};
+use super::{Codec, Part, PlannedTest, constraints, cut, expected, lockstep, transparent};
 use crate::diagnostic::Diagnostic;
 use crate::soc::{self, Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::{Cycles, Rate};
@@ -95,12 +95,14 @@ impl<'a> Problem<'a> {
         constraints::add(soc, &problem.tests, &mut problem.model);
         problem.ideal = problem.model.clone();
         soc.transparent.iter().for_each(|it| transparent::restrict(it, &mut problem.ideal));
+        lockstep::fold(soc, &problem.tests, &mut problem.ideal);
         let of_bus = problem.sharing.as_ref().map_or(Cycles(0), |sharing| sharing.lower_bound);
         problem.lower_bound = Cycles(schedule::lower_bound(&problem.ideal)).max(of_bus);
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
             segment.modes.clone_from(&choices[soc.instances[instance].core][test].real);
         }
         soc.transparent.iter().for_each(|it| transparent::restrict(it, &mut problem.model));
+        lockstep::fold(soc, &problem.tests, &mut problem.model);
         for (core, tests) in choices.iter_enumerated() {
             for (test, choices) in tests.iter_enumerated() {
                 problem.decoded.extend(
@@ -123,6 +125,9 @@ impl<'a> Problem<'a> {
 
     /// Those of a test with the wires and chains of `layout`: one for each rate that it can have.
     pub fn modes_of(&self, segment: SegmentId, layout: &PlannedTest) -> Vec<Mode> {
+        if self.soc.rules.lockstep.iter().flatten().contains(&self.tests[segment]) {
+            return self.model.segments[segment].modes.to_vec();
+        }
         let (core, test) = (self.soc.core_of(self.tests[segment].0), self.test(segment));
         let whole =
             self.modes(core, test, &[Way::of(self.soc, core, test, layout)], u128::div_ceil);
@@ -221,6 +226,7 @@ impl<'a> Problem<'a> {
                 self.model.segments.push(Segment {
                     units: details.kind.units(),
                     splits: details.kind.can_pause()
+                        && !self.soc.rules.is_in_lockstep(id)
                         && !self.soc.core_of(id).lends()
                         && !self.soc.core_of(id).borrows(details)
                         && Codec::allowed(self.soc, instance.core, test).is_plain()

@@ -1,5 +1,6 @@
 //! A program that checks the wrappers themselves: every opcode, with random data and operations.
 
+use std::collections::BTreeSet;
 use std::iter::{repeat_n, repeat_with};
 
 use super::production::scheduled_tests;
@@ -16,14 +17,20 @@ const MIXED_ROUNDS: usize = 12;
 const WATCHED_SHIFTS: u64 = 4;
 /// How much of the schedule is run before it is broken off.
 const SCHEDULED_CYCLES: Cycles = Cycles(500);
+/// A longer self-test is left to the production program.
+const LONGEST_SELF_TEST: u64 = 5000;
 
 pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
     let instances = tester.design.soc.instances.len();
     tester.observes_pins = true;
     tester.reset()?;
+    self_tests(tester)?;
     let cores = &tester.design.soc.cores;
-    let is_there =
-        |wanted: &Instruction| cores.iter().flat_map(Instruction::of).any(|it| it == *wanted);
+    // The model does not follow a self-test that is broken off.
+    let is_free = |opcode: &u8| *opcode != Instruction::WsSelfTest.opcode();
+    let is_there = |wanted: &Instruction| {
+        is_free(&wanted.opcode()) && cores.iter().flat_map(Instruction::of).any(|it| it == *wanted)
+    };
     // Serial INTEST comes first and again later, so that the other instructions meet known cells.
     let in_order = [Instruction::WsIntestScan]
         .into_iter()
@@ -32,7 +39,8 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
         round(tester, vec![instruction.opcode(); instances])?;
     }
     for _ in 0..MIXED_ROUNDS {
-        let opcodes = (0..instances).map(|_| tester.random.below(1 << WIR_WIDTH) as u8).collect();
+        let opcodes = repeat_with(|| tester.random.below(1 << WIR_WIDTH) as u8);
+        let opcodes = opcodes.filter(is_free).take(instances).collect();
         round(tester, opcodes)?;
     }
 
@@ -41,6 +49,42 @@ pub(super) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
     round(tester, vec![Instruction::WsExtest.opcode(); instances])?;
     tester.reset()?;
     tester.cycle()
+}
+
+/// Runs the self-tests from the WIR, with holds, and reads their verdicts and signatures.
+fn self_tests<E>(tester: &mut Tester<E>) -> Result<(), E> {
+    let soc = tester.design.soc;
+    let cores = soc.instances.indices().map(|id| soc.core_of(id));
+    let lengths = cores.clone().map(|core| {
+        let length = core.tests[core.only_self_test()?].kind.units();
+        (length <= LONGEST_SELF_TEST).then_some(length)
+    });
+    let select = |tester: &mut Tester<E>, done: u64| {
+        let instruction = |length: Option<u64>| match length {
+            Some(length) if length > done => Instruction::WsSelfTest,
+            _ => Instruction::WsSafe,
+        };
+        tester.instruct(lengths.clone().map(|length| instruction(length).opcode()))?;
+        tester.wait(soc.cores.iter().map(|core| switching_cycles(soc, core)).fold(0, u64::max))
+    };
+    let mut done = 0;
+    for end in lengths.clone().flatten().collect::<BTreeSet<_>>() {
+        select(tester, done)?;
+        for _ in done..end {
+            let holds = u64::from(tester.random.below(16) == 0);
+            tester.wait(holds)?;
+            tester.operate(Operation::Capture)?;
+        }
+        done = end;
+    }
+    if done == 0 {
+        return Ok(());
+    }
+    select(tester, 0)?;
+    let bits: usize = cores.map(|core| core.signature().map_or(1, |it| it.expected.len())).sum();
+    let mut random = Random::new(tester.random.word());
+    tester.shift(repeat_with(|| random.bit()).take(2 * bits))?;
+    tester.reset()
 }
 
 fn break_off_schedule<E>(tester: &mut Tester<E>) -> Result<(), E> {

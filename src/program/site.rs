@@ -126,8 +126,11 @@ impl<'a> Locator<'a> {
     pub fn stop(&self, cycle: Cycles, row: usize) -> Site {
         let test = |slot: &Slot| &self.design.soc.core_of(slot.instance).tests[slot.test];
         let slots = self.design.slots.iter().enumerate();
-        let ending = slots
-            .filter(|(_, it)| self.set_up + it.active.end == cycle && test(it).kind.is_self_test());
+        let ending = slots.filter(|(_, it)| {
+            let (start, end) = (self.set_up + it.active.start, self.set_up + it.active.end);
+            let is_early = test(it).early_failure.is_some() && start < cycle && cycle < end;
+            is_early || (end == cycle && test(it).kind.is_self_test())
+        });
         let likeliest = ending.min_by_key(|&(number, _)| (number ^ row).reverse_bits());
         likeliest.map_or_else(Site::default, |(_, slot)| Site {
             instance: Some(slot.instance),

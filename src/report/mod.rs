@@ -4,6 +4,7 @@ mod area;
 mod chains;
 mod chart;
 mod savings;
+mod self_tests;
 
 use askama::Template;
 use itertools::Itertools;
@@ -28,6 +29,7 @@ struct Page<'a> {
     power: Option<PowerChart>,
     tests: Vec<Vec<String>>,
     savings: Vec<[String; 4]>,
+    self_tests: Vec<self_tests::SelfTest<'a>>,
     wrappers: Vec<Wrapper>,
     areas: Option<&'a Areas>,
 }
@@ -56,6 +58,7 @@ pub(crate) fn page(soc: &Soc, plan: &Plan, areas: Option<&Areas>) -> String {
         power: PowerChart::of(soc, plan, Axis::new(plan.test_cycles)),
         tests: tests(&document),
         savings: savings::rows(soc, plan),
+        self_tests: self_tests::all(soc),
         wrappers: chains::wrappers(soc, plan, areas),
         areas,
     };

@@ -89,7 +89,7 @@ impl Fault {
 /// A net of the logic that a generated self-test tests.
 fn probe(design: &Design, slot: &Slot) -> Option<Net> {
     let core = design.soc.core_of(slot.instance);
-    core.logic_bist(slot.test)?;
+    core.tests[slot.test].signature.as_ref()?;
     // A port of the core could have taken the name of an instance on the way.
     let mut names = core.ports.iter().map(|port| port.name.as_str());
     let is_free = names.all(|name| name != Shell::LOGIC_INSTANCE && name != "u_core");

@@ -15,7 +15,7 @@ use crate::units::{Cycles, Power, Rate};
 use crate::verilog::{Direction, Ident, Net, ParameterValue, Range, Timescale};
 
 /// The ports that a wrapper adds to its core's. A core port of such a name is renamed on the wrapper.
-pub(crate) const WRAPPER_PORTS: [&str; 25] = [
+pub(crate) const WRAPPER_PORTS: [&str; 26] = [
     "wrck",
     "wrstn",
     "wsi",
@@ -35,6 +35,7 @@ pub(crate) const WRAPPER_PORTS: [&str; 25] = [
     "seq_tick",
     "seq_bypass",
     "seq_failing",
+    "seq_failed",
     "seq_lend",
     "seq_lend_shift",
     "seq_lend_capture",
@@ -104,6 +105,18 @@ impl Core {
             self_testing: None,
             memory: None,
         }
+    }
+
+    /// The register of WS_SELF_TEST, unless that is the bypass bit.
+    pub fn signature(&self) -> Option<&SignaturePort> {
+        self.tests[self.only_self_test()?].signature.as_ref()
+    }
+
+    /// The one that WS_SELF_TEST runs; its last piece, if it is split. Not a memory's.
+    pub fn only_self_test(&self) -> Option<TestId> {
+        let mut own =
+            self.tests.iter_enumerated().filter(|(_, it)| it.kind.is_self_test() && !it.is_paused);
+        own.next().filter(|_| own.next().is_none() && self.memory.is_none()).map(|(id, _)| id)
     }
 
     /// The boundary cells that the test time counts, with the neighbours' that stand in for its own.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use serde::{Deserialize, Serialize};
 
-use super::{Core, Edge, PortId, TestId};
+use super::{Core, Edge, PortId};
 use crate::bist;
 use crate::netlist::{FlipFlopId, Netlist};
 use crate::verilog::Ident;
@@ -40,10 +40,10 @@ pub(crate) struct LogicBist {
 }
 
 impl Core {
-    /// The figures of a test that is a generated self-test.
-    pub fn logic_bist(&self, test: TestId) -> Option<&bist::Summary> {
+    /// The figures of its generated self-test.
+    pub fn logic_bist(&self) -> Option<&bist::Summary> {
         let own = self.gates.as_ref()?.self_test.as_ref()?;
-        (own.test == self.tests[test].name).then(|| &own.design.results[own.member].summary)
+        Some(&own.design.results[own.member].summary)
     }
 }
 

@@ -27,6 +27,13 @@ pub(crate) struct Rules {
     pub lockstep: Vec<Vec<TestRef>>,
 }
 
+impl Rules {
+    /// If so, none of its tests is split.
+    pub fn is_in_lockstep(&self, instance: InstanceId) -> bool {
+        self.lockstep.iter().flatten().any(|test| test.0 == instance)
+    }
+}
+
 /// Something of which the tests that run together hold at most `capacity`.
 #[derive(Clone, Debug)]
 pub(crate) struct SharedResource {

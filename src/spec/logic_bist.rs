@@ -196,7 +196,14 @@ fn adopt(group: &[Asked], design: Design, soc: &mut Soc, report: &mut Report) {
             }));
         }
     }
-    soc.rules.lockstep.extend((!together.is_empty()).then_some(together));
+    if group.len() > 1 && !report.has_errors() {
+        soc.rules.lockstep.push(together);
+        if let Some((reason, cure)) = super::lockstep::obstacle(soc) {
+            let message = format!("the tests of a broadcast run together, but {reason}");
+            let help = format!("{cure}, or take a core out of the broadcast");
+            report.error(group[0].options.span, "no_lockstep", message, help);
+        }
+    }
 }
 
 /// Gives the port of a broadcast.

@@ -8,6 +8,7 @@ mod format;
 mod guess;
 mod itc02;
 mod limits;
+mod lockstep;
 mod logic_bist;
 mod patterns;
 mod report;

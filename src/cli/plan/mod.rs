@@ -3,6 +3,7 @@
 mod gantt;
 
 use itertools::Itertools;
+use serde_json::json;
 
 use super::spec_args::SpecArgs;
 use super::{Outcome, table, terminal};
@@ -31,7 +32,14 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let reports = blocks.clone().map(|(name, block)| (name.clone(), block.report())).collect();
     let mut document = Document::of(&soc, &plan);
     document.self_testing = reports;
-    let summaries = blocks.map(|(name, block)| format!("{name}: {}", block.summary())).collect();
+    let designs = soc.cores.iter().filter_map(|it| Some((&it.name, it.logic_bist()?)));
+    document.logic_bist = designs.clone().map(|(name, it)| (name.clone(), json!(it))).collect();
+    let of_designs = designs.map(|(name, summary)| {
+        let rows = summary.rows().into_iter().map(|(key, text)| format!("  {key:10} {text}"));
+        format!("{name}: logic BIST\n{}", rows.format("\n"))
+    });
+    let of_blocks = blocks.map(|(name, block)| format!("{name}: {}", block.summary()));
+    let summaries = of_designs.chain(of_blocks).collect();
     terminal::print(match args.json {
         true => document.to_json(),
         false => report(&document, &Distribution::of(&soc, &plan), summaries),

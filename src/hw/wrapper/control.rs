@@ -3,16 +3,16 @@
 use super::decoder::{self, DecoderNets};
 use super::memory::{self, MemoryNets};
 use super::rtl::Frame;
-use super::{Feed, Layout, bist_blocks};
+use super::{Feed, Layout, bist_blocks, self_test};
 use crate::hw::instruction::Instruction;
 use crate::hw::library::Block;
 use crate::hw::structure::{Structure, module_name};
 use crate::plan::{Cadence, WIR_WIDTH};
-use crate::soc::{Bist, TestId, TestKind};
+use crate::soc::{Bist, TestId};
 use crate::verilog::{Expr, Ident, Net};
 
 /// The outputs of `wrapper_control` that the rest of the wrapper may use, as its template orders them.
-const SIGNALS: [&str; 23] = [
+const SIGNALS: [&str; 26] = [
     "wby_so",
     "serial_scan",
     "parallel_extest",
@@ -34,6 +34,9 @@ const SIGNALS: [&str; 23] = [
     "capture",
     "core_clock_enable",
     "scan_enable",
+    "self_test",
+    "self_test_step",
+    "signature_shift",
     "bypass_shift",
     "bist_shift",
 ];
@@ -127,7 +130,7 @@ impl Control {
         let of_memory = frame.core.memory.as_ref().map(|it| memory::monitor(module, frame, it));
         let passed;
         (passed, control.memory) = of_memory.unzip();
-        let passed = passed.unwrap_or_else(|| monitor_self_tests(module, frame));
+        let passed = passed.unwrap_or_else(|| self_test::monitor(module, frame, &control));
         let bist = frame.core.bist.as_ref().map(|bist| control.build_bist(module, frame, bist));
         control.build_decoder(module, frame, passed, bist);
         control
@@ -225,7 +228,11 @@ impl Control {
         let self_test = [Expr::any(selects(frame, is_self_test))]
             .into_iter()
             .chain(frame.side_band.tick.iter().map(Net::all));
-        // A memory's repair register shifts on the core's clock.
+        // A signature and a memory's repair register shift on the core's clock.
+        let signature = frame.core.signature();
+        let signature_shift = signature.map(|_| self.signal("signature_shift").all());
+        let signature_so =
+            signature.map_or(self.signal("wby_so").all(), |port| frame.inner_bit(port.output));
         let memory_so = self.memory.as_ref().and_then(|nets| nets.scan_out.as_ref());
         let memory_shift = memory_so.map(|_| self.signal("bist_shift").all());
         // A mega-core's steps go to its converter, and shift no cell.
@@ -252,11 +259,14 @@ impl Control {
             .input("wbr_so", wbr_so)
             .input("wby_si", wby_si)
             .input("bist_so", or_low(bist.as_ref().map(|bist| &bist.scan_out).or(memory_so)))
+            .input("signature_so", signature_so)
             .input("seq_hold", &frame.hold)
             .input("seq_test", Expr::any(selects(frame, |_| true)))
             .input(
                 "seq_self_test",
-                Expr::any([Expr::every(self_test)].into_iter().chain(memory_shift)),
+                Expr::any(
+                    [Expr::every(self_test)].into_iter().chain(memory_shift).chain(signature_shift),
+                ),
             )
             .input("seq_shift", Expr::any(shift))
             .input("seq_capture", Expr::any(capture))
@@ -334,40 +344,4 @@ impl Control {
 pub(super) fn selects(frame: &Frame, wanted: impl Fn(TestId) -> bool) -> Vec<Expr> {
     let tests = frame.core.tests.indices().filter(|&test| wanted(test));
     tests.filter_map(|test| Some(frame.side_band.select.as_ref()?.bit(test.raw()))).collect()
-}
-
-/// The status bit that the WIR captures.
-fn monitor_self_tests(module: &mut Structure, frame: &Frame) -> Expr {
-    let verdicts: Vec<Expr> = (frame.core.tests.iter())
-        .filter_map(|test| match test.kind {
-            TestKind::SelfTest { pass, .. } => {
-                let pass = pass.filter(|_| !test.is_paused);
-                Some(pass.map_or(Expr::constant(true), |bit| frame.inner_bit(bit)))
-            }
-            _ => None,
-        })
-        .collect();
-    if verdicts.is_empty() {
-        return Expr::constant(false);
-    }
-    module.section("The verdicts of the core's self-tests.");
-    let passed = module.wire("self_test_passed");
-    let running = selects(frame, |test| frame.core.tests[test].kind.is_self_test());
-    if let Some(failing) = &frame.failing {
-        let tests = frame.core.tests.iter_enumerated().filter(|(_, test)| !test.is_paused);
-        let terms = tests.filter_map(|(id, test)| {
-            let TestKind::SelfTest { pass, .. } = test.kind else { return None };
-            Some(frame.side_band.select.as_ref()?.bit(id.raw()).and(!frame.inner_bit(pass?)))
-        });
-        module.assign(failing, Expr::any(terms));
-    }
-    let monitor = module
-        .block(Block::SelfTestMonitor, "u_self_test_monitor")
-        .number("TESTS", verdicts.len() as u32)
-        .inputs(frame.serial.clock_and_reset())
-        .input("running", Expr::concat(running))
-        .input("pass", Expr::concat(verdicts))
-        .output("passed", &passed);
-    module.add(monitor);
-    passed.all()
 }

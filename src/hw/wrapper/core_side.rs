@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::control::{Control, selects};
-use super::memory;
+use super::control::Control;
 use super::rtl::Frame;
+use super::{memory, self_test};
 use crate::hw::stand_in;
 use crate::hw::structure::Structure;
-use crate::soc::{Level, PortBit, Role, TestId, TestKind};
+use crate::soc::{Level, PortBit, Role};
 use crate::verilog::{Direction, Expr};
 
 /// Drives the core's control inputs, but for its clocks and scan enables.
@@ -33,9 +33,10 @@ pub(super) fn take_over(module: &mut Structure, frame: &Frame, control: &Control
                 }
             }
             Role::SelfTest => {
-                let starts = |test: TestId, bit| matches!(frame.core.tests[test].kind, TestKind::SelfTest { start, .. } if start == Some(bit));
-                let started_by = |bit| Expr::any(selects(frame, |test| starts(test, bit)));
-                module.assign(inner, Expr::concat(bits.map(started_by)));
+                module.assign(
+                    inner,
+                    Expr::concat(bits.map(|bit| self_test::input(frame, control, bit))),
+                );
             }
             Role::Data(_) | Role::Bidir | Role::Unwrapped => {}
             Role::Clock | Role::TestClock | Role::ScanEnable(_) | Role::MegaTest => {}

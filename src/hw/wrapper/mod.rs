@@ -11,6 +11,7 @@ mod memory;
 mod routing;
 mod rtl;
 mod scan_control;
+mod self_test;
 mod vtb;
 
 use std::collections::VecDeque;

@@ -38,6 +38,7 @@ pub(super) struct Frame<'a> {
     pub hold: Net,
     pub side_band: SideBand,
     pub failing: Option<Net>,
+    pub failed: Option<Net>,
     pub lend: Option<LendPort>,
     pub pending: Option<Net>,
     /// The net on each port of the core.
@@ -167,7 +168,7 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
         module.port_heading("To the sequencer.");
         module.output(net)
     });
-
+    let failed = side_band::failed(soc, core, "").map(|net| module.output(net));
     let pending = side_band::pending(core, "").map(|net| {
         module
             .port_heading("To the sequencer: the memory has failed, and needs its further stages.");
@@ -198,6 +199,7 @@ fn frame<'a>(module: &mut Structure, soc: &'a Soc, wrapper: &'a Wrapper) -> Fram
         hold,
         side_band,
         failing,
+        failed,
         lend,
         pending,
         inner,

@@ -21,7 +21,12 @@ pub(super) fn check_rules(soc: &Soc, entries: &[Entry]) -> Verdict {
             require!(a.planned.end <= b.planned.start, "{} has to precede {}", a.name, b.name);
         }
     }
-    for entry in entries.iter().filter(|entry| soc.core_of(entry.id.0).memory.is_some()) {
+    for (a, b) in soc.rules.lockstep.iter().flat_map(|set| set.iter().tuple_windows()) {
+        let (a, b) = (of_test[a][0], of_test[b][0]);
+        require!(a.planned.start == b.planned.start, "{} has to start with {}", b.name, a.name);
+    }
+    let is_whole = |id| soc.core_of(id).memory.is_some() || soc.rules.is_in_lockstep(id);
+    for entry in entries.iter().filter(|entry| is_whole(entry.id.0)) {
         require!(entry.planned.part.is_none(), "{} is split, but cannot pause", entry.name);
     }
     for (instance, memory) in soc.memories() {

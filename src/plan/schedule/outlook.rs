@@ -22,6 +22,13 @@ pub(crate) struct Risk {
 }
 
 impl Risk {
+    /// Of two segments with as many units that run side by side.
+    pub fn either(a: &Self, b: &Self) -> Self {
+        let bends = a.curve.iter().merge_by(&b.curve, |a, b| a.0 <= b.0).map(|point| point.0);
+        let point = |units| (units, 1.0 - a.survival(units) * b.survival(units));
+        Self { curve: bends.dedup().map(point).collect() }
+    }
+
     pub(super) fn probability(&self) -> f64 {
         self.curve[self.curve.len() - 1].1
     }

@@ -58,10 +58,13 @@ pub(in crate::program) fn run<E>(tester: &mut Tester<E>) -> Result<(), E> {
     apply(tester, &TapStep::Identify)
 }
 
-/// A capture window is longer than the one cycle of Capture-DR, so domains get no WP_INTEST.
+/// A capture window is longer than the one cycle of Capture-DR, so domains get no WP_INTEST. Nor does
+/// the model follow a self-test that is broken off.
 fn pick(core: &Core, random: &mut Random) -> Instruction {
     let fits = |it: &Instruction| core.domains.is_empty() || *it != Instruction::WpIntest;
-    let choices = Vec::from_iter(Instruction::of(core).filter(fits));
+    let choices = Vec::from_iter(
+        Instruction::of(core).filter(fits).filter(|&it| it != Instruction::WsSelfTest),
+    );
     choices[random.below(choices.len())]
 }
 

@@ -174,6 +174,11 @@ pub(super) fn check_timing(spec: &Spec, report: &mut Report) {
             "a test may have to wait for the packets of another",
             "architecture",
         ),
+        (
+            spec.tam.as_ref().is_some_and(|tam| tam.architecture == Architecture::Transparent),
+            "a test may have to wait for the routes of another",
+            "architecture",
+        ),
     ];
     let limit = spec.memories.iter().find_map(|memory| {
         let retention = memory.retention.as_ref()?;
