@@ -292,6 +292,7 @@ impl<'a> Wrapper<'a> {
         let response =
             match self.given_response().filter(|_| self.mode.operation == Operation::Capture) {
                 Some(response) => self.scanned.given_outputs(response),
+                None if self.tests_itself() => self.scanned.core.outputs(None),
                 None => self.scanned.core_outputs(self.mode.facing),
             };
         self.scanned.boundary.output(port, self.mode.facing, pads_ready, &response)
@@ -565,6 +566,15 @@ impl<'a> Wrapper<'a> {
 
     fn is_in_window(&self) -> bool {
         self.scan_control.as_ref().is_some_and(ScanControl::is_open)
+    }
+
+    /// A netlist's inputs then come from its own source, and not from the cells.
+    fn tests_itself(&self) -> bool {
+        let is_running = match self.mode.order {
+            Order::Test(test, _) => self.core.tests[test].kind.is_self_test(),
+            _ => self.mode.route == Route::SelfTest,
+        };
+        is_running && self.core.gates.is_some()
     }
 
     fn is_random(&self) -> bool {

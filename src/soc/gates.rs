@@ -32,8 +32,6 @@ pub(crate) struct Gates {
 /// The self-test that is generated into a core.
 #[derive(Debug)]
 pub(crate) struct LogicBist {
-    /// The name of its test.
-    pub test: String,
     pub design: Arc<bist::Design>,
     /// Which of the design's members the core is. The first holds the source.
     pub member: usize,

@@ -213,7 +213,7 @@ fn equip(core: &mut Core, test: TestId, design: &Arc<Design>, member: usize) -> 
     gates.order =
         design.hookup.members[member].order.iter().map(|&id| FlipFlopId::new(id)).collect();
     gates.self_test =
-        Some(LogicBist { test: test.name.clone(), design: Arc::clone(design), member });
+        Some(LogicBist { design: Arc::clone(design), member });
     for (direction, net) in pins.all() {
         let role = match net {
             _ if *net == pins.clock => Role::TestClock,

@@ -106,7 +106,7 @@ fn digits(gates: &Gates, bits: &[bool]) -> String {
 
 /// With `second`, the faults are transitions.
 fn cached(gates: &Gates, fill: Fill, second: Option<SecondInputs>) -> Generated {
-    let key = format!("cubes {second:?} {fill:?} {SEED} {:?}", gates.order);
+    let key = format!("care bits {second:?} {fill:?} {SEED} {:?}", gates.order);
     let entry = cache::Entry::new("patterns", [&*gates.digest, &key]);
     let make =
         || serde_json::to_string_pretty(&run(gates, fill, second)).expect("it is plain data");
@@ -153,8 +153,9 @@ fn run(gates: &Gates, fill: Fill, second: Option<SecondInputs>) -> Generated {
         };
         places.iter().map(digit).collect()
     });
+    let read = gates.netlist.fan_in(gates.netlist.observed());
     let has_unknowns =
-        gates.netlist.nets.indices().any(|net| test.controls.is_unknown(&gates.netlist, net));
+        read.indices().any(|net| read[net] && test.controls.is_unknown(&gates.netlist, net));
     Generated { coverage, detected, patterns: patterns.collect(), has_unknowns }
 }
 

@@ -1,6 +1,7 @@
 //! Self-tests that a spec asks for. The examples' own tests run `specs/logic_bist.yaml` in both simulators.
 
 use super::{AWKWARD, add_awkward, number, sandbox, shell};
+use crate::hardware_rules::edit;
 use crate::harness::{Sandbox, repository};
 
 const HEAD: &str = "version: 1\nname: chip\n";
@@ -77,6 +78,72 @@ fn a_self_test_resumes_after_the_sequencer_held_it() {
         assert_eq!(number(&plan, "test_cycles"), 452, "{plan}");
         sandbox.socdft(&["sim", "chip.yaml"]).exits(0);
     }
+}
+
+#[test]
+fn an_early_signature_stops_the_schedule_and_the_wir_runs_the_tests_too() {
+    let (sandbox, spec) = (Sandbox::new(), repository("specs/logic_bist.yaml"));
+    let plan = sandbox.socdft(&["plan", &spec, "--json"]).exits(0).json();
+    let failed = sandbox.socdft(&["sim", &spec, "--inject", "door", "--json"]).exits(1).json();
+    assert_eq!(failed["first_mismatch"]["test"], "random");
+    assert!(number(&failed, "first_mismatch/cycle") < number(&plan, "logic_bist/door/cycles") / 2);
+
+    sandbox.socdft(&["sim", &spec, "--program", "instructions", "--keep", "kept"]).exits(0);
+    let control = "kept/rtl/logic_bist_wrapper_control.v";
+    edit(&sandbox, control, "self_test && data_capture && !data_shift", "self_test && !data_shift");
+    sandbox.tool("make", &["-C", "kept", "icarus"]).exits(2).says("socdft: FAIL");
+}
+
+#[test]
+fn the_tests_of_a_broadcast_start_together_or_are_refused() {
+    let sandbox = sandbox();
+    let write = |keys: &str| {
+        let spec = format!(
+            "{HEAD}{keys}\ncores:
+  - {{ name: a, netlist: compare.bench, tests: [{{ name: t, power: 2, logic_bist: {{ scheme: broadcast, apply: per_clock }} }}] }}
+  - name: b
+    netlist: arbiter.bench
+    tests: [{{ name: s, patterns: 9 }}, {{ name: t, power: 3, logic_bist: {{ scheme: broadcast, source: a }} }}]
+  - {{ name: c, tests: [{{ name: t, cycles: 7, power: 1 }}] }}\n"
+        );
+        sandbox.write("chip.yaml", spec);
+    };
+    let order = "power_limit: 5\nprecedence: [[b.s, b.t]]";
+    for keys in [
+        "tam: { width: 1 }\nschedule: { discipline: preemptive, control: token }",
+        "tam: { width: 1, architecture: transparent }",
+        "tam: { width: 8, architecture: packet }",
+        "tam: { width: 2, architecture: rail }\nschedule: { discipline: sessions }",
+    ] {
+        write(&format!("{keys}\n{order}"));
+        sandbox.socdft(&["sim", "chip.yaml"]).exits(0);
+    }
+    // A lock is mended, and keeps them together.
+    write("tam: { width: 1 }");
+    sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
+    write("tam: { width: 1 }\nprecedence: [[c.t, b.t]]");
+    sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
+    sandbox.socdft(&["sim", "chip.yaml"]).exits(0);
+
+    for (keys, reason) in [
+        ("schedule: { control: bus }", "one control bus"),
+        ("conflicts: [[a, b]]", "`a` and `b` conflict"),
+        ("power_limit: 4", "they draw 5"),
+        ("resources: [{ name: pll, users: [a, b.t] }]", "they hold 2 of resource `pll`"),
+        ("precedence: [[a.t, c.t, b.t]]", "puts one before another"),
+    ] {
+        write(&format!("tam: {{ width: 1 }}\n{keys}"));
+        sandbox.socdft(&["plan", "chip.yaml"]).exits(2).says(reason).says("chip.yaml:");
+    }
+}
+
+#[test]
+fn the_report_has_the_curve_and_the_chance_of_aliasing() {
+    let (sandbox, spec) = (Sandbox::new(), repository("specs/logic_bist.yaml"));
+    sandbox.socdft(&["report", &spec, "--no-area", "-o", "report.html"]).exits(0);
+    let page = sandbox.read("report.html");
+    assert_eq!(page.matches("aria-label=\"Coverage over patterns\"").count(), 4);
+    assert!(page.contains("aliasing</td><td>2.33e-10") && page.contains("of 91 faults by pattern 1<"));
 }
 
 #[test]
