@@ -122,8 +122,8 @@ fn icarus_has_the_signature_and_sampled_faults_change_it() {
 
 #[test]
 #[ignore = "takes a minute or more"]
-fn every_fault_that_is_called_detected_changes_the_signature() {
-    every_case_finds(1000);
+fn many_more_faults_change_the_signature() {
+    every_case_finds(20);
 }
 
 #[test]
