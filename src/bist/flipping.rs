@@ -104,9 +104,10 @@ pub(super) fn terms(
             finder.load(&canvas.pattern(faults[0].0));
             faults.iter().for_each(|&(first, fault)| canvas.fix(first, &finder.needed(fault)));
         }
-        missed.sort_by_cached_key(|&it| {
-            Reverse(cubes.entry(it).or_insert_with(|| finder.small(it)).len())
-        });
+        for &fault in &missed {
+            cubes.entry(fault).or_insert_with(|| finder.small(fault));
+        }
+        missed.sort_by_key(|fault| Reverse(cubes[fault].len()));
         let taken = missed.len().div_ceil(SHARE).max(4).min(missed.len());
         loose.extend(missed.drain(taken..));
         for fault in missed {

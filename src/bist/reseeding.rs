@@ -61,8 +61,8 @@ pub(super) fn sessions(
 ) -> Vec<Session> {
     let (source, recurrences) = (Source::new(hookup, program), program.generator.recurrences());
     let mut forms: Vec<Option<Vec<Affine>>> = vec![None; recurrences.len()];
-    let mut waiting = std::mem::take(left);
-    waiting.sort_by_cached_key(|&fault| Reverse(library.size(fault)));
+    let sized = left.drain(..).map(|fault| (Reverse(library.size(fault)), fault));
+    let mut waiting = sized.sorted().map(|(_, fault)| fault).collect_vec();
     let (all, mut sessions) = (waiting.clone(), Vec::new());
     while let Some(&first) = waiting.first() {
         let cubes = waiting.iter().map(|fault| &library.1[fault]).collect_vec();

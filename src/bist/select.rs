@@ -110,6 +110,11 @@ impl<'a> Bench<'a> {
                 Diagnostic::error("no_logic", message).help("check that this is the netlist")
             );
         }
+        let mut edges = task.netlists[0].flip_flops.iter().map(|it| it.clock.active);
+        if task.bus_width.is_some() && hookup.is_per_clock && !edges.all_equal() {
+            let message = "a test per clock cannot be topped up in a core that uses both clock edges";
+            return Err(Diagnostic::error("conflicting_keys", message).help("apply it per scan"));
+        }
         let refuse =
             |message: &str, help: &str| Err(Diagnostic::error("too_large", message).help(help));
         if options.gates_chains() && hookup.chains >= Bits::CAPACITY {

@@ -132,18 +132,6 @@ fn groups<'a>(asked: &[Asked<'a>], soc: &Soc, report: &mut Report) -> Option<Vec
             }
         }
     }
-    for it in asked.iter().filter(|it| it.is_topped_up() && it.options.is_per_clock()) {
-        if !it.gates(soc).stretches.iter().map(|stretch| stretch.edge).all_equal() {
-            let message =
-                "a test per clock cannot be topped up in a core that uses both clock edges";
-            report.error(
-                it.options.span,
-                "conflicting_keys",
-                message,
-                "apply it per scan, or remove `top_up`",
-            );
-        }
-    }
     (!report.has_errors()).then_some(groups)
 }
 
