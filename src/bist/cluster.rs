@@ -1,6 +1,6 @@
-//! Scan-cell clustering: puts a cell and the cells of its input cone into few chains.
+//! Scan-cell clustering: puts the cells that a fault needs into few chains.
 //!
-//! Each cone is an edge of a hypergraph. The chains grow one by one around what they already share, and
+//! A hypergraph has an edge for each small cone, and for what detects each rare fault. The chains grow one by one around what they already share, and
 //! swaps then lower the sum, over edges and chains, of the root of the cells that they have in common.
 //! Unlike a count of the chains that an edge spans, that sum rewards each step towards leaving one.
 
@@ -9,6 +9,8 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::hookup::Cell;
+use super::source::pattern;
+use crate::fault::{Cycle, Patterns, RandomPatterns, TopUp, Wired, WiredTest};
 use crate::netlist::{Controls, NetId, Netlist};
 use crate::random::Random;
 use crate::verilog::Direction;
@@ -16,6 +18,54 @@ use crate::verilog::Direction;
 /// The updates of an edge that the swaps may take, in all and for each cell.
 const STEPS: usize = 60_000_000;
 const SWAPS_PER_CELL: usize = 1000;
+
+/// A test seldom needs all of a larger cone.
+const SMALL_CONE: usize = 64;
+/// A fault is rare if fewer than so many of a test's patterns detect it. The most that get an edge.
+const RARE: u32 = 8;
+const MOST_RARE: usize = 4000;
+const MOST_PATTERNS: u64 = 1 << 18;
+
+/// Random patterns of so many bits, with all the bits after those high.
+struct Observed(RandomPatterns, usize);
+
+impl Patterns for Observed {
+    fn count(&self) -> u64 {
+        self.0.count
+    }
+
+    fn group(&self, group: u64, words: &mut [u64]) {
+        self.0.group(group, &mut words[..self.1]);
+        words[self.1..].fill(u64::MAX);
+    }
+}
+
+/// The cells that belong together, in a test of so many random `patterns`.
+pub(super) fn edges(netlist: &Netlist, patterns: u64) -> Vec<Vec<Cell>> {
+    // Each cell that captures gets an enable, so that a cube names the one that sees its fault.
+    let (controls, state) = (Controls::of(netlist), 0..netlist.flip_flops.len());
+    let stimuli =
+        state.clone().map(Cell::FlipFlop).chain((0..controls.data.len()).map(Cell::Input));
+    let outputs = (0..netlist.port_bits(Direction::Output).count()).map(Cell::Output);
+    let free = stimuli.clone().count();
+    let cells = stimuli.chain(state.clone().map(Cell::FlipFlop)).chain(outputs).collect_vec();
+    let cycles = vec![Cycle { inputs: (state.end..free).collect(), scan_in: None }];
+    let (state, enables) = (state.collect(), (free..cells.len()).map(Some).collect());
+    let wired = Wired { netlist, controls, chains: Vec::new(), state, cycles, enables };
+    let test = WiredTest::new(cells.len(), &[wired]);
+    let patterns = Observed(RandomPatterns { seed: 0, count: patterns.min(MOST_PATTERNS) }, free);
+    let detections = test.detections(&test.all_faults(), &patterns, RARE).into_iter().enumerate();
+    let rare = detections
+        .filter_map(|(fault, (first, times))| Some((first.filter(|_| times < RARE)?, fault)));
+    let (rare, top_up) = (rare.sorted().collect_vec(), TopUp::new(&test, &[], 0, 1));
+    let mut finder = top_up.cubes();
+    let needed = |&(first, fault): &(u64, usize)| {
+        finder.load(&pattern(&patterns, first, cells.len()));
+        finder.needed(fault).into_iter().map(|(bit, _)| cells[bit]).collect()
+    };
+    let of_faults = rare.iter().step_by(rare.len().div_ceil(MOST_RARE).max(1)).map(needed);
+    of_faults.chain(cones(netlist).into_iter().filter(|cone| cone.len() <= SMALL_CONE)).collect()
+}
 
 /// For each flip-flop and output: itself, and then the inputs and flip-flops that its data depends on.
 pub(super) fn cones(netlist: &Netlist) -> Vec<Vec<Cell>> {

@@ -222,8 +222,10 @@ impl Member {
             let longest = (0..groups.len()).max_by_key(|&it| groups[it].len().div_ceil(counts[it]));
             longest.into_iter().for_each(|group| counts[group] += 1);
         }
-        let cones =
-            options.cluster.unwrap_or(options.gates_chains()).then(|| cluster::cones(netlist));
+        let cones = options
+            .cluster
+            .unwrap_or(options.gates_chains())
+            .then(|| cluster::edges(netlist, options.patterns() * u64::from(options.seeds())));
         let split = |(group, count): (&Vec<Cell>, usize)| {
             cluster::partition(group, count, cones.as_deref().unwrap_or_default(), options.seed())
         };

@@ -112,7 +112,8 @@ impl<'a> Bench<'a> {
         }
         let mut edges = task.netlists[0].flip_flops.iter().map(|it| it.clock.active);
         if task.bus_width.is_some() && hookup.is_per_clock && !edges.all_equal() {
-            let message = "a test per clock cannot be topped up in a core that uses both clock edges";
+            let message =
+                "a test per clock cannot be topped up in a core that uses both clock edges";
             return Err(Diagnostic::error("conflicting_keys", message).help("apply it per scan"));
         }
         let refuse =
