@@ -200,8 +200,7 @@ fn equip(core: &mut Core, test: TestId, design: &Arc<Design>, member: usize) -> 
     let (pins, test) = (Pins::new(&gates.netlist, design, member), &mut core.tests[test]);
     gates.order =
         design.hookup.members[member].order.iter().map(|&id| FlipFlopId::new(id)).collect();
-    gates.self_test =
-        Some(LogicBist { design: Arc::clone(design), member });
+    gates.self_test = Some(LogicBist { design: Arc::clone(design), member });
     for (direction, net) in pins.all() {
         let role = match net {
             _ if *net == pins.clock => Role::TestClock,

@@ -143,7 +143,9 @@ fn the_report_has_the_curve_and_the_chance_of_aliasing() {
     sandbox.socdft(&["report", &spec, "--no-area", "-o", "report.html"]).exits(0);
     let page = sandbox.read("report.html");
     assert_eq!(page.matches("aria-label=\"Coverage over patterns\"").count(), 4);
-    assert!(page.contains("aliasing</td><td>2.33e-10") && page.contains("of 91 faults by pattern 1<"));
+    assert!(
+        page.contains("aliasing</td><td>2.33e-10") && page.contains("of 91 faults by pattern 1<")
+    );
 }
 
 #[test]
