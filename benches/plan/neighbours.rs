@@ -51,6 +51,7 @@ fn tables(benchmarks: &Path, title: &str, published: &[(&str, [u64; 8])], mark: 
         "Thesis",
         "Mean cycles",
         "Against it",
+        "Mean bound",
         "Effort",
         "Light cores",
         "Cells saved",
@@ -76,9 +77,10 @@ fn tables(benchmarks: &Path, title: &str, published: &[(&str, [u64; 8])], mark: 
                 let instances =
                     plans.iter().flat_map(|plan| plan.json["instances"].as_array().unwrap());
                 let [light, saved] = shares(&instances.collect_vec());
+                let bound = plans.iter().map(|plan| plan.bound).sum::<u64>() / INTERCONNECTS;
                 let against = crate::run::above(mean, thesis);
                 println!(
-                    "| {name} | {width} | {thesis} | {mean} | {against:+.1}% | {effort} | {light:.1}% | {saved:.1}% |"
+                    "| {name} | {width} | {thesis} | {mean} | {against:+.1}% | {bound} | {effort} | {light:.1}% | {saved:.1}% |"
                 );
                 break;
             }
@@ -88,7 +90,7 @@ fn tables(benchmarks: &Path, title: &str, published: &[(&str, [u64; 8])], mark: 
 
 /// The percentages of instances that are light, and of cells that are saved.
 fn shares(instances: &[&Value]) -> [f64; 2] {
-    let sum = |key: &str| instances.iter().filter_map(|it| it[key].as_f64()).sum::<f64>();
+    let sum = |key: &str| instances.iter().filter_map(|it| it[key].as_u64()).sum::<u64>() as f64;
     let light = instances.iter().filter(|it| it.get("saved_cells").is_some()).count();
     let cells = sum("inputs") + sum("outputs") + sum("bidirs");
     [100.0 * light as f64 / instances.len() as f64, 100.0 * sum("saved_cells") / cells]

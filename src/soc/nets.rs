@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Driver, InstanceId, Link, Soc, Tap, Terminal};
@@ -10,6 +11,9 @@ pub(crate) struct Nets<'a> {
     pub soc: &'a Soc,
     by_sink: HashMap<Terminal, Vec<&'a Link>>,
     by_source: HashMap<Terminal, Vec<(u32, &'a Link)>>,
+    /// For each instance, those that it drives and those that drive it, by [`Self::neighbours`].
+    pub sinks: IndexVec<InstanceId, Vec<InstanceId>>,
+    pub sources: IndexVec<InstanceId, Vec<InstanceId>>,
 }
 
 impl<'a> Nets<'a> {
@@ -18,7 +22,14 @@ impl<'a> Nets<'a> {
             Driver::Tap(tap) => Some((tap.terminal, (tap.offset, link))),
             Driver::Constant(_) => None,
         });
-        Self { soc, by_sink: soc.wiring.links_by_sink(), by_source: from_taps.into_group_map() }
+        let (by_sink, by_source) = (soc.wiring.links_by_sink(), from_taps.into_group_map());
+        let [mut sinks, mut sources] =
+            [(); 2].map(|()| index_vec![Vec::new(); soc.instances.len()]);
+        for (from, to) in Self::joined(soc) {
+            sinks[from].push(to);
+            sources[to].push(from);
+        }
+        Self { soc, by_sink, by_source, sinks, sources }
     }
 
     /// `None` for a constant.
@@ -38,11 +49,15 @@ impl<'a> Nets<'a> {
 
     /// The pairs of instances that a connection joins at wrapped ports, from driver to reader.
     pub fn neighbours(&self) -> impl Iterator<Item = (InstanceId, InstanceId)> {
+        Self::joined(self.soc)
+    }
+
+    fn joined(soc: &Soc) -> impl Iterator<Item = (InstanceId, InstanceId)> {
         let wrapped = |tap: &Tap| match tap.terminal {
-            Terminal::Port(id, port) => self.soc.core_of(id).ports[port].has_cells().then_some(id),
+            Terminal::Port(id, port) => soc.core_of(id).ports[port].has_cells().then_some(id),
             _ => None,
         };
-        let pairs = self.soc.wiring.links.iter().filter_map(move |link| {
+        let pairs = soc.wiring.links.iter().filter_map(move |link| {
             let Driver::Tap(from) = &link.from else { return None };
             wrapped(from).zip(wrapped(&link.to))
         });

@@ -254,7 +254,15 @@ fn the_schema_describes_keys_that_the_manual_names() {
     let schema = Sandbox::new().socdft(&["schema"]).exits(0).json();
     assert_eq!(schema["required"], serde_json::json!(["version", "name", "tam"]));
     // The keys of a kind of hardware are on its own page.
-    let pages = ["spec", "logic-bist", "memories", "self-testing", "neighbours", "transparent-tam", "compression"];
+    let pages = [
+        "spec",
+        "logic-bist",
+        "memories",
+        "self-testing",
+        "neighbours",
+        "transparent-tam",
+        "compression",
+    ];
     let read = |page| fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap();
     let manual = pages.map(read).concat();
     assert!(keys(&schema, &manual) > 50);

@@ -43,6 +43,7 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
         starts.extend(series::starts(model, first));
     }
     if model.timing == Timing::Sessions {
+        starts.extend(evenly_paid(model));
         starts.iter_mut().for_each(|start| deal_sessions(model, start));
         let exact = exact::sessions(model).filter(|_| model.discipline == Discipline::Free);
         starts.extend(exact.and_then(|exact| exact.candidate));
@@ -66,6 +67,24 @@ fn free(model: &Model, bound: u64) -> Vec<Candidate> {
         [by_length, by_width]
     };
     limits.into_iter().map(modes).dedup().flat_map(in_both_orders).collect()
+}
+
+/// For where a budget is scarcer than the wires: the longest segment is as short as that can pay for.
+fn evenly_paid(model: &Model) -> Option<Candidate> {
+    let budget = model.budget.filter(|_| model.discipline == Discipline::Free)?;
+    let within = |limit: u64| {
+        let cheapest = |it: &Segment| {
+            it.modes.iter().position_min_by_key(|mode| (mode.duration.max(limit), mode.cost))
+        };
+        model.segments.iter().filter_map(cheapest).collect::<IndexVec<SegmentId, _>>()
+    };
+    let cost = |modes: IndexVec<SegmentId, usize>| {
+        model.segments.iter().zip(modes).map(|(it, mode)| it.modes[mode].cost).sum::<u64>()
+    };
+    let modes = model.segments.iter().flat_map(|segment| segment.modes.iter());
+    let limits = modes.map(|mode| mode.duration).sorted().dedup().collect_vec();
+    let limit = limits.get(limits.partition_point(|&limit| cost(within(limit)) > budget))?;
+    Some(longest_first(model, within(*limit), Vec::new()))
 }
 
 /// For where a resource is scarcer than the wires: its users go first, and fast enough for all of

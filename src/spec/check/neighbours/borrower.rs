@@ -113,11 +113,24 @@ impl Borrower<'_> {
         }
     }
 
-    /// About the work of a lender's own tests, which cannot run while it lends.
+    /// About the least time for which a lender's cells are needed by other tests. None, if a connection
+    /// makes it a lender to this instance anyway.
     fn burden(&self, lender: InstanceId) -> u128 {
-        let core = self.nets.soc.core_of(lender);
-        let bits = core.chains.iter().map(|chain| u128::from(chain.length)).sum::<u128>();
-        let units = core.tests.iter().map(|test| u128::from(test.kind.units())).sum::<u128>();
-        units * (bits + u128::from(core.wbr_length()))
+        let (nets, soc) = (self.nets, self.nets.soc);
+        let launches = |id: &&InstanceId| soc.core_of(**id).has_two_pattern_test();
+        let is_light =
+            |id: &&InstanceId| (self.is_light)(**id) || (**id == self.instance && !launches(id));
+        let sinks = nets.sinks[lender].iter().filter(|id| is_light(id) || launches(id));
+        let borrowers = sinks.chain(nets.sources[lender].iter().filter(is_light));
+        let time = |&id: &InstanceId| {
+            let core = soc.core_of(id);
+            let longest = core.chains.iter().map(|chain| chain.length).max().unwrap_or(0);
+            let units = core.tests.iter().map(|test| u128::from(test.kind.units())).sum::<u128>();
+            units * (u128::from(longest) + 1)
+        };
+        match borrowers.clone().any(|&id| id == self.instance) {
+            true => 0,
+            false => borrowers.chain([&lender]).map(time).sum(),
+        }
     }
 }
