@@ -7,7 +7,7 @@ use super::{AWKWARD, add_awkward, bist, number, sandbox, shell};
 use crate::hardware_rules::edit;
 use crate::harness::{Sandbox, benchmark};
 
-const CASES: [&str; 27] = [
+const CASES: [&str; 28] = [
     "lock --scheme random --patterns 64 --chains 3 --checks 3",
     "lock --scheme random --patterns 33 --seeds 3 --generator cellular --apply per-clock",
     "lock --scheme random --patterns 1 --chains 99 --width 9 --form external --misr-width 17",
@@ -22,6 +22,7 @@ const CASES: [&str; 27] = [
     "lock --scheme reseeding --patterns 4 --window 1 --width 11 --chains 5",
     "lock --scheme reseeding --patterns 8 --width 7 --generator cellular --weights 1 --gate-chains",
     "lock --scheme bit-flipping --patterns 32 --chains 3",
+    "arbiter --scheme bit-flipping --patterns 7",
     "compare --scheme bit-flipping --patterns 17 --suppress",
     "lock --scheme low-power --seeds 9 --patterns 16 --chains 5 --port-cells --power-limit 30",
     "lock --scheme low-power --seeds 8 --patterns 16 --chains 4 --suppress --checks 2",
@@ -152,9 +153,9 @@ fn every_case_is_clean_and_passes_in_verilator() {
     let sandbox = sandbox();
     add_awkward(&sandbox, AWKWARD);
     let mut benches = String::new();
-    for case in 0..CASES.len() {
+    for (case, words) in CASES.iter().enumerate() {
         bist(&sandbox, &format!("{} -o out", arguments(&sandbox, case)));
-        let bench = format!("{}{case}_bist_bench", CASES[case].split(' ').next().unwrap());
+        let bench = format!("{}{case}_bist_bench", words.split(' ').next().unwrap());
         edit(&sandbox, &format!("out/{bench}.v"), "$finish;", "");
         benches += &format!("{bench} u_{case} ();\n");
     }
