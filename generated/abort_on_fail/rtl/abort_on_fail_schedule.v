@@ -14,6 +14,7 @@ module abort_on_fail_schedule (
   output wire       hold,
   output wire [4:0] active,
   input  wire [4:0] failing,
+  input  wire [4:0] failed_early,
   output wire       test_fail
 );
 
@@ -141,13 +142,14 @@ module abort_on_fail_schedule (
     .ROWS (5),
     .BITS (3)
   ) u_abort_control (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .run       (run_q),
-    .failing   (failing),
-    .ends      (ends),
-    .stop      (stop),
-    .test_fail (test_fail)
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .run          (run_q),
+    .failing      (failing),
+    .failed_early (failed_early),
+    .ends         (ends),
+    .stop         (stop),
+    .test_fail    (test_fail)
   );
 
   always @(negedge wrck or negedge wrstn) begin

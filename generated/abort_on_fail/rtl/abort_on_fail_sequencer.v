@@ -33,14 +33,15 @@ module abort_on_fail_sequencer (
 
   // The table. Each test is a bit of its core's select.
   abort_on_fail_schedule u_schedule (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .test_run  (test_run),
-    .test_done (test_done),
-    .hold      (seq_hold),
-    .active    ({ram_1_seq_select, ram_0_seq_select, dsp_seq_select, cpu_seq_select}),
-    .failing   ({ram_1_seq_failing, ram_0_seq_failing, 1'b0, 1'b0, 1'b0}),
-    .test_fail (test_fail)
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .test_run     (test_run),
+    .test_done    (test_done),
+    .hold         (seq_hold),
+    .active       ({ram_1_seq_select, ram_0_seq_select, dsp_seq_select, cpu_seq_select}),
+    .failing      ({ram_1_seq_failing, ram_0_seq_failing, 1'b0, 1'b0, 1'b0}),
+    .failed_early ({1'b0, 1'b0, 1'b0, 1'b0, 1'b0}),
+    .test_fail    (test_fail)
   );
 
   // The steps of cpu.

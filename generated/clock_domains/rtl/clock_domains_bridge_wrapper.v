@@ -84,6 +84,10 @@ module clock_domains_bridge_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -97,6 +101,9 @@ module clock_domains_bridge_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -142,6 +149,7 @@ module clock_domains_bridge_wrapper (
     .wbr_so            (link_bidir_oe_cto),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select[0] | seq_select[1] | seq_select[2]),
     .seq_self_test     (1'b0),
@@ -149,11 +157,18 @@ module clock_domains_bridge_wrapper (
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -167,6 +182,9 @@ module clock_domains_bridge_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -473,8 +491,10 @@ module clock_domains_bridge_wrapper (
   );
 
   // Nothing needs these.
-  wire [5:0] unused;
+  wire [11:0] unused;
 
-  assign unused = {wby_so, guard_inputs, guard_outputs, update_inputs, update_outputs, bist_shift};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, guard_inputs,
+      guard_outputs, update_inputs, update_outputs, self_test, self_test_step, signature_shift,
+      bist_shift};
 
 endmodule

@@ -59,6 +59,10 @@ module demo_codec_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -72,6 +76,9 @@ module demo_codec_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -169,6 +176,7 @@ module demo_codec_wrapper (
     .wbr_so            (data_out_cto[9]),
     .wby_si            (wsi),
     .bist_so           (misr_so),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select),
     .seq_self_test     (1'b0),
@@ -176,11 +184,18 @@ module demo_codec_wrapper (
     .seq_capture       (seq_capture & ~(layout_1 ? chains_only : wpi)),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0 | layout_1),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -194,6 +209,9 @@ module demo_codec_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -330,9 +348,10 @@ module demo_codec_wrapper (
   );
 
   // Nothing needs these.
-  wire [38:0] unused;
+  wire [44:0] unused;
 
-  assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      capture, lfsr_state, misr_signature};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, self_test,
+      self_test_step, signature_shift, lfsr_state, misr_signature};
 
 endmodule

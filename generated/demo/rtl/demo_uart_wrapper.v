@@ -76,6 +76,10 @@ module demo_uart_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -89,6 +93,9 @@ module demo_uart_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -134,6 +141,7 @@ module demo_uart_wrapper (
     .wbr_so            (ready_oe_cto),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select),
     .seq_self_test     (1'b0),
@@ -141,11 +149,18 @@ module demo_uart_wrapper (
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (seq_update),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -159,6 +174,9 @@ module demo_uart_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -338,8 +356,9 @@ module demo_uart_wrapper (
   );
 
   // Nothing needs these.
-  wire [3:0] unused;
+  wire [9:0] unused;
 
-  assign unused = {wby_so, update_outputs, capture, bist_shift};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, update_outputs,
+      capture, self_test, self_test_step, signature_shift, bist_shift};
 
 endmodule

@@ -71,6 +71,10 @@ module logic_bist_arbiter_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -84,6 +88,9 @@ module logic_bist_arbiter_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -103,7 +110,7 @@ module logic_bist_arbiter_wrapper (
   ) u_self_test_monitor (
     .wrck    (wrck),
     .wrstn   (wrstn),
-    .running (seq_select),
+    .running (seq_select | self_test_step),
     .pass    (core_self_test_pass),
     .passed  (self_test_passed)
   );
@@ -114,8 +121,8 @@ module logic_bist_arbiter_wrapper (
   wire       wir_so;
 
   logic_bist_wir #(
-    .IMPLEMENTED (16'h007f),
-    .TAKES_OVER  (16'h007e)
+    .IMPLEMENTED (16'h047f),
+    .TAKES_OVER  (16'h047e)
   ) u_wir (
     .wrck             (wrck),
     .wrstn            (wrstn),
@@ -144,18 +151,26 @@ module logic_bist_arbiter_wrapper (
     .wbr_so            (grant_b_cto),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (core_self_test_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select),
-    .seq_self_test     (seq_select),
+    .seq_self_test     (seq_select | signature_shift),
     .seq_shift         (1'b0),
     .seq_capture       (1'b0),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -169,6 +184,9 @@ module logic_bist_arbiter_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -201,9 +219,9 @@ module logic_bist_arbiter_wrapper (
 
   // In test the core's resets are inactive.
   assign core_self_test_rst_n = wrstn;
-  assign core_self_test_start = seq_select;
-  assign core_self_test_shift = 1'b0;
-  assign core_self_test_si = 1'b0;
+  assign core_self_test_start = seq_select | (self_test & ~signature_shift);
+  assign core_self_test_shift = signature_shift;
+  assign core_self_test_si = wsi;
 
   // Boundary cells.
   logic_bist_boundary_cells #(
@@ -319,9 +337,9 @@ module logic_bist_arbiter_wrapper (
   );
 
   // Nothing needs these.
-  wire [8:0] unused;
+  wire [11:0] unused;
 
-  assign unused = {core_self_test_so, wby_so, drive_pads, guard_inputs, guard_outputs,
-      update_inputs, update_outputs, capture, bist_shift};
+  assign unused = {wby_so, two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, bist_shift};
 
 endmodule

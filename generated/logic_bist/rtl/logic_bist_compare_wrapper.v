@@ -90,6 +90,10 @@ module logic_bist_compare_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -103,6 +107,9 @@ module logic_bist_compare_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -122,7 +129,7 @@ module logic_bist_compare_wrapper (
   ) u_self_test_monitor (
     .wrck    (wrck),
     .wrstn   (wrstn),
-    .running (seq_select),
+    .running (seq_select | self_test_step),
     .pass    (core_self_test_pass),
     .passed  (self_test_passed)
   );
@@ -133,8 +140,8 @@ module logic_bist_compare_wrapper (
   wire       wir_so;
 
   logic_bist_wir #(
-    .IMPLEMENTED (16'h007f),
-    .TAKES_OVER  (16'h007e)
+    .IMPLEMENTED (16'h047f),
+    .TAKES_OVER  (16'h047e)
   ) u_wir (
     .wrck             (wrck),
     .wrstn            (wrstn),
@@ -163,18 +170,26 @@ module logic_bist_compare_wrapper (
     .wbr_so            (greater_cto),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (core_self_test_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select),
-    .seq_self_test     (seq_select),
+    .seq_self_test     (seq_select | signature_shift),
     .seq_shift         (1'b0),
     .seq_capture       (1'b0),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -188,6 +203,9 @@ module logic_bist_compare_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -212,9 +230,9 @@ module logic_bist_compare_wrapper (
 
   // In test the core's resets are inactive.
   assign core_self_test_rst_n = wrstn;
-  assign core_self_test_start = seq_select;
-  assign core_self_test_shift = 1'b0;
-  assign core_self_test_si = 1'b0;
+  assign core_self_test_start = seq_select | (self_test & ~signature_shift);
+  assign core_self_test_shift = signature_shift;
+  assign core_self_test_si = wsi;
 
   // Boundary cells.
   logic_bist_boundary_cells #(
@@ -385,9 +403,10 @@ module logic_bist_compare_wrapper (
   );
 
   // Nothing needs these.
-  wire [10:0] unused;
+  wire [13:0] unused;
 
-  assign unused = {core_self_test_so, wby_so, drive_pads, guard_inputs, guard_outputs,
-      update_inputs, update_outputs, take_over, capture, scan_enable, bist_shift};
+  assign unused = {wby_so, two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, take_over, capture, scan_enable,
+      bist_shift};
 
 endmodule

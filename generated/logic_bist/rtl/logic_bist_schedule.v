@@ -14,6 +14,7 @@ module logic_bist_schedule (
   output wire       hold,
   output wire [4:0] active,
   input  wire [4:0] failing,
+  input  wire [4:0] failed_early,
   output wire       test_fail
 );
 
@@ -68,7 +69,7 @@ module logic_bist_schedule (
   assign ends[1]   = cycle_q == 11'd1599;
   // safe.seeds
   assign starts[2] = cycle_q == 11'd0;
-  assign ends[2]   = cycle_q == 11'd349;
+  assign ends[2]   = cycle_q == 11'd381;
   // compare.shared
   assign starts[3] = cycle_q == 11'd0;
   assign ends[3]   = cycle_q == 11'd14;
@@ -80,13 +81,14 @@ module logic_bist_schedule (
     .ROWS (5),
     .BITS (3)
   ) u_abort_control (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .run       (run_q),
-    .failing   (failing),
-    .ends      (ends),
-    .stop      (stop),
-    .test_fail (test_fail)
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .run          (run_q),
+    .failing      (failing),
+    .failed_early (failed_early),
+    .ends         (ends),
+    .stop         (stop),
+    .test_fail    (test_fail)
   );
 
   always @(negedge wrck or negedge wrstn) begin

@@ -17,6 +17,7 @@ module logic_bist_sequencer (
   output wire       door_seq_shift,
   output wire       door_seq_capture,
   input  wire       door_seq_failing,
+  input  wire       door_seq_failed,
 
   // To safe.
   output wire [0:0] safe_seq_select,
@@ -33,15 +34,16 @@ module logic_bist_sequencer (
 
   // The table. Each test is a bit of its core's select.
   logic_bist_schedule u_schedule (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .test_run  (test_run),
-    .test_done (test_done),
-    .hold      (seq_hold),
-    .active    ({arbiter_seq_select, compare_seq_select, safe_seq_select, door_seq_select}),
-    .failing   ({arbiter_seq_failing, compare_seq_failing, safe_seq_failing, 1'b0,
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .test_run     (test_run),
+    .test_done    (test_done),
+    .hold         (seq_hold),
+    .active       ({arbiter_seq_select, compare_seq_select, safe_seq_select, door_seq_select}),
+    .failing      ({arbiter_seq_failing, compare_seq_failing, safe_seq_failing, 1'b0,
       door_seq_failing}),
-    .test_fail (test_fail)
+    .failed_early ({1'b0, 1'b0, 1'b0, 1'b0, (door_seq_failed & door_seq_select[0])}),
+    .test_fail    (test_fail)
   );
 
   // The steps of door.

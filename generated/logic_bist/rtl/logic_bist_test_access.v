@@ -25,6 +25,7 @@ module logic_bist_test_access (
   output wire       door_seq_shift,
   output wire       door_seq_capture,
   input  wire       door_seq_failing,
+  input  wire       door_seq_failed,
 
   // To and from safe.
   output wire [0:0] safe_wpi,
@@ -60,6 +61,7 @@ module logic_bist_test_access (
     .door_seq_shift      (door_seq_shift),
     .door_seq_capture    (door_seq_capture),
     .door_seq_failing    (door_seq_failing),
+    .door_seq_failed     (door_seq_failed),
     .safe_seq_select     (safe_seq_select),
     .safe_seq_failing    (safe_seq_failing),
     .compare_seq_select  (compare_seq_select),

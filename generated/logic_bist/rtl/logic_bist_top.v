@@ -60,6 +60,7 @@ module logic_bist_top (
   wire       door_seq_shift;
   wire       door_seq_capture;
   wire       door_seq_failing;
+  wire       door_seq_failed;
   wire [0:0] safe_wpi;
   wire [0:0] safe_wpo;
   wire       safe_wp_selected;
@@ -92,6 +93,7 @@ module logic_bist_top (
     .door_seq_shift      (door_seq_shift),
     .door_seq_capture    (door_seq_capture),
     .door_seq_failing    (door_seq_failing),
+    .door_seq_failed     (door_seq_failed),
     .safe_wpi            (safe_wpi),
     .safe_wpo            (safe_wpo),
     .safe_wp_selected    (safe_wp_selected),
@@ -134,7 +136,8 @@ module logic_bist_top (
     .seq_select  (door_seq_select),
     .seq_shift   (door_seq_shift),
     .seq_capture (door_seq_capture),
-    .seq_failing (door_seq_failing)
+    .seq_failing (door_seq_failing),
+    .seq_failed  (door_seq_failed)
   );
 
   // Core safe.

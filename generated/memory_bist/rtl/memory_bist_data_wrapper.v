@@ -87,6 +87,10 @@ module memory_bist_data_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -100,6 +104,9 @@ module memory_bist_data_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -164,6 +171,7 @@ module memory_bist_data_wrapper (
     .wbr_so            (repair_out_cto),
     .wby_si            (wsi),
     .bist_so           (memory_so),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select[0] | seq_select[1] | seq_select[2] | seq_select[3] |
       seq_select[4] | seq_select[5] | seq_select[6]),
@@ -173,11 +181,18 @@ module memory_bist_data_wrapper (
     .seq_capture       (1'b0),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -191,6 +206,9 @@ module memory_bist_data_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -390,9 +408,10 @@ module memory_bist_data_wrapper (
   );
 
   // Nothing needs these.
-  wire [7:0] unused;
+  wire [13:0] unused;
 
-  assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      capture, scan_enable};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, scan_enable, self_test,
+      self_test_step, signature_shift};
 
 endmodule

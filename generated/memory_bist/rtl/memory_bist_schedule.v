@@ -14,6 +14,7 @@ module memory_bist_schedule (
   output wire        hold,
   output wire [11:0] active,
   input  wire [11:0] failing,
+  input  wire [11:0] failed_early,
   output wire        test_fail,
   input  wire [11:0] skips,
   input  wire        pending
@@ -105,13 +106,14 @@ module memory_bist_schedule (
     .ROWS (12),
     .BITS (4)
   ) u_abort_control (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .run       (run_q),
-    .failing   (failing),
-    .ends      (ends),
-    .stop      (stop),
-    .test_fail (test_fail)
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .run          (run_q),
+    .failing      (failing),
+    .failed_early (failed_early),
+    .ends         (ends),
+    .stop         (stop),
+    .test_fail    (test_fail)
   );
 
   always @(negedge wrck or negedge wrstn) begin

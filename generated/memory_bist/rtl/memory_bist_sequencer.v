@@ -34,19 +34,20 @@ module memory_bist_sequencer (
 
   // The table. Each test is a bit of its core's select.
   memory_bist_schedule u_schedule (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .test_run  (test_run),
-    .test_done (test_done),
-    .hold      (seq_hold),
-    .active    ({cache_seq_select, data_seq_select, dma_seq_select, cpu_seq_select}),
-    .failing   ({cache_seq_failing, cache_seq_failing, cache_seq_failing, data_seq_failing,
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .test_run     (test_run),
+    .test_done    (test_done),
+    .hold         (seq_hold),
+    .active       ({cache_seq_select, data_seq_select, dma_seq_select, cpu_seq_select}),
+    .failing      ({cache_seq_failing, cache_seq_failing, cache_seq_failing, data_seq_failing,
       data_seq_failing, data_seq_failing, data_seq_failing, data_seq_failing, data_seq_failing,
       data_seq_failing, 1'b0, 1'b0}),
-    .test_fail (test_fail),
-    .skips     ({1'b0, 1'b0, 1'b0, ~data_seq_pending, ~data_seq_pending, ~data_seq_pending,
+    .failed_early ({1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0}),
+    .test_fail    (test_fail),
+    .skips        ({1'b0, 1'b0, 1'b0, ~data_seq_pending, ~data_seq_pending, ~data_seq_pending,
       ~data_seq_pending, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0}),
-    .pending   (data_seq_pending)
+    .pending      (data_seq_pending)
   );
 
   // The steps of cpu.

@@ -60,6 +60,10 @@ module multi_rate_cpu_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -73,6 +77,9 @@ module multi_rate_cpu_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -90,7 +97,7 @@ module multi_rate_cpu_wrapper (
   ) u_self_test_monitor (
     .wrck    (wrck),
     .wrstn   (wrstn),
-    .running (seq_select[1]),
+    .running (seq_select[1] | self_test_step),
     .pass    (core_self_test_pass),
     .passed  (self_test_passed)
   );
@@ -101,8 +108,8 @@ module multi_rate_cpu_wrapper (
   wire       wir_so;
 
   multi_rate_wir #(
-    .IMPLEMENTED (16'h007f),
-    .TAKES_OVER  (16'h007e)
+    .IMPLEMENTED (16'h047f),
+    .TAKES_OVER  (16'h047e)
   ) u_wir (
     .wrck             (wrck),
     .wrstn            (wrstn),
@@ -131,6 +138,7 @@ module multi_rate_cpu_wrapper (
     .wbr_so            (data_out_cto[15]),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select[0] | seq_select[1]),
     .seq_self_test     (seq_select[1] & seq_tick),
@@ -138,11 +146,18 @@ module multi_rate_cpu_wrapper (
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -156,6 +171,9 @@ module multi_rate_cpu_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -187,7 +205,7 @@ module multi_rate_cpu_wrapper (
 
   // In test the core's resets are inactive.
   assign core_rst_n = rst_n | take_over;
-  assign core_self_test_start = seq_select[1];
+  assign core_self_test_start = seq_select[1] | self_test;
 
   // Boundary cells.
   multi_rate_boundary_cells #(
@@ -289,9 +307,10 @@ module multi_rate_cpu_wrapper (
   );
 
   // Nothing needs these.
-  wire [7:0] unused;
+  wire [11:0] unused;
 
-  assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      capture, bist_shift};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, signature_shift,
+      bist_shift};
 
 endmodule

@@ -63,6 +63,10 @@ module netlist_arbiter_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -76,6 +80,9 @@ module netlist_arbiter_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -121,6 +128,7 @@ module netlist_arbiter_wrapper (
     .wbr_so            (grant_b_cto),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select),
     .seq_self_test     (1'b0),
@@ -128,11 +136,18 @@ module netlist_arbiter_wrapper (
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -146,6 +161,9 @@ module netlist_arbiter_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -299,9 +317,10 @@ module netlist_arbiter_wrapper (
   );
 
   // Nothing needs these.
-  wire [7:0] unused;
+  wire [13:0] unused;
 
-  assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      capture, bist_shift};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, self_test,
+      self_test_step, signature_shift, bist_shift};
 
 endmodule

@@ -63,6 +63,10 @@ module packet_bus_dsp_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -76,6 +80,9 @@ module packet_bus_dsp_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
 
@@ -93,7 +100,7 @@ module packet_bus_dsp_wrapper (
   ) u_self_test_monitor (
     .wrck    (wrck),
     .wrstn   (wrstn),
-    .running (seq_select[1]),
+    .running (seq_select[1] | self_test_step),
     .pass    (core_self_test_pass),
     .passed  (self_test_passed)
   );
@@ -104,8 +111,8 @@ module packet_bus_dsp_wrapper (
   wire       wir_so;
 
   packet_bus_wir #(
-    .IMPLEMENTED (16'h007f),
-    .TAKES_OVER  (16'h007e)
+    .IMPLEMENTED (16'h047f),
+    .TAKES_OVER  (16'h047e)
   ) u_wir (
     .wrck             (wrck),
     .wrstn            (wrstn),
@@ -134,6 +141,7 @@ module packet_bus_dsp_wrapper (
     .wbr_so            (data_out_cto[38]),
     .wby_si            (wsi),
     .bist_so           (1'b0),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select[0] | seq_select[1]),
     .seq_self_test     (seq_select[1]),
@@ -141,11 +149,18 @@ module packet_bus_dsp_wrapper (
     .seq_capture       (seq_capture & ~wpi[0]),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan | layout_0),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -159,6 +174,9 @@ module packet_bus_dsp_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -190,7 +208,7 @@ module packet_bus_dsp_wrapper (
 
   // In test the core's resets are inactive.
   assign core_rst_n = rst_n | take_over;
-  assign core_self_test_start = seq_select[1];
+  assign core_self_test_start = seq_select[1] | self_test;
 
   // Boundary cells.
   packet_bus_boundary_cells #(
@@ -364,9 +382,10 @@ module packet_bus_dsp_wrapper (
   );
 
   // Nothing needs these.
-  wire [7:0] unused;
+  wire [11:0] unused;
 
-  assign unused = {wby_so, drive_pads, guard_inputs, guard_outputs, update_inputs, update_outputs,
-      capture, bist_shift};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, drive_pads,
+      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, signature_shift,
+      bist_shift};
 
 endmodule

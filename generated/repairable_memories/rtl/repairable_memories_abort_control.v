@@ -3,9 +3,10 @@
 
 // Stops the schedule at the first self-test that fails, and tells which one it was.
 //
-// `failing` is sampled on the rising edge of wrck, and counts in the last cycle of a test. From the
-// next cycle on test_fail sends a 1 and then the test's row of the table, the lowest bit first, and
-// stays high after that. Of tests that fail together, the lowest row is told.
+// `failing` and `failed_early` are sampled on the rising edge of wrck. The first counts in the last
+// cycle of a test, and the second in any. From the next cycle on test_fail sends a 1 and then the
+// test's row of the table, the lowest bit first, and stays high after that. Of tests that fail
+// together, the lowest row is told.
 //
 //   ROWS = 4, row 2 fails     active[2]  """\_________
 //                             stop       _/"""""""""""
@@ -18,16 +19,18 @@ module repairable_memories_abort_control #(
   input  wire            wrstn,
   input  wire            run,
   input  wire [ROWS-1:0] failing,
+  input  wire [ROWS-1:0] failed_early,
   input  wire [ROWS-1:0] ends,
   output wire            stop,
   output wire            test_fail
 );
 
   reg [ROWS-1:0] failing_q;
+  reg [ROWS-1:0] early_q;
   reg            stopped_q;
   reg [BITS:0]   report_q;
 
-  wire [ROWS-1:0] failed = failing_q & ends;
+  wire [ROWS-1:0] failed = (failing_q & ends) | early_q;
 
   reg [BITS-1:0] first;
   integer        row;
@@ -42,8 +45,10 @@ module repairable_memories_abort_control #(
   always @(posedge wrck or negedge wrstn) begin
     if (!wrstn) begin
       failing_q <= {ROWS{1'b0}};
+      early_q   <= {ROWS{1'b0}};
     end else begin
       failing_q <= failing;
+      early_q   <= failed_early;
     end
   end
 

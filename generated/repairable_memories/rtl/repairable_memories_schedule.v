@@ -14,6 +14,7 @@ module repairable_memories_schedule (
   output wire         hold,
   output wire [140:0] active,
   input  wire [140:0] failing,
+  input  wire [140:0] failed_early,
   output wire         test_fail,
   input  wire [140:0] skips,
   input  wire         pending
@@ -492,13 +493,14 @@ module repairable_memories_schedule (
     .ROWS (141),
     .BITS (8)
   ) u_abort_control (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .run       (run_q),
-    .failing   (failing),
-    .ends      (ends),
-    .stop      (stop),
-    .test_fail (test_fail)
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .run          (run_q),
+    .failing      (failing),
+    .failed_early (failed_early),
+    .ends         (ends),
+    .stop         (stop),
+    .test_fail    (test_fail)
   );
 
   always @(negedge wrck or negedge wrstn) begin

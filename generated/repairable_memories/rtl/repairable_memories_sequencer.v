@@ -250,12 +250,12 @@ module repairable_memories_sequencer (
 
   // The table. Each test is a bit of its core's select.
   repairable_memories_schedule u_schedule (
-    .wrck      (wrck),
-    .wrstn     (wrstn),
-    .test_run  (test_run),
-    .test_done (test_done),
-    .hold      (seq_hold),
-    .active    ({h_seq_select, g_1_seq_select, g_0_seq_select, f_3_seq_select, f_2_seq_select,
+    .wrck         (wrck),
+    .wrstn        (wrstn),
+    .test_run     (test_run),
+    .test_done    (test_done),
+    .hold         (seq_hold),
+    .active       ({h_seq_select, g_1_seq_select, g_0_seq_select, f_3_seq_select, f_2_seq_select,
       f_1_seq_select, f_0_seq_select, e_3_seq_select, e_2_seq_select, e_1_seq_select,
       e_0_seq_select, d_4_seq_select, d_3_seq_select, d_2_seq_select, d_1_seq_select,
       d_0_seq_select, c_5_seq_select, c_4_seq_select, c_3_seq_select, c_2_seq_select,
@@ -265,7 +265,7 @@ module repairable_memories_sequencer (
       a_11_seq_select, a_10_seq_select, a_9_seq_select, a_8_seq_select, a_7_seq_select,
       a_6_seq_select, a_5_seq_select, a_4_seq_select, a_3_seq_select, a_2_seq_select,
       a_1_seq_select, a_0_seq_select}),
-    .failing   ({h_seq_failing, h_seq_failing, h_seq_failing, g_1_seq_failing, g_1_seq_failing,
+    .failing      ({h_seq_failing, h_seq_failing, h_seq_failing, g_1_seq_failing, g_1_seq_failing,
       g_1_seq_failing, g_0_seq_failing, g_0_seq_failing, g_0_seq_failing, f_3_seq_failing,
       f_3_seq_failing, f_3_seq_failing, f_2_seq_failing, f_2_seq_failing, f_2_seq_failing,
       f_1_seq_failing, f_1_seq_failing, f_1_seq_failing, f_0_seq_failing, f_0_seq_failing,
@@ -294,9 +294,19 @@ module repairable_memories_sequencer (
       a_3_seq_failing, a_3_seq_failing, a_2_seq_failing, a_2_seq_failing, a_2_seq_failing,
       a_1_seq_failing, a_1_seq_failing, a_1_seq_failing, a_0_seq_failing, a_0_seq_failing,
       a_0_seq_failing}),
-    .test_fail (test_fail),
-    .skips     ({~h_seq_pending, ~h_seq_pending, 1'b0, ~g_1_seq_pending, ~g_1_seq_pending, 1'b0,
-      ~g_0_seq_pending, ~g_0_seq_pending, 1'b0, ~f_3_seq_pending, ~f_3_seq_pending, 1'b0,
+    .failed_early ({1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0,
+      1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0, 1'b0}),
+    .test_fail    (test_fail),
+    .skips        ({~h_seq_pending, ~h_seq_pending, 1'b0, ~g_1_seq_pending, ~g_1_seq_pending,
+      1'b0, ~g_0_seq_pending, ~g_0_seq_pending, 1'b0, ~f_3_seq_pending, ~f_3_seq_pending, 1'b0,
       ~f_2_seq_pending, ~f_2_seq_pending, 1'b0, ~f_1_seq_pending, ~f_1_seq_pending, 1'b0,
       ~f_0_seq_pending, ~f_0_seq_pending, 1'b0, ~e_3_seq_pending, ~e_3_seq_pending, 1'b0,
       ~e_2_seq_pending, ~e_2_seq_pending, 1'b0, ~e_1_seq_pending, ~e_1_seq_pending, 1'b0,
@@ -319,7 +329,7 @@ module repairable_memories_sequencer (
       ~a_4_seq_pending, ~a_4_seq_pending, 1'b0, ~a_3_seq_pending, ~a_3_seq_pending, 1'b0,
       ~a_2_seq_pending, ~a_2_seq_pending, 1'b0, ~a_1_seq_pending, ~a_1_seq_pending, 1'b0,
       ~a_0_seq_pending, ~a_0_seq_pending, 1'b0}),
-    .pending   (a_0_seq_pending | a_1_seq_pending | a_2_seq_pending | a_3_seq_pending |
+    .pending      (a_0_seq_pending | a_1_seq_pending | a_2_seq_pending | a_3_seq_pending |
       a_4_seq_pending | a_5_seq_pending | a_6_seq_pending | a_7_seq_pending | a_8_seq_pending |
       a_9_seq_pending | a_10_seq_pending | a_11_seq_pending | a_12_seq_pending |
       a_13_seq_pending | a_14_seq_pending | b_0_seq_pending | b_1_seq_pending | b_2_seq_pending |

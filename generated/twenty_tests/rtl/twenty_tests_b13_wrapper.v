@@ -43,6 +43,10 @@ module twenty_tests_b13_wrapper (
   wire serial_scan;
   wire parallel_extest;
   wire parallel_intest;
+  wire two_pattern;
+  wire load_producer;
+  wire unload_consumer;
+  wire load_unload;
   wire cell_clock_enable;
   wire shift;
   wire drive_inputs;
@@ -56,6 +60,9 @@ module twenty_tests_b13_wrapper (
   wire capture;
   wire core_clock_enable;
   wire scan_enable;
+  wire self_test;
+  wire self_test_step;
+  wire signature_shift;
   wire bypass_shift;
   wire bist_shift;
   wire wby_si;
@@ -74,7 +81,7 @@ module twenty_tests_b13_wrapper (
   ) u_self_test_monitor (
     .wrck    (wrck),
     .wrstn   (wrstn),
-    .running (seq_select),
+    .running (seq_select | self_test_step),
     .pass    (core_self_test_pass),
     .passed  (self_test_passed)
   );
@@ -85,8 +92,8 @@ module twenty_tests_b13_wrapper (
   wire       wir_so;
 
   twenty_tests_wir #(
-    .IMPLEMENTED (16'h007f),
-    .TAKES_OVER  (16'h007e)
+    .IMPLEMENTED (16'h047f),
+    .TAKES_OVER  (16'h047e)
   ) u_wir (
     .wrck             (wrck),
     .wrstn            (wrstn),
@@ -115,6 +122,7 @@ module twenty_tests_b13_wrapper (
     .wbr_so            (wby_so),
     .wby_si            (wby_si),
     .bist_so           (1'b0),
+    .signature_so      (wby_so),
     .seq_hold          (seq_hold),
     .seq_test          (seq_select),
     .seq_self_test     (seq_select),
@@ -122,11 +130,18 @@ module twenty_tests_b13_wrapper (
     .seq_capture       (1'b0),
     .seq_update        (1'b0),
     .seq_bypass        (seq_hold),
+    .seq_lend          (1'b0),
+    .lend_shift        (1'b0),
+    .lend_capture      (1'b0),
     .chains_in_path    (serial_scan),
     .wby_so            (wby_so),
     .serial_scan       (serial_scan),
     .parallel_extest   (parallel_extest),
     .parallel_intest   (parallel_intest),
+    .two_pattern       (two_pattern),
+    .load_producer     (load_producer),
+    .unload_consumer   (unload_consumer),
+    .load_unload       (load_unload),
     .cell_clock_enable (cell_clock_enable),
     .shift             (shift),
     .drive_inputs      (drive_inputs),
@@ -140,6 +155,9 @@ module twenty_tests_b13_wrapper (
     .capture           (capture),
     .core_clock_enable (core_clock_enable),
     .scan_enable       (scan_enable),
+    .self_test         (self_test),
+    .self_test_step    (self_test_step),
+    .signature_shift   (signature_shift),
     .bypass_shift      (bypass_shift),
     .bist_shift        (bist_shift)
   );
@@ -162,7 +180,7 @@ module twenty_tests_b13_wrapper (
 
   // In test the core's resets are inactive.
   assign core_rst_n = rst_n | take_over;
-  assign core_self_test_start = seq_select;
+  assign core_self_test_start = seq_select | self_test;
 
   // Parallel bypass.
   wire [0:0] wpi_q;
@@ -189,10 +207,10 @@ module twenty_tests_b13_wrapper (
   );
 
   // Nothing needs these.
-  wire [11:0] unused;
+  wire [16:0] unused;
 
-  assign unused = {cell_clock_enable, shift, drive_inputs, drive_outputs, drive_pads,
-      guard_inputs, guard_outputs, update_inputs, update_outputs, capture, scan_enable,
-      bist_shift};
+  assign unused = {two_pattern, load_producer, unload_consumer, load_unload, cell_clock_enable,
+      shift, drive_inputs, drive_outputs, drive_pads, guard_inputs, guard_outputs, update_inputs,
+      update_outputs, capture, scan_enable, signature_shift, bist_shift};
 
 endmodule

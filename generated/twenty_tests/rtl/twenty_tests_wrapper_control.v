@@ -23,6 +23,7 @@ module twenty_tests_wrapper_control (
   input  wire       wir_so,
   input  wire       wbr_so,
   input  wire       bist_so,
+  input  wire       signature_so,
   input  wire       wby_si,          // wsi, but for a core with no WBR: its chains end here.
   output reg        wby_so,
 
@@ -34,11 +35,18 @@ module twenty_tests_wrapper_control (
   input  wire       seq_capture,
   input  wire       seq_update,
   input  wire       seq_bypass,      // The parallel bypass takes a step.
+  input  wire       seq_lend,        // The cells serve another core's test.
+  input  wire       lend_shift,
+  input  wire       lend_capture,
 
   // Which scan paths are formed.
   output wire       serial_scan,
   output wire       parallel_extest,
   output wire       parallel_intest,
+  output wire       two_pattern,
+  output wire       load_producer,
+  output wire       unload_consumer,
+  output wire       load_unload,
   input  wire       chains_in_path,  // The core's scan chains are part of them.
 
   // To the boundary cells.
@@ -57,21 +65,29 @@ module twenty_tests_wrapper_control (
   output wire       capture,
   output wire       core_clock_enable,
   output wire       scan_enable,
+  output wire       self_test,       // WS_SELF_TEST: a capture is a step, and a shift moves the signature.
+  output wire       self_test_step,
+  output wire       signature_shift,
 
   // To the other registers.
   output wire       bypass_shift,
   output wire       bist_shift
 );
 
-  localparam [3:0] WS_EXTEST      = 4'd1;
-  localparam [3:0] WS_INTEST_RING = 4'd2;
-  localparam [3:0] WS_INTEST_SCAN = 4'd3;
-  localparam [3:0] WS_SAFE        = 4'd4;
-  localparam [3:0] WP_EXTEST      = 4'd5;
-  localparam [3:0] WP_INTEST      = 4'd6;
-  localparam [3:0] WS_PRELOAD     = 4'd7;
-  localparam [3:0] WS_CLAMP       = 4'd8;
-  localparam [3:0] WS_BIST        = 4'd9;
+  localparam [3:0] WS_EXTEST          = 4'd1;
+  localparam [3:0] WS_INTEST_RING     = 4'd2;
+  localparam [3:0] WS_INTEST_SCAN     = 4'd3;
+  localparam [3:0] WS_SAFE            = 4'd4;
+  localparam [3:0] WP_EXTEST          = 4'd5;
+  localparam [3:0] WP_INTEST          = 4'd6;
+  localparam [3:0] WS_PRELOAD         = 4'd7;
+  localparam [3:0] WS_CLAMP           = 4'd8;
+  localparam [3:0] WS_BIST            = 4'd9;
+  localparam [3:0] WS_SELF_TEST       = 4'd10;
+  localparam [3:0] WP_LOAD_PRODUCER   = 4'd11;
+  localparam [3:0] WP_UNLOAD_CONSUMER = 4'd12;
+  localparam [3:0] WP_LOAD_UNLOAD     = 4'd13;
+  localparam [3:0] WP_TWO_PATTERN     = 4'd14;
 
   // Modes that leave functional mode also need test_mode, so no passing opcode can disturb it.
   wire in_force = !seq_hold;
@@ -84,31 +100,38 @@ module twenty_tests_wrapper_control (
   wire preload       = in_force && instruction == WS_PRELOAD;
   wire bist          = in_force && instruction == WS_BIST;
 
+  assign self_test       = testing && instruction == WS_SELF_TEST;
   assign serial_scan     = testing && instruction == WS_INTEST_SCAN;
   assign parallel_extest = testing && instruction == WP_EXTEST;
-  assign parallel_intest = testing && instruction == WP_INTEST;
+  assign two_pattern     = testing && instruction == WP_TWO_PATTERN;
+  assign parallel_intest = (testing && instruction == WP_INTEST) || two_pattern;
+  assign load_producer   = testing && instruction == WP_LOAD_PRODUCER;
+  assign unload_consumer = testing && instruction == WP_UNLOAD_CONSUMER;
+  assign load_unload     = testing && instruction == WP_LOAD_UNLOAD;
 
   wire extest        = serial_extest || parallel_extest;
   wire tester_intest = serial_ring || serial_scan || parallel_intest;
-  wire intest        = tester_intest || seq_test;
-  wire idle          = safe || (seq_hold && !seq_test);
+  wire intest        = tester_intest || self_test || seq_test;
+  wire tester_lends  = load_producer || unload_consumer || load_unload;
+  wire idle          = safe || tester_lends || (seq_hold && !seq_test);
 
   reg wir_selected_q;
   reg update_q;
   // The enable cells ripple while shifting, so the pads stay off until the update.
   reg pads_ready_q;
 
-  wire wbr_selected = extest || tester_intest || preload;
+  wire wbr_selected = extest || tester_intest || tester_lends || preload;
   wire wbr_serial   = serial_extest || serial_ring || serial_scan || preload;
 
   wire data_shift   = !select_wir && shift_wr;
   wire data_capture = !select_wir && capture_wr;
   wire data_update  = !select_wir && update_wr;
 
-  assign shift             = (wbr_selected && data_shift) || seq_shift;
-  assign cell_clock_enable = shift || (wbr_selected && data_capture) || seq_capture;
+  assign shift             = (wbr_selected && data_shift) || seq_shift || lend_shift;
+  assign cell_clock_enable = shift || (wbr_selected && data_capture) || seq_capture || lend_capture;
 
-  assign drive_inputs  = intest || idle || clamp;
+  // A wrapper that lends its cells is idle, but its input cells observe.
+  assign drive_inputs  = (intest || idle || clamp) && !tester_lends && !seq_lend;
   assign drive_outputs = extest || idle || clamp;
   assign guard_inputs  = extest || idle || clamp;
   assign guard_outputs = intest || idle;
@@ -117,7 +140,9 @@ module twenty_tests_wrapper_control (
   assign take_over         = seq_hold || test_mode;
   assign capture           = (tester_intest && data_capture && !data_shift) || seq_capture;
   assign scan_enable       = chains_in_path && shift;
-  assign core_clock_enable = scan_enable || capture || seq_self_test;
+  assign core_clock_enable = scan_enable || capture || self_test_step || seq_self_test;
+  assign self_test_step    = self_test && data_capture && !data_shift;
+  assign signature_shift   = self_test && data_shift;
 
   assign bypass_shift = data_shift || seq_bypass;
   assign bist_shift   = bist && data_shift;
@@ -147,7 +172,10 @@ module twenty_tests_wrapper_control (
     if (!wrstn) begin
       wso <= 1'b0;
     end else begin
-      wso <= wir_selected_q ? wir_so : wbr_serial ? wbr_so : bist ? bist_so : wby_so;
+      wso <= wir_selected_q ? wir_so :
+             wbr_serial     ? wbr_so :
+             bist           ? bist_so :
+             self_test      ? signature_so : wby_so;
     end
   end
 

@@ -1,0 +1,3 @@
+cores/compression_table_scanned.v
+cores/compression_table_scanned_flip_flop.v
+stand_ins/compression_uart_stand_in.v

@@ -1,0 +1,16 @@
+rtl/compression_clock_gate.v
+rtl/compression_clock_mux.v
+rtl/compression_lockup_latch.v
+rtl/compression_retime.v
+rtl/compression_wir.v
+rtl/compression_wrapper_control.v
+rtl/compression_boundary_cells.v
+rtl/compression_slice_decoder.v
+rtl/compression_scan_timer.v
+rtl/compression_table_wrapper.v
+rtl/compression_uart_wrapper.v
+rtl/compression_schedule.v
+rtl/compression_sequencer.v
+rtl/compression_tam.v
+rtl/compression_test_access.v
+rtl/compression_top.v

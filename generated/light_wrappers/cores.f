@@ -1,0 +1,5 @@
+stand_ins/light_wrappers_cpu_stand_in.v
+stand_ins/light_wrappers_filter_stand_in.v
+stand_ins/light_wrappers_glue_stand_in.v
+stand_ins/light_wrappers_dac_stand_in.v
+stand_ins/light_wrappers_timer_stand_in.v

@@ -1,0 +1,4 @@
+stand_ins/transparent_tam_adc_stand_in.v
+stand_ins/transparent_tam_filter_stand_in.v
+stand_ins/transparent_tam_fft_stand_in.v
+stand_ins/transparent_tam_dma_stand_in.v

@@ -1,0 +1,5 @@
+cores/two_pattern_arbiter_scanned.v
+cores/two_pattern_arbiter_scanned_flip_flop.v
+stand_ins/two_pattern_cpu_stand_in.v
+stand_ins/two_pattern_dma_stand_in.v
+stand_ins/two_pattern_dsp_stand_in.v
