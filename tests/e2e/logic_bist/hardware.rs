@@ -73,6 +73,9 @@ fn run_faulty(sandbox: &Sandbox, arguments: &str, fault: &str) -> String {
         let (place, level) = fault.rsplit(':').next().unwrap().rsplit_once('/').unwrap();
         let (net, gate) = (place.split('>').next().unwrap(), if level == "0" { '&' } else { '|' });
         let file = shell(sandbox, "grep -l injected_fault faulty/rtl/*").exits(0).stdout;
+        // A net gives up its name to an output that the fault has cut off from it.
+        let is_renamed = sandbox.read(file.trim()).contains(&format!("wire {net}_1;"));
+        let net = format!("{net}{}", if is_renamed { "_1" } else { "" });
         let slow = format!(
             "reg was;\nalways @(posedge clk) was <= {net};\nassign injected_fault = {net} {gate} was;"
         );
@@ -103,9 +106,10 @@ fn assert_finds_faults(sandbox: &Sandbox, arguments: &str, count: usize) {
         let changed =
             signatures(&faulty).into_iter().zip(signatures(&good)).filter(|(a, b)| a != b);
         assert_eq!(changed.count(), 1, "{arguments}: {fault}\n{faulty}");
-        assert!(
-            faulty.contains("socdft: FAIL") && !signatures(&faulty).concat().contains(['x', 'X'])
-        );
+        // Only a fault in the logic that bounds an unknown can let one through.
+        let is_known = !signatures(&faulty).concat().contains(['x', 'X']);
+        let is_sound = is_known || fault.contains("_bounded.");
+        assert!(faulty.contains("socdft: FAIL") && is_sound, "{arguments}: {fault}\n{faulty}");
     }
 }
 
