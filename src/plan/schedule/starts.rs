@@ -13,6 +13,8 @@ use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, Timing, exact
 use crate::random::Random;
 use crate::units::Rate;
 
+const PAID_STARTS: usize = 8;
+
 /// All different in kind, and at least one if the model has a schedule. `bound` is its lower bound.
 pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
     let Some(cheapest) = foothold(model) else { return Vec::new() };
@@ -43,8 +45,8 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
         starts.extend(series::starts(model, first));
     }
     if model.timing == Timing::Sessions {
-        starts.extend(evenly_paid(model));
         starts.iter_mut().for_each(|start| deal_sessions(model, start));
+        starts.extend(evenly_paid(model));
         let exact = exact::sessions(model).filter(|_| model.discipline == Discipline::Free);
         starts.extend(exact.and_then(|exact| exact.candidate));
     }
@@ -69,9 +71,12 @@ fn free(model: &Model, bound: u64) -> Vec<Candidate> {
     limits.into_iter().map(modes).dedup().flat_map(in_both_orders).collect()
 }
 
-/// For where a budget is scarcer than the wires: the longest segment is as short as that can pay for.
-fn evenly_paid(model: &Model) -> Option<Candidate> {
-    let budget = model.budget.filter(|_| model.discipline == Discipline::Free)?;
+/// Sessions, for where a budget is scarcer than the wires. The longest segment is as short as that can pay
+/// for, or a little longer, and what is left goes to the other sessions.
+fn evenly_paid(model: &Model) -> Vec<Candidate> {
+    let Some(budget) = model.budget.filter(|_| model.discipline == Discipline::Free) else {
+        return Vec::new();
+    };
     let within = |limit: u64| {
         let cheapest = |it: &Segment| {
             it.modes.iter().position_min_by_key(|mode| (mode.duration.max(limit), mode.cost))
@@ -83,8 +88,30 @@ fn evenly_paid(model: &Model) -> Option<Candidate> {
     };
     let modes = model.segments.iter().flat_map(|segment| segment.modes.iter());
     let limits = modes.map(|mode| mode.duration).sorted().dedup().collect_vec();
-    let limit = limits.get(limits.partition_point(|&limit| cost(within(limit)) > budget))?;
-    Some(longest_first(model, within(*limit), Vec::new()))
+    let paid = &limits[limits.partition_point(|&limit| cost(within(limit)) > budget)..];
+    let starts = paid.iter().map(|&limit| within(limit)).dedup().take(PAID_STARTS).map(|modes| {
+        let mut start = longest_first(model, modes, Vec::new());
+        deal_sessions(model, &mut start);
+        while let Some(id) = worth_widening(model, &start, budget) {
+            start.modes[id] += 1;
+        }
+        start
+    });
+    starts.collect()
+}
+
+/// Of the longest segments of the sessions, the one that gains most from its next mode, if that fits.
+fn worth_widening(model: &Model, start: &Candidate, budget: u64) -> Option<SegmentId> {
+    let (mode, left) = (|id| start.mode(model, id), budget.checked_sub(start.cost(model))?);
+    let sessions = start.order.chunk_by(|&a, &b| start.sessions[a] == start.sessions[b]);
+    let gains = sessions.filter_map(|members| {
+        let id = *members.iter().max_by_key(|&&id| mode(id).duration)?;
+        let (own, next) = (mode(id), model.segments[id].modes.get(start.modes[id] + 1)?);
+        let wires = members.iter().map(|&id| mode(id).width).sum::<u32>() - own.width + next.width;
+        let fits = wires <= model.wires && next.cost <= own.cost + left;
+        fits.then_some((own.duration.saturating_sub(next.duration), id))
+    });
+    Some(gains.max()?.1)
 }
 
 /// For where a resource is scarcer than the wires: its users go first, and fast enough for all of
