@@ -1,5 +1,9 @@
 //! An IEEE 1500 wrapper with its core.
 
+mod capture;
+mod self_test;
+mod shift;
+
 use index_vec::IndexVec;
 use itertools::Itertools;
 
@@ -11,7 +15,7 @@ use super::core::{Core, Values};
 use super::mega::{Mega, Recording};
 use super::memory::Register;
 use super::paths::Scanned;
-use super::scan_control::{Pulse, ScanControl};
+use super::scan_control::ScanControl;
 use super::sequencer::{Order, Step};
 use super::slice_decoder::SliceDecoder;
 use super::tap::Segment;
@@ -21,7 +25,7 @@ use crate::hw::lending::Lent;
 use crate::hw::wrapper::{Feed, Layout, Path, compactor};
 use crate::hw::{self, Design, Instruction};
 use crate::plan::CaptureWindow;
-use crate::soc::{self, DomainId, InstanceId, Launch, PortId, Response, TestId, TestKind};
+use crate::soc::{self, InstanceId, PortId, TestId};
 
 pub(super) struct Wrapper<'a> {
     core: &'a soc::Core,
@@ -396,158 +400,6 @@ impl<'a> Wrapper<'a> {
         };
     }
 
-    /// One cycle under WS_SELF_TEST.
-    fn self_test(&mut self, operation: Operation, wsi: Logic) {
-        let (Some(only), core) = (self.core.only_self_test(), &mut self.scanned.core) else {
-            return;
-        };
-        match operation {
-            Operation::Capture => {
-                let pieces = self.core.tests.iter().zip(&mut self.verdicts);
-                pieces.filter(|(test, _)| test.is_paused).for_each(|(_, it)| *it = Logic::One);
-                self.verdicts[only] = core.self_test(only);
-            }
-            Operation::Shift if core.signature.pop_front().is_some() => {
-                core.signature.push_back(wsi)
-            }
-            _ => return,
-        }
-        core.forget();
-    }
-
-    /// Shifts the selected paths. Gives what the bypass bit takes: it stands in for an empty WBR.
-    fn shift(&mut self, wsi: Logic) -> Logic {
-        match (self.mode.route, &mut self.bist) {
-            (Route::Ring, _) => _ = self.scanned.shift(&self.ring, wsi),
-            (Route::SerialScan, _) => {
-                let fell_out = self.scanned.shift(&self.serial_scan, wsi);
-                return if self.ring.is_empty() { fell_out } else { wsi };
-            }
-            (Route::Extest, _) => {
-                self.scanned.shift_all(&self.extest, &self.wpi);
-                self.scanned.boundary.forget_spares(&self.extest);
-            }
-            (Route::Lending(_), _) => _ = self.scanned.shift_all(&self.lending, &self.wpi),
-            (Route::Duty(duty), _) => {
-                let first = self.design.duties[..duty].iter().flatten().count();
-                self.scanned.shift_all(&self.design.duties[duty], &self.lend_in[first..]);
-            }
-            (Route::Layout(index), _) => self.shift_layout(index),
-            (Route::Bist, Some(bist)) => bist.shift(wsi),
-            (Route::None | Route::Bist | Route::SelfTest, _) => {}
-        }
-        wsi
-    }
-
-    fn shift_layout(&mut self, index: usize) {
-        let (layout, launch) = (&self.design.layouts[index], self.launch());
-        if let Some(vtb) = &mut self.vtbs[index] {
-            let domains = vtb.step(&self.wpi, launch == Launch::LastShift);
-            self.shift_domains(index, &domains);
-            self.scan_control.iter_mut().for_each(|control| control.steps = 0);
-        } else if let Some(bist) = self.bist.as_mut().filter(|_| layout.is_random()) {
-            let responses = self.scanned.shift_all(&layout.paths, &bist.lfsr.step());
-            bist.compact(&responses);
-        } else {
-            self.scanned.shift_all(&layout.paths, &self.wpi);
-        }
-        self.scanned.boundary.forget_enables();
-        self.scanned.boundary.forget_spares(&layout.paths);
-    }
-
-    /// One step of the decoder of a layout.
-    fn decode(&mut self, index: usize) {
-        let (layout, Some((decoder, _))) = (&self.design.layouts[index], &mut self.decoders[index])
-        else {
-            return;
-        };
-        match decoder.step(&self.wpi[..layout.wires() as usize]) {
-            (Operation::Shift, slice) => {
-                self.scanned.shift_all(&layout.paths, &slice);
-                self.scanned.boundary.forget_spares(&layout.paths);
-            }
-            (Operation::Capture, _) => {
-                self.count_pattern();
-                self.scanned.capture_inward(&|_| true);
-            }
-            _ => {}
-        }
-    }
-
-    /// Comes before each capture. The loads are worked out from the plan and the paths from the hardware,
-    /// so this is where the two are seen to agree.
-    fn count_pattern(&mut self) {
-        let Order::Test(test, _) = self.mode.order else { return };
-        let (about, pattern) = (&self.core.tests[test], self.patterns[test] as usize);
-        if let Some((given, cares)) =
-            about.given.as_ref().and_then(|it| Some((it, it.cares.get(pattern)?)))
-        {
-            assert!(
-                self.scanned.holds(&given.patterns[pattern], cares),
-                "every care bit is delivered"
-            );
-        }
-        self.patterns[test] +=
-            u64::from(!about.is_two_pattern || self.scanned.boundary.is_launched);
-    }
-
-    /// That of the next capture, if another tool has worked it out.
-    fn given_response(&self) -> Option<&'a Response> {
-        let Order::Test(test, _) = self.mode.order else { return None };
-        self.core.tests[test].imported()?.responses.get(self.patterns[test] as usize)
-    }
-
-    fn is_two_pattern(&self) -> bool {
-        match self.mode.order {
-            Order::Test(test, _) => self.core.tests[test].is_two_pattern,
-            Order::Released => self.wir.instruction == Instruction::WpTwoPattern,
-            Order::Idle | Order::Lend(..) => false,
-        }
-    }
-
-    fn shift_domains(&mut self, index: usize, domains: &[DomainId]) {
-        let Some(vtb) = &self.vtbs[index] else { return };
-        for lines in domains.iter().map(|&domain| vtb.design.domains[domain].lines.clone()) {
-            self.scanned
-                .shift_all(&self.design.layouts[index].paths[lines.clone()], &vtb.lines[lines]);
-        }
-    }
-
-    fn capture_inward(&mut self) {
-        let skips = match (self.mode.order, &self.bist) {
-            (Order::Released, _) => Logic::Zero,
-            (_, Some(bist)) if self.is_random() => bist.chains_only,
-            _ => self.wpi[0],
-        };
-        assert_ne!(skips, Logic::Unknown, "the program leaves no capture to chance");
-        let response = self.given_response();
-        self.count_pattern();
-        if let Some(response) = response {
-            return self.scanned.capture_given(response);
-        }
-        if self.is_two_pattern() && skips == Logic::Zero {
-            return self.scanned.capture_twice();
-        }
-        let launch = self.launch();
-        match (self.mode.route, &mut self.scan_control) {
-            _ if skips == Logic::One => {}
-            (Route::Layout(index), Some(control)) if self.vtbs[index].is_some() => {
-                self.vtbs.iter_mut().flatten().for_each(|vtb| vtb.cycle = 0);
-                for pulse in control.capture(launch) {
-                    match pulse {
-                        Pulse::Shift(domains) => self.shift_domains(index, &domains),
-                        Pulse::Capture(domains) => {
-                            self.scanned.capture_inward(&|domain| {
-                                domain.is_some_and(|domain| domains.contains(&domain))
-                            });
-                        }
-                    }
-                }
-            }
-            _ => self.scanned.capture_inward(&|_| true),
-        }
-    }
-
     /// What reaches its serial port.
     fn operation(&self, inputs: &Inputs) -> Operation {
         if self.segment.is_none_or(|it| it.is_selected) {
@@ -557,24 +409,8 @@ impl<'a> Wrapper<'a> {
         }
     }
 
-    fn launch(&self) -> Launch {
-        match self.routed_test().map(|test| self.core.tests[test].kind) {
-            Some(TestKind::MultiFrequency { launch, .. }) => launch,
-            _ => Launch::None,
-        }
-    }
-
     fn is_in_window(&self) -> bool {
         self.scan_control.as_ref().is_some_and(ScanControl::is_open)
-    }
-
-    /// A netlist's inputs then come from its own source, and not from the cells.
-    fn tests_itself(&self) -> bool {
-        let is_running = match self.mode.order {
-            Order::Test(test, _) => self.core.tests[test].kind.is_self_test(),
-            _ => self.mode.route == Route::SelfTest,
-        };
-        is_running && self.core.gates.is_some()
     }
 
     fn is_random(&self) -> bool {
@@ -587,13 +423,5 @@ impl<'a> Wrapper<'a> {
 
     fn shifts_cells(&self) -> bool {
         self.mode.operation == Operation::Shift && self.selects_cells()
-    }
-
-    /// Low for a core that has none.
-    fn self_tests_passed(&self) -> Logic {
-        let is_judged =
-            |test: TestId| self.core.tests[test].kind.is_self_test() && !self.core.may_skip(test);
-        let self_tests = self.verdicts.iter_enumerated().filter(|&(test, _)| is_judged(test));
-        self_tests.map(|(_, &verdict)| verdict).reduce(|a, b| a & b).unwrap_or(Logic::Zero)
     }
 }
