@@ -39,7 +39,7 @@ struct View {
 impl Lfsr {
     pub fn module(&self, name: &str) -> Module {
         let width = self.feedback.width();
-        debug_assert_eq!(self.seed.len(), width as usize);
+        assert_eq!(self.seed.len(), width as usize);
         let mut register = SymbolicRegister::new(&self.feedback);
         let sequence: Vec<Sum> = (0..self.bits).map(|_| register.step()).collect();
         let mut ports = control_ports(width);

@@ -39,7 +39,7 @@ impl Misr {
 
     pub fn module(&self, name: &str) -> Module {
         let width = self.feedback.width();
-        debug_assert!(self.serial || self.inputs <= width);
+        assert!(self.serial || self.inputs <= width);
         let data: Vec<Sum> = (width..width + self.inputs).map(Sum::variable).collect();
         let mut register = SymbolicRegister::new(&self.feedback);
         for word in data.chunks(if self.serial { 1 } else { data.len() }) {

@@ -97,7 +97,7 @@ impl<'a> Structure<'a> {
 
     /// Ports keep their names, so all come before the first wire.
     pub fn port(&mut self, direction: Direction, net: Net, signed: bool) -> Net {
-        debug_assert!(self.sections.is_empty());
+        assert!(self.sections.is_empty());
         self.taken.insert(net.name.as_str().to_owned());
         self.ports.add(direction, net.name.clone(), net.range, signed);
         net
@@ -192,7 +192,7 @@ impl<'a> Structure<'a> {
                 (self.block(Block::Cell(kind), hint), kind.ports().iter().map(Ident::own).collect())
             }
         };
-        debug_assert_eq!(ports.len(), N);
+        assert_eq!(ports.len(), N);
         instance.cell = Some(kind);
         for (index, (port, net)) in ports.into_iter().zip(nets).enumerate() {
             let direction = if index + 1 < N { Direction::Input } else { Direction::Output };

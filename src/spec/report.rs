@@ -104,7 +104,7 @@ impl Report {
         match value {
             Some(value) if self.errors == 0 => Ok((value, self.diagnostics)),
             _ => {
-                debug_assert!(self.errors > 0, "a part was left out in silence");
+                assert!(self.errors > 0, "a part was left out in silence");
                 self.diagnostics.retain(|diagnostic| diagnostic.severity != Severity::Note);
                 Err(self.diagnostics.into())
             }

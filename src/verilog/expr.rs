@@ -46,7 +46,7 @@ impl Net {
 
     /// The `width` bits from `offset` leftwards.
     pub fn part(&self, offset: u32, width: u32) -> Expr {
-        debug_assert!(width > 0 && offset + width <= self.width());
+        assert!(width > 0 && offset + width <= self.width());
         let text = match self.range {
             Some(_) if width == self.width() => self.name.to_string(),
             Some(range) if width == 1 => format!("{}[{}]", self.name, range.index_at(offset)),

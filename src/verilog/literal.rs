@@ -8,7 +8,7 @@ pub(crate) struct Literal(String);
 
 impl Literal {
     pub fn decimal(width: u32, value: u64) -> Self {
-        debug_assert!(width > 0 && (width >= 64 || value >> width == 0));
+        assert!(width > 0 && (width >= 64 || value >> width == 0));
         Self(format!("{width}'d{value}"))
     }
 
@@ -18,7 +18,7 @@ impl Literal {
 
     /// `bits[0]` is the rightmost. Up to four are shown in binary, more in hexadecimal.
     pub fn bits(bits: &[bool]) -> Self {
-        debug_assert!(!bits.is_empty());
+        assert!(!bits.is_empty());
         let (base, per_digit) = if bits.len() <= 4 { ('b', 1) } else { ('h', 4) };
         let digit =
             |group: &[bool]| group.iter().rev().fold(0, |sum, &bit| sum * 2 + u32::from(bit));

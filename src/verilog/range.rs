@@ -12,7 +12,7 @@ pub(crate) struct Range {
 impl Range {
     /// `[width-1:0]`. The width is at least one.
     pub fn of_width(width: u32) -> Self {
-        debug_assert!(width > 0, "Verilog has no empty vector");
+        assert!(width > 0, "Verilog has no empty vector");
         Self { left: width as i32 - 1, right: 0 }
     }
 
