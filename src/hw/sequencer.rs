@@ -1,12 +1,14 @@
 //! The sequencer: the schedule's table, and a timer for each test that shifts.
 
+use index_vec::IndexVec;
+
 use super::design::{Design, Slot};
 use super::library::Block;
 use super::side_band::{LendPort, SerialControl, SideBand};
 use super::structure::{Built, Structure};
 use super::tam::transit;
 use super::{schedule, test_access};
-use crate::plan::Leg;
+use crate::plan::{Cadence, Leg};
 use crate::soc::{InstanceId, TestRef};
 use crate::units::Rate;
 use crate::verilog::{Expr, Literal, Net};
@@ -116,7 +118,11 @@ pub(super) fn build(design: &Design) -> Built {
         time(&mut module, design, slots, fast.as_ref().unwrap_or(&serial.wrck));
     }
     module.section("A lender's cells follow the steps of the test that borrows them.");
-    soc.instances.indices().for_each(|id| lend(&mut module, design, id));
+    let clock = fast.as_ref().unwrap_or(&serial.wrck);
+    let pulses =
+        soc.instances.indices().map(|id| capture_pulse(&mut module, design, id, clock, &hold));
+    let pulses = pulses.collect();
+    soc.instances.indices().for_each(|id| lend(&mut module, design, id, &pulses));
     module.finish()
 }
 
@@ -148,7 +154,39 @@ fn delay(
     module.assign(select, window.bit(design.planned(slot).route_registers().0 as u32));
 }
 
-fn lend(module: &mut Structure, design: &Design, id: InstanceId) {
+/// High in the one step in which an instance captures, where it borrows cells.
+fn capture_pulse(
+    module: &mut Structure,
+    design: &Design,
+    id: InstanceId,
+    clock: &Net,
+    hold: &Net,
+) -> Option<Net> {
+    let (core, name) = (design.soc.core_of(id), &design.soc.instances[id].name);
+    design.soc.instances[id].neighbours.lenders().next()?;
+    let capture = side_band(design, id).capture?;
+    if !Cadence::guards_captures(core) {
+        return Some(capture);
+    }
+    let [is_open, pulse] = ["open", "pulse"].map(|it| module.wire(&format!("{name}_capture_{it}")));
+    module.optional(&is_open);
+    let guard = (module.block(Block::CaptureGuard, &format!("u_{name}_capture_guard")))
+        .input("wrck", clock)
+        .input("wrstn", &SerialControl::new().wrstn)
+        .input("hold", hold)
+        .input("capture", &capture)
+        .output("is_open", &is_open)
+        .output("pulse", &pulse);
+    module.add(guard);
+    Some(pulse)
+}
+
+fn lend(
+    module: &mut Structure,
+    design: &Design,
+    id: InstanceId,
+    pulses: &IndexVec<InstanceId, Option<Net>>,
+) {
     let Some(port) = test_access::lend_port(design, id) else { return };
     let (mut shifts, mut captures) = (Vec::new(), Vec::new());
     for (bit, duty) in (0..).zip(&design.lending.duties[id]) {
@@ -159,7 +197,7 @@ fn lend(module: &mut Structure, design: &Design, id: InstanceId) {
             continue;
         };
         module.assign(port.select.bit(bit), select(design, user));
-        let SideBand { shift, capture, .. } = side_band(design, user.0);
+        let (shift, capture) = (side_band(design, user.0).shift, pulses[user.0].as_ref());
         shifts.extend(shift.map(|shift| port.select.bit(bit).and(shift.all())));
         captures.extend(capture.map(|capture| port.select.bit(bit).and(capture.all())));
     }
