@@ -16,7 +16,7 @@ use super::moves::{Freedom, Mover};
 use super::polish::polish;
 use super::score::Score;
 use super::series::Walk;
-use super::starts::starts;
+use super::starts::{evenly_paid, starts};
 use super::{Discipline, Model, Schedule, Timing, exact, lower_bound, pieces};
 use crate::random::Random;
 use crate::units::Rate;
@@ -108,6 +108,9 @@ fn search_within(
         let times = if model.segments.len() > FEW_STAGES { SERIES_WORK } else { 1 };
         anneal(&Walk::new(model), &starts, bound, times * work)
     };
+    // These compete with the walkers' result: as starts they would hold the walkers in their valley.
+    let paid = evenly_paid(model).into_iter().map(|it| rated(&mut Decoder::new(model), it));
+    best = paid.fold(best, |best, it| if it.value < best.value { it } else { best });
     if is_free && best.value > bound && work > 0 {
         let shorter = exact::free(model, best.value).shorter;
         let shorter = shorter.map(|candidate| rated(&mut Decoder::new(model), candidate));

@@ -46,7 +46,6 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
     }
     if model.timing == Timing::Sessions {
         starts.iter_mut().for_each(|start| deal_sessions(model, start));
-        starts.extend(evenly_paid(model));
         let exact = exact::sessions(model).filter(|_| model.discipline == Discipline::Free);
         starts.extend(exact.and_then(|exact| exact.candidate));
     }
@@ -73,10 +72,9 @@ fn free(model: &Model, bound: u64) -> Vec<Candidate> {
 
 /// Sessions, for where a budget is scarcer than the wires. The longest segment is as short as that can pay
 /// for, or a little longer, and what is left goes to the other sessions.
-fn evenly_paid(model: &Model) -> Vec<Candidate> {
-    let Some(budget) = model.budget.filter(|_| model.discipline == Discipline::Free) else {
-        return Vec::new();
-    };
+pub(super) fn evenly_paid(model: &Model) -> Vec<Candidate> {
+    let applies = model.discipline == Discipline::Free && model.timing == Timing::Sessions;
+    let Some(budget) = model.budget.filter(|_| applies) else { return Vec::new() };
     let within = |limit: u64| {
         let cheapest = |it: &Segment| {
             it.modes.iter().position_min_by_key(|mode| (mode.duration.max(limit), mode.cost))
