@@ -18,6 +18,7 @@ mod plan;
 mod program;
 mod random;
 mod report;
+mod sat_budget;
 mod self_testing;
 mod sim;
 mod soc;

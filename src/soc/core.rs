@@ -215,6 +215,11 @@ pub(crate) struct Port {
 }
 
 impl Port {
+    /// An unsigned one in no clock domain, which its wrapper calls the same.
+    pub fn new(name: Ident, direction: Direction, range: Option<Range>, role: Role) -> Self {
+        Self { outer_name: name.clone(), name, direction, range, signed: false, role, domain: None }
+    }
+
     pub fn width(&self) -> u32 {
         self.range.map_or(1, Range::width)
     }

@@ -208,16 +208,7 @@ fn equip(core: &mut Core, test: TestId, design: &Arc<Design>, member: usize) -> 
             Net { range: Some(_), .. } => Role::Unwrapped,
             _ => Role::SelfTest,
         };
-        let (name, outer_name, range) = (net.name.clone(), net.name.clone(), net.range);
-        core.ports.push(Port {
-            name,
-            outer_name,
-            direction,
-            range,
-            signed: false,
-            role,
-            domain: None,
-        });
+        core.ports.push(Port::new(net.name.clone(), direction, net.range, role));
     }
     let bit = |net: &Net| {
         Some(PortBit { port: core.ports.position(|it| it.name == net.name)?, offset: 0 })

@@ -2,29 +2,17 @@
 
 use std::collections::HashMap;
 
-use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
+use batsat::{Lit, Solver, SolverInterface, SolverOpts, lbool};
 
 use super::marks::Cone;
 use crate::fault::circuit::{Circuit, Kind, Literal, Node, Target};
+use crate::sat_budget::Budget;
 
 pub(super) enum Verdict {
     /// Any pattern with these bits is a test.
     Test(Vec<Literal>),
     Redundant,
     GaveUp,
-}
-
-/// The conflicts that are left.
-struct Budget(u32);
-
-impl Callbacks for Budget {
-    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.0 = self.0.saturating_sub(u32::from(matches!(kind, ClauseKind::Learnt)));
-    }
-
-    fn stop(&self) -> bool {
-        self.0 == 0
-    }
 }
 
 struct Formula<'a> {

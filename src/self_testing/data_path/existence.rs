@@ -3,25 +3,13 @@
 
 use std::collections::HashMap;
 
-use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, lbool};
+use batsat::{Lit, SolverInterface, SolverOpts, lbool};
 
 use super::environment::{Claim, Goal, Part, Solver, Use};
+use crate::sat_budget::Budget;
 
 /// For each question.
 const CONFLICTS: u32 = 10_000;
-
-/// The conflicts that are left.
-struct Budget(u32);
-
-impl Callbacks for Budget {
-    fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.0 = self.0.saturating_sub(u32::from(matches!(kind, ClauseKind::Learnt)));
-    }
-
-    fn stop(&self) -> bool {
-        self.0 == 0
-    }
-}
 
 /// A goal implies one of its ways, and a way its claims and its further goals.
 pub(super) struct Formula<'a> {

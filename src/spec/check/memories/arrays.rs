@@ -148,15 +148,7 @@ impl Ports<'_> {
             if WRAPPER_PORTS.contains(&name) { format!("core_{name}") } else { name.into() };
         let (name, outer_name) = (ident(name), ident(&outer));
         self.spans.push(span);
-        self.core.ports.push(Port {
-            name,
-            outer_name,
-            direction,
-            range,
-            signed: false,
-            role,
-            domain: None,
-        })
+        self.core.ports.push(Port { outer_name, ..Port::new(name, direction, range, role) })
     }
 
     fn of_array(

@@ -218,16 +218,7 @@ fn add_stand_in_ports(core: &mut Core) {
         ("self_test_pass", Direction::Output, tests, Role::SelfTest),
     ]
     .map(|(name, direction, range, role)| {
-        let (name, outer_name) = (Ident::own(name), Ident::own(name));
-        core.ports.push(Port {
-            name,
-            outer_name,
-            direction,
-            range,
-            signed: false,
-            role,
-            domain: None,
-        })
+        core.ports.push(Port::new(Ident::own(name), direction, range, role))
     });
     for (test, offset) in core.tests.iter_mut().zip(0..) {
         let [start, pass] = [start, pass].map(|port| Some(PortBit { port, offset }));
