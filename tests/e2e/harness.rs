@@ -40,7 +40,8 @@ impl Sandbox {
 
     #[track_caller]
     pub fn socdft(&self, args: &[&str]) -> Run {
-        self.tool(env!("CARGO_BIN_EXE_socdft"), args)
+        let other_build = std::env::var("SOCDFT_BINARY");
+        self.tool(other_build.as_deref().unwrap_or(env!("CARGO_BIN_EXE_socdft")), args)
     }
 
     /// Runs a program in the folder. One that is missing fails the test.

@@ -1,126 +1,172 @@
-//! A random chip: its TAM, its cores and their connections.
+//! A random chip, with any mix of features.
 
 use serde_json::{Value, json};
 
 use super::core::Core;
 use super::dice::Dice;
+use super::{memory, netlist, self_testing, tam, wiring};
 
 pub struct Chip {
     pub spec: Value,
-    pub verilog: String,
-    /// Each file, and its text.
-    pub netlists: Vec<(String, String)>,
+    /// Each file that the spec names, and its text.
+    pub files: Vec<(String, String)>,
     pub instances: Vec<String>,
+}
+
+/// Which features the cores of a chip may have.
+struct Mix {
+    tam_width: u32,
+    /// It keeps away from the mixes that are known to be refused.
+    is_careful: bool,
+    /// No clock domains, mega-cores or use of neighbours.
+    is_plain: bool,
+    uses_neighbours: bool,
 }
 
 impl Chip {
     pub fn random(dice: &mut Dice) -> Self {
-        let architecture = dice.pick(&["flexible", "bus", "rail", "packet"]);
-        let is_packet = *architecture == "packet";
-        let width =
-            *dice.pick(if is_packet { &[8, 9, 16, 32, 70][..] } else { &[1, 2, 3, 4, 6, 9, 70] });
-        let mut spec = json!({
-            "version": 1,
-            "name": "chip",
-            "tam": { "width": width, "architecture": architecture, "pipeline": dice.pick(&[0, 0, 1, 2]) },
-        });
+        let mut spec = json!({ "version": 1, "name": "chip", "tam": tam::random(dice) });
         spec["tester"] = json!({ "frequency": dice.pick(&["25 MHz", "100 MHz"]) });
-        if is_packet {
-            let protocol = *dice.pick(&["ahb_lite", "axi4_lite"]);
-            spec["tam"]["packet"] = json!({
-                "protocol": protocol, "shared": protocol == "ahb_lite" || dice.one_in(2), "rate": dice.pick(&[1, 1, 2, 8]),
-                "asynchronous": dice.one_in(3), "divider_bits": dice.roll(0..=4),
-            });
-        } else if *architecture != "flexible" && dice.roll(1..=3) > 1 {
-            spec["tam"]["slowest"] = json!(dice.pick(&[1, 2, 8]));
-            spec["tam"]["fastest"] = json!(dice.pick(&[1, 2, 4]));
+        let is_careful = !dice.one_in(6);
+        let is_plain = is_careful && spec["tam"]["architecture"] == "packet";
+        let tam_width = spec["tam"]["width"].as_u64().unwrap() as u32;
+        let mix =
+            Mix { tam_width, is_careful, is_plain, uses_neighbours: !is_plain && dice.one_in(2) };
+        if dice.one_in(2) {
+            spec["schedule"] = tam::schedule(dice, &spec["tam"], is_careful);
         }
-        let (mut cores, mut verilog, mut instances) = (Vec::new(), String::new(), Vec::new());
+        let mut chip = Self { spec, files: Vec::new(), instances: Vec::new() };
+        chip.add_cores(dice, &mix);
+        chip.constrain(dice);
+        let spec = &mut chip.spec;
+        if !is_plain && dice.one_in(2) && spec.to_string().contains("faults") {
+            spec["compression"] = json!({ "time_weight": dice.pick(&[1.0, 1.0, 0.5]) });
+        }
+        if dice.one_in(4) {
+            spec["jtag"] = json!({ "idcode": 1, "boundary_scan": dice.one_in(2) });
+        }
+        if spec["tam"]["architecture"] == "transparent" {
+            spec["tam"]["transparent"] = tam::transparent(dice, spec, &chip.instances);
+        }
+        chip
+    }
+
+    fn add_cores(&mut self, dice: &mut Dice, mix: &Mix) {
+        let (mut cores, mut memories) = (Vec::new(), Vec::new());
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        for index in 0..dice.roll(1..=4) {
+        for index in 0..dice.roll(1..=5) {
             let name = format!("c{index}");
-            let mut core = Core::random(dice, &name, width, is_packet);
-            let may_be_slow =
-                ["clock_domains", "bist"].iter().all(|key| core.spec.get(key).is_none());
-            if may_be_slow
-                && width > 3
-                && spec["tam"]["slowest"] == 8
-                && core.spec.get("width").is_none()
-                && dice.one_in(2)
-            {
-                core.spec["scan_frequency"] = json!({ "max": "13 MHz" });
-            }
-            let copies = if dice.one_in(4) {
-                vec![format!("{name}_0"), format!("{name}_1")]
-            } else {
-                vec![name]
+            let mut core = self.core(dice, &name, mix);
+            let is_shared = core.spec[0].get("controller").is_some();
+            let copies = match !is_shared && dice.one_in(6) {
+                true => vec![format!("{name}_0"), format!("{name}_1")],
+                false => vec![name],
             };
-            if copies.len() > 1 {
-                core.spec["count"] = json!(copies.len());
-            }
             for copy in &copies {
-                let of_copy = |(port, width): &(String, u32)| (format!("{copy}.{port}"), *width);
+                let of_copy = |(port, width): &wiring::Port| (format!("{copy}.{port}"), *width);
                 inputs.extend(core.inputs.iter().map(of_copy));
                 outputs.extend(core.outputs.iter().map(of_copy));
             }
-            instances.extend(copies);
-            verilog += &core.verilog;
-            cores.push(core.spec);
-        }
-        spec["cores"] = json!(cores);
-        spec["connections"] = json!(connections(dice, &inputs, &outputs));
-        if dice.one_in(3) {
-            spec["power_limit"] = json!(dice.roll(10..=20));
-        }
-        if instances.len() > 1 && dice.one_in(3) {
-            spec["conflicts"] = json!([instances[..2]]);
-        }
-        if dice.one_in(2) {
-            schedule(dice, &mut spec, is_packet);
-        }
-        Self { spec, verilog, netlists: Vec::new(), instances }
-    }
-}
-
-/// Another discipline and control. A first pattern that finds nearly all defects makes splits pay.
-pub fn schedule(dice: &mut Dice, spec: &mut Value, is_packet: bool) {
-    let (disciplines, controls) = match is_packet {
-        true => (&["sessions", "run_to_completion"][..], &["buses", "token"][..]),
-        false => {
-            (&["sessions", "preemptive", "preemptive"][..], &["star", "bus", "buses", "token"][..])
-        }
-    };
-    let aborts = !is_packet && !dice.one_in(3);
-    spec["schedule"] = json!({ "discipline": dice.pick(disciplines), "control": dice.pick(controls), "abort_on_fail": aborts });
-    let cores = spec["cores"].as_array_mut().unwrap().iter_mut();
-    for test in cores.filter_map(|core| core.get_mut("tests")?.as_array_mut()).flatten() {
-        if test["patterns"].as_u64() > Some(1) {
-            test["defect_probability"] = json!(0.4);
-            test["detection"] = json!([{ "patterns": 1, "share": 0.99 }]);
-        }
-    }
-}
-
-/// Drives a part of some inputs: from any output, cycles included, from a pin or with a constant.
-fn connections(dice: &mut Dice, inputs: &[(String, u32)], outputs: &[(String, u32)]) -> Vec<Value> {
-    let part = |dice: &mut Dice, (port, all): &(String, u32), width: u32| {
-        let right = dice.roll(0..=all - width);
-        if width == *all { port.clone() } else { format!("{port}[{}:{right}]", right + width - 1) }
-    };
-    let mut connections = Vec::new();
-    for (index, input) in inputs.iter().enumerate() {
-        let mut width = dice.roll(1..=input.1);
-        let from = match dice.roll(1..=8) {
-            1 => format!("pin{index}"),
-            2 => format!("{width}'d{}", dice.roll(0..=(1 << width) - 1)),
-            3..=5 if !outputs.is_empty() => {
-                let output = dice.pick(outputs);
-                width = width.min(output.1);
-                part(dice, output, width)
+            if let Some(list) = core.spec.as_array_mut() {
+                if !is_shared {
+                    list[0]["count"] = json!(copies.len());
+                }
+                memories.append(list);
+            } else {
+                core.spec["count"] = json!(copies.len());
+                cores.push(core.spec);
             }
-            _ => continue,
-        };
-        connections.push(json!({ "from": from, "to": part(dice, input, width) }));
+            self.instances.extend(copies);
+            self.files.extend(core.files);
+        }
+        netlist::join_broadcasts(&mut cores);
+        (self.spec["cores"], self.spec["memories"]) = (json!(cores), json!(memories));
+        if mix.uses_neighbours || dice.one_in(3) {
+            wiring::dense(dice, &mut self.spec, &inputs, &outputs);
+        } else {
+            self.spec["connections"] = json!(wiring::sparse(dice, &inputs, &outputs));
+        }
     }
-    connections
+
+    fn core(&self, dice: &mut Dice, name: &str, mix: &Mix) -> Core {
+        let mut core = match dice.roll(1..=12) {
+            1 | 2 => {
+                let (schedule, tam) = (&self.spec["schedule"], &self.spec["tam"]["architecture"]);
+                let delays = schedule["discipline"] == "sessions"
+                    || schedule["control"] == "bus"
+                    || tam == "packet"
+                    || tam == "transparent";
+                return memory::core(dice, name, !(mix.is_careful && delays));
+            }
+            3 => return self_testing::core(dice, name),
+            4 | 5 => netlist::core(dice, name, true),
+            6 | 7 => netlist::core(dice, name, false),
+            _ => Core::random(dice, name, mix.tam_width, mix.is_plain),
+        };
+        let text = core.spec.to_string();
+        let has = |keys: &[&str]| keys.iter().any(|key| text.contains(key));
+        if self.spec["tam"]["slowest"] == 8
+            && mix.tam_width > 3
+            && !has(&["clock_domains", "random_patterns", "\"width"])
+            && dice.one_in(3)
+        {
+            core.spec["scan_frequency"] = json!({ "max": "13 MHz" });
+        }
+        if mix.uses_neighbours {
+            let has_falling = core.files.iter().any(|(_, text)| text.contains("@(negedge"));
+            let may_launch =
+                !mix.is_careful || !(has_falling || has(&["update", "clock_domains", "mega_core"]));
+            match may_launch && dice.one_in(2) {
+                true => launch_twice(dice, &mut core.spec),
+                false => core.spec["wrapper"] = json!("auto"),
+            }
+        }
+        core
+    }
+
+    fn constrain(&mut self, dice: &mut Dice) {
+        let (spec, instances) = (&mut self.spec, &self.instances);
+        if dice.one_in(3) {
+            spec["power_limit"] = json!(dice.roll(12..=24));
+        }
+        if let [first, .., last] = &instances[..] {
+            match dice.roll(1..=8) {
+                1 | 2 => spec["conflicts"] = json!([[first, last]]),
+                3 => spec["precedence"] = json!([[last, first]]),
+                4 => {
+                    spec["resources"] =
+                        json!([{ "name": "supply", "capacity": 2, "users": instances }])
+                }
+                _ => {}
+            }
+        }
+        // A first pattern that finds nearly all defects makes splits pay.
+        if spec.get("schedule").is_some() {
+            let cores = spec["cores"].as_array_mut().unwrap().iter_mut();
+            for test in cores.filter_map(|core| core.get_mut("tests")?.as_array_mut()).flatten() {
+                if test["patterns"].as_u64() > Some(1) {
+                    test["defect_probability"] = json!(0.4);
+                    test["detection"] = json!([{ "patterns": 1, "share": 0.99 }]);
+                } else if test.get("logic_bist").or(test.get("faults")).is_some() {
+                    test["defect_probability"] = json!(0.2);
+                }
+            }
+        }
+    }
+}
+
+/// Makes most of a core's scan tests two-pattern tests.
+fn launch_twice(dice: &mut Dice, core: &mut Value) {
+    let mut launches = false;
+    let tests = core.get_mut("tests").and_then(Value::as_array_mut).into_iter().flatten();
+    for test in tests.filter(|test| test.get("top_up").is_none() && !dice.one_in(4)) {
+        let changes = [("patterns", "launch", "broadside"), ("faults", "faults", "transition")];
+        if let Some((_, key, value)) = changes.into_iter().find(|it| test.get(it.0).is_some()) {
+            (test[key], launches) = (json!(value), true);
+        }
+    }
+    if launches {
+        let ways = ["producers", "producers", "producers", "enhanced", "held", "shifted"];
+        core["second_vector"] = json!(dice.pick(&ways));
+    }
 }

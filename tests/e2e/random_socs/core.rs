@@ -1,12 +1,14 @@
-//! A random core of any kind.
+//! A random core that is described by counts, or by RTL with scan chains.
 
 use serde_json::{Value, json};
 
 use super::dice::Dice;
 
+#[derive(Default)]
 pub struct Core {
     pub spec: Value,
-    pub verilog: String,
+    /// Each file that it names, and its text.
+    pub files: Vec<(String, String)>,
     /// The ports that a connection may use, with their widths.
     pub inputs: Vec<(String, u32)>,
     pub outputs: Vec<(String, u32)>,
@@ -72,12 +74,7 @@ impl Core {
     }
 
     fn with_domains(dice: &mut Dice, name: &str) -> Self {
-        let mut core = Self {
-            spec: json!({ "name": name }),
-            verilog: String::new(),
-            inputs: Vec::new(),
-            outputs: Vec::new(),
-        };
+        let mut core = Self { spec: json!({ "name": name }), ..Self::default() };
         let (mut domains, mut hazards) = (Vec::new(), Vec::new());
         for index in 0..dice.roll(1..=4) {
             let chains: Vec<u32> = (0..dice.roll(0..=2)).map(|_| dice.size() + 1).collect();
@@ -125,7 +122,7 @@ impl Core {
         };
         Self {
             spec: json!({ "inputs": inputs, "outputs": outputs, "bidirs": bidirs, "scan_chains": chains }),
-            verilog: String::new(),
+            files: Vec::new(),
             inputs: present(&[("data_in", inputs), ("bidir_i", bidirs)]),
             outputs: present(&[("data_out", outputs), ("bidir_o", bidirs), ("bidir_oe", bidirs)]),
         }
@@ -167,12 +164,15 @@ impl Core {
         }
         Self {
             spec: json!({
-                "rtl": { "files": ["cores.v"], "top": name },
+                "rtl": { "files": [format!("{name}.v")], "top": name },
                 "clocks": ["clk0", "clk1"],
                 "resets": [{ "port": "rst", "active": "high" }],
                 "scan": { "enable": "se", "chains": described },
             }),
-            verilog: format!("module {name}({});\n{body}endmodule\n", header.join(", ")),
+            files: vec![(
+                format!("{name}.v"),
+                format!("module {name}({});\n{body}endmodule\n", header.join(", ")),
+            )],
             inputs,
             outputs,
         }

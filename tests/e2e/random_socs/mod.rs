@@ -1,91 +1,98 @@
-//! Seeded random SoCs, through generation, lint and Icarus.
+//! Seeded random SoCs that mix all features, through generation, lint and Icarus.
 //!
-//! `SOCDFT_SEEDS=100..2000` runs other seeds than the usual few.
+//! A seed draws chips until one is accepted. Each refusal on the way must be among the manual's
+//! limits. `SOCDFT_SEEDS=100..2000` runs other seeds than the usual few, and the files of a chip
+//! that fails stay in `target/tmp/random_socs/<seed>`.
 
+mod check;
 mod chip;
 mod core;
 pub mod dice;
-mod interconnect;
+mod memory;
+mod netlist;
+mod self_testing;
+mod tam;
+mod wiring;
 
-use std::ops::Range;
+use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
+use itertools::Itertools;
 use rayon::prelude::*;
-use serde_json::json;
 
 use self::chip::Chip;
 use self::dice::Dice;
-use crate::harness::Sandbox;
+use crate::harness::{Sandbox, repository};
 
-fn seeds(usual: u64) -> Range<u64> {
-    let Ok(range) = std::env::var("SOCDFT_SEEDS") else { return 0..usual };
-    let (first, end) = range.split_once("..").expect("SOCDFT_SEEDS is FIRST..END");
-    first.parse().unwrap()..end.parse().unwrap()
+const USUAL_SEEDS: u64 = 48;
+const MOST_DRAWS: usize = 20;
+
+/// Ranges and single seeds, between commas.
+fn seeds() -> Vec<u64> {
+    let Ok(list) = std::env::var("SOCDFT_SEEDS") else { return (0..USUAL_SEEDS).collect() };
+    let number = |text: &str| text.parse::<u64>().expect("SOCDFT_SEEDS is like 7,100..200");
+    let range = |text: &str| match text.split_once("..") {
+        Some((first, end)) => number(first)..number(end),
+        None => number(text)..number(text) + 1,
+    };
+    list.split(',').flat_map(range).collect()
 }
 
-fn check(seed: u64, draw: fn(&mut Dice) -> Chip) {
-    let mut dice = Dice::new(seed);
-    let mut chip = draw(&mut dice);
-    if seed % 4 == 1 {
-        let has_pins = chip.spec["cores"][0]["outputs"].as_u64() > Some(0);
-        chip.spec["jtag"] = json!({ "idcode": 1, "boundary_scan": has_pins });
-    }
-    let sandbox = Sandbox::new();
-    sandbox.write("chip.yaml", chip.spec.to_string()).write("cores.v", &chip.verilog);
-    chip.netlists.iter().for_each(|(file, text)| _ = sandbox.write(file, text));
+fn files(chip: &Chip) -> impl Iterator<Item = (String, String)> {
+    chip.files.iter().cloned().chain([("chip.yaml".into(), format!("{:#}", chip.spec))])
+}
 
-    sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
-    let plan: serde_json::Value =
-        serde_json::from_str(&sandbox.read("generated/chip/plan.json")).unwrap();
-    let lint = [
-        "--lint-only",
-        "-Wall",
-        "-Wno-fatal",
-        "-F",
-        "generated/chip/verilator.f",
-        "--top-module",
-        "chip_top",
-    ];
-    let warnings = sandbox.tool("verilator", &lint).exits(0).stderr;
-    let ours = |line: &&str| line.starts_with('%') && !line.contains("cores.v:");
-    assert_eq!(warnings.lines().find(ours), None, "{warnings}");
-
-    let result = sandbox.socdft(&["sim", "chip.yaml", "--json"]).exits(0).json();
-    assert_eq!(result["cycles"], plan["total_cycles"]);
-    sandbox.socdft(&["sim", "chip.yaml", "--program", "instructions"]).exits(0);
-    if chip.spec.get("jtag").is_some() {
-        let run = sandbox.socdft(&["sim", "chip.yaml", "--program", "jtag"]);
-        if !run.stderr.contains("needs_tam_pins") {
-            run.exits(0);
+/// The codes of the refusals that the seed met, or `None` if it failed.
+fn run(seed: u64, limits: &str) -> Option<Vec<String>> {
+    let (mut dice, mut refusals) = (Dice::new(seed), Vec::new());
+    for _ in 0..MOST_DRAWS {
+        let (chip, sandbox) = (Chip::random(&mut dice), Sandbox::new());
+        files(&chip).for_each(|(name, text)| _ = sandbox.write(&name, text));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let run = sandbox.socdft(&["generate", "chip.yaml"]);
+            let (codes, is_accepted) = match check::refusal(&run) {
+                Some(code) => (vec![code], false),
+                None => {
+                    assert_eq!(run.code, Some(0), "{run:?}");
+                    (check::generated(&sandbox, &chip, &mut dice), true)
+                }
+            };
+            for code in &codes {
+                assert!(
+                    limits.contains(&format!("`socdft::{code}`")),
+                    "{code} is not among the limits\n{}",
+                    run.stderr
+                );
+            }
+            refusals.extend(codes);
+            is_accepted
+        }));
+        match outcome {
+            Ok(true) => return Some(refusals),
+            Ok(false) => {}
+            Err(_) => {
+                let folder =
+                    Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("random_socs/{seed}"));
+                fs::create_dir_all(&folder).unwrap();
+                files(&chip).for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
+                eprintln!("seed {seed} failed; its files are in {}", folder.display());
+                return None;
+            }
         }
     }
-
-    let victim = dice.pick(&chip.instances);
-    let run = sandbox.socdft(&["sim", "chip.yaml", "--json", "--inject", victim]);
-    if !run.stderr.contains("not_observed") {
-        assert_eq!(run.exits(1).json()["failing_cores"], json!([victim]));
-    }
+    None
 }
 
 #[test]
 fn random_socs_pass_and_their_faults_fail() {
-    check_all(40, Chip::random);
-}
-
-#[test]
-fn random_interconnects_serve_tests_that_pass_and_whose_faults_fail() {
-    check_all(24, interconnect::chip);
-}
-
-fn check_all(usual: u64, draw: fn(&mut Dice) -> Chip) {
-    let failed: Vec<u64> = seeds(usual)
-        .into_par_iter()
-        .filter(|&seed| std::panic::catch_unwind(|| check(seed, draw)).is_err())
-        .collect();
-    if let Some(&seed) = failed.first() {
-        let chip = draw(&mut Dice::new(seed));
-        panic!(
-            "seeds {failed:?} failed; the first is, but for a TAP,\n{}\n{}",
-            chip.spec, chip.verilog
-        );
+    let limits = fs::read_to_string(repository("docs/limits.md")).unwrap();
+    let outcomes: Vec<_> = seeds().into_par_iter().map(|seed| (seed, run(seed, &limits))).collect();
+    let failed = outcomes.iter().filter(|it| it.1.is_none()).map(|it| it.0).collect_vec();
+    println!("{} chips passed", outcomes.len() - failed.len());
+    let refusals = outcomes.iter().filter_map(|it| it.1.as_ref()).flatten();
+    for (count, code) in refusals.sorted().dedup_with_count() {
+        println!("{count} refusals: {code}");
     }
+    assert!(failed.is_empty(), "seeds {} failed", failed.iter().join(","));
 }
