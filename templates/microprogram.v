@@ -30,12 +30,17 @@ module {{ name }} (
 {%- if let Some(table) = sessions %}
     if (testing) begin
 {% include "control_words.v" %}
-    end else if (running) begin
+    end else if (step_q != {{ first }}) begin
 {%- else %}
-    if (running) begin
+    if (step_q != {{ first }}) begin
 {%- endif %}
-{%- let table = steps %}
+{%- let table = later_steps %}
 {% include "control_words.v" %}
+    end else if (running) begin
+      {{ first_step.comment }}
+{%- for line in first_step.lines %}
+      {{ line }};
+{%- endfor %}
     end
   end
 

@@ -37,7 +37,9 @@ struct MicroprogramView {
     one: Literal,
     last: Literal,
     defaults: Vec<String>,
-    steps: Table,
+    /// Apart from the others, so that `done` has no path from `start`.
+    first_step: Entry,
+    later_steps: Table,
     sessions: Option<Table>,
 }
 
@@ -128,7 +130,10 @@ pub(super) fn microprogram(name: &str, circuit: &Circuit, program: &Microprogram
     circuit.fields().for_each(|field| circuit.declare(&mut ports, field));
     let last = program.steps.len() - 1;
     let steps = Counter::new(last as u64);
-    let words = program.steps.iter().enumerate();
+    let (comment, word) = &program.steps[0];
+    let first_step = steps.entry(0, comment, circuit.values(word));
+    let first_step = Entry { comment: Comment::new(comment, 6), ..first_step };
+    let words = program.steps.iter().enumerate().skip(1);
     let words =
         words.map(|(step, (comment, word))| steps.entry(step, comment, circuit.values(word)));
     let sessions = program.sessions.as_ref().map(|(_, words)| {
@@ -147,7 +152,8 @@ pub(super) fn microprogram(name: &str, circuit: &Circuit, program: &Microprogram
         one: steps.at(1),
         last: steps.at(last),
         defaults: aligned(circuit.fields().map(|field| circuit.value((field, 0))).collect()),
-        steps: Table { address: "step_q", words: words.collect() },
+        first_step,
+        later_steps: Table { address: "step_q", words: words.collect() },
         sessions,
     };
     Module::render(name, &view)

@@ -1,5 +1,6 @@
 //! What must hold for every chip that is accepted.
 
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::chip::Chip;
@@ -37,8 +38,7 @@ pub fn generated(sandbox: &Sandbox, chip: &Chip, dice: &mut Dice) -> Vec<String>
     }
 
     let format = *dice.pick(&["stil", "sdc", "ctl", "icl", "pdl", "svf", "bsdl"]);
-    let needs_jtag = ["svf", "bsdl"].contains(&format);
-    if !needs_jtag || chip.spec.get("jtag").is_some() {
+    if ["stil", "sdc", "ctl"].contains(&format) || chip.spec.get("jtag").is_some() {
         attempt(&["export", format, "chip.yaml", "-o", "exported"]);
     }
     match dice.roll(1..=6) {
@@ -60,8 +60,21 @@ fn lint(sandbox: &Sandbox) {
     let list = "generated/chip/verilator.f";
     let args = ["--lint-only", "-Wall", "-Wno-fatal", "-F", list, "--top-module", "chip_top"];
     let warnings = sandbox.tool("verilator", &args).exits(0).stderr;
-    let is_ours = |line: &&str| line.starts_with('%') && !line.contains("../");
-    assert_eq!(warnings.lines().find(is_ours), None, "{warnings}");
+    let ours = warnings.lines().filter(|line| line.starts_with('%') && !line.contains("../"));
+    let (loops, others): (Vec<_>, Vec<_>) = ours.partition(|line| line.contains("UNOPTFLAT"));
+    assert!(others.is_empty(), "{others:#?}");
+    // Verilator follows whole vectors. Yosys follows bits, and so finds only the true loops.
+    if !loops.is_empty() {
+        let lists =
+            ["cores.f", "rtl.f"].map(|list| sandbox.read(&format!("generated/chip/{list}")));
+        let files =
+            lists.iter().flat_map(|list| list.lines()).map(|it| format!("generated/chip/{it}"));
+        let script = format!(
+            "read_verilog {}; hierarchy -top chip_top; proc; flatten; techmap; opt_expr; opt_clean; check -assert",
+            files.format(" ")
+        );
+        sandbox.tool("yosys", &["-q", "-p", &script]).exits(0);
+    }
 }
 
 /// The fault must fail its core, and no other but those that borrow its cells.

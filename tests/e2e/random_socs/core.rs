@@ -156,7 +156,7 @@ impl Core {
             header.push(format!("input si{index}, output so{index}"));
             body += &format!(
                 "  reg [{length}:1] q{index};\n  assign so{index} = q{index}[{length}];\n  \
-                 always @({event} {clock} or posedge rst) q{index} <= rst ? 0 : se ? {{q{index}, si{index}}} : {{{length}{{loose}}}};\n"
+                 always @({event} {clock} or posedge rst) if (rst) q{index} <= 0; else q{index} <= se ? {{q{index}, si{index}}} : {{{length}{{loose}}}};\n"
             );
             described.push(json!({
                 "in": format!("si{index}"), "out": format!("so{index}"), "length": length, "clock": clock, "edge": edge,

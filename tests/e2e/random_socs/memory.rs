@@ -17,13 +17,13 @@ pub fn core(dice: &mut Dice, name: &str, may_fix_pauses: bool) -> Core {
         both.into()
     } else {
         let mut memory = array(dice, name);
-        if dice.one_in(5) {
-            memory["wrap"] = json!(false);
-        }
         let width = memory["width"].as_u64().unwrap() as u32;
         core.inputs.push(("din0".into(), width));
         let output = if memory["ports"] == "1r1w" { "dout1" } else { "dout0" };
-        core.outputs.push((output.into(), width));
+        match dice.one_in(5) {
+            true => memory["wrap"] = json!(false),
+            false => core.outputs.push((output.into(), width)),
+        }
         vec![memory]
     };
     let first = &mut memories[0];
@@ -54,7 +54,7 @@ fn array(dice: &mut Dice, name: &str) -> Value {
     }
     if dice.one_in(2) {
         memory["spare_rows"] = json!(dice.roll(0..=1));
-        memory["spare_columns"] = json!(dice.roll(0..=1));
+        memory["spare_columns"] = json!(dice.roll(0..=1).min(width - 1));
     }
     memory
 }

@@ -40,7 +40,9 @@ fn seeds() -> Vec<u64> {
 }
 
 fn files(chip: &Chip) -> impl Iterator<Item = (String, String)> {
-    chip.files.iter().cloned().chain([("chip.yaml".into(), format!("{:#}", chip.spec))])
+    let mut spec = chip.spec.clone();
+    spec.as_object_mut().unwrap().retain(|_, value| *value != serde_json::json!([]));
+    chip.files.iter().cloned().chain([("chip.yaml".into(), format!("{spec:#}"))])
 }
 
 /// The codes of the refusals that the seed met, or `None` if it failed.

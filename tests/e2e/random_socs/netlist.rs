@@ -105,8 +105,8 @@ fn plain_rtl(dice: &mut Dice, name: &str) -> Core {
         "module {name}(input clk0, clk1, rst_n, input [{width}-1:0] d, output [{width}-1:0] q);
   reg [{width}-1:0] a, b;
   wire clear_n = {reset};
-  always @(posedge clk0 or negedge rst_n) a <= !rst_n ? 0 : a + d;
-  always @({edge} {clock} or negedge clear_n) b <= !clear_n ? 1 : a ^ (b >> 1);
+  always @(posedge clk0 or negedge rst_n) if (!rst_n) a <= 0; else a <= a + d;
+  always @({edge} {clock} or negedge clear_n) if (!clear_n) b <= 1; else b <= a ^ (b >> 1);
   assign q = a & ~b;
 endmodule
 "
