@@ -1,6 +1,7 @@
 //! What valid specs mean. The errors are snapshots under tests/e2e/spec.
 
 mod clocking;
+mod mixes;
 
 use std::fs;
 

@@ -69,11 +69,13 @@ fn light_cores(
     nets: &Nets<'_>,
     report: &mut Report,
 ) -> IndexVec<CoreId, bool> {
-    let wrapping = |id: CoreId| written[id.index()].wrapper.as_deref().copied().unwrap_or_default();
+    // The cores of memories follow those that are written, and keep their full wrappers.
+    let wrapper = |id: CoreId| written.get(id.index())?.wrapper.as_ref();
     let mut marked = index_vec![false; soc.cores.len()];
     let mut is_open = marked.clone();
     for (id, core) in soc.cores.iter_enumerated() {
-        match (wrapping(id), obstacle(soc, core), &written[id.index()].wrapper) {
+        let wrapping = wrapper(id).map_or(Wrapping::default(), |key| key.value);
+        match (wrapping, obstacle(soc, core), wrapper(id)) {
             (Wrapping::Light, Some((reason, cure)), Some(key)) => {
                 let message = format!("core `{}` cannot be light: {reason}", core.name);
                 report.error(key.span, "not_light", message, cure);
@@ -93,7 +95,7 @@ fn light_cores(
         is_open[sink] &= !marked[source];
         neighbours[source.index()].push(sink.index());
         neighbours[sink.index()].push(source.index());
-        if let Some(key) = written[source.index()].wrapper.as_ref().filter(|_| marked[source])
+        if let Some(key) = wrapper(source).filter(|_| marked[source])
             && (marked[sink] || needs_producers)
         {
             let [from, to] = [from, to].map(|id| &soc.instances[id].name);

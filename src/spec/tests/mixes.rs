@@ -1,0 +1,32 @@
+//! Rules that have to hold for every kind of core.
+
+use std::fs;
+
+use crate::diagnostic::Result;
+use crate::soc::{Overrides, Soc};
+
+const NETLIST: &str = "INPUT(a)\nINPUT(b)\nOUTPUT(y)\nq = DFF(n)\nn = AND(a, b)\ny = XOR(q, a)\n";
+
+fn load(name: &str, rest: &str) -> Result<Soc> {
+    let folder = tempfile::tempdir().unwrap();
+    let spec = folder.path().join("chip.yaml");
+    fs::write(folder.path().join("gates.bench"), NETLIST).unwrap();
+    fs::write(&spec, format!("version: 1\nname: {name}\ntam: {{ width: 4 }}\n{rest}")).unwrap();
+    crate::spec::load(&spec, Overrides::default()).map(|(soc, _)| soc)
+}
+
+#[test]
+fn a_light_core_keeps_its_cells_towards_a_memory() {
+    let spec = "
+cores:
+  - { name: cpu, outputs: 3, tests: [{ name: t, patterns: 2 }] }
+  - { name: glue, wrapper: light, inputs: 7, outputs: 4, tests: [{ name: t, patterns: 2 }] }
+memories: [{ name: ram, words: 8, width: 4 }]
+connections:
+  - { from: cpu.data_out, to: 'glue.data_in[2:0]' }
+  - { from: ram.dout0, to: 'glue.data_in[6:3]' }
+  - { from: glue.data_out, to: ram.din0 }";
+    let soc = load("chip", spec).unwrap();
+    let cores = Vec::from_iter(soc.cores.iter().map(|core| (core.bare_bits(), core.lends())));
+    assert_eq!(cores, [(0, true), (3, false), (0, false)]);
+}
