@@ -48,6 +48,8 @@ pub(super) fn check<'a>(
         }
     }
     relay(netlist.check_writable().map_err(Into::into), report)?;
+    // The names go into Verilog, and may be at fault.
+    let soc = chip.name.filter(|soc| Ident::is_simple(soc) && Ident::is_simple(&core.name))?;
     netlist.name.clone_from(&core.name);
     let own_ports = netlist.ports.len();
     let netlist = netlist.prepared();
@@ -91,7 +93,7 @@ pub(super) fn check<'a>(
             });
         ScanChain { input, output, length: cells as u32, clock, edge }
     });
-    let top = Gates::module(chip.name?, &core.name);
+    let top = Gates::module(soc, &core.name);
     let digest = cache::digest([&*source.text]);
     Some(Scanned {
         rtl: Rtl { top, parameters: Vec::new(), sources: black_boxes },

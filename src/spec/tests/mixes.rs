@@ -30,3 +30,11 @@ connections:
     let cores = Vec::from_iter(soc.cores.iter().map(|core| (core.bare_bits(), core.lends())));
     assert_eq!(cores, [(0, true), (3, false), (0, false)]);
 }
+
+#[test]
+fn an_odd_name_is_refused_beside_a_netlist() {
+    for (chip, core) in [("my chip", "a"), ("chip", "my core"), ("chip", "cœur")] {
+        let error = load(chip, &format!("cores: [{{ name: {core}, netlist: gates.bench }}]"));
+        assert_eq!(error.unwrap_err().diagnostics[0].code, "invalid_name");
+    }
+}
