@@ -103,6 +103,14 @@ fn resource(
     Some(SharedResource { title, capacity: capacity.into(), users })
 }
 
+fn has_self_test(spec: &Spec) -> bool {
+    !spec.memories.is_empty()
+        || spec.cores.iter().flatten().any(|core| {
+            core.self_testing.is_some()
+                || core.tests.iter().any(|test| test.cycles.is_some() || test.logic_bist.is_some())
+        })
+}
+
 /// The pins that the chip's own leave to the tests' `control_pins`.
 fn pins(
     limit: &At<u32>,
@@ -115,8 +123,7 @@ fn pins(
     let is_control = |pin: &str| match pin {
         "tam_in" | "tam_out" => false,
         "tam_clock" => tam.packet.map_or(tam.fastest, |bus| bus.rate) > Rate::TESTER,
-        "test_fail" if !spec.memories.is_empty() => aborts,
-        "test_fail" => aborts && references.written().any(|(_, test)| test.cycles.is_some()),
+        "test_fail" => aborts && has_self_test(spec),
         _ => spec.jtag.is_none(),
     };
     // `tdo` and `tdo_oe` share a pad.

@@ -38,3 +38,17 @@ fn an_odd_name_is_refused_beside_a_netlist() {
         assert_eq!(error.unwrap_err().diagnostics[0].code, "invalid_name");
     }
 }
+
+#[test]
+fn the_pin_limit_counts_the_fail_pin_of_any_self_test() {
+    for core in [
+        "tests: [{ name: t, cycles: 5 }]",
+        "netlist: gates.bench, tests: [{ name: t, logic_bist: { scheme: hybrid } }]",
+        "self_testing: { netlist: gates.bench }",
+    ] {
+        let spec = format!("schedule: {{ abort_on_fail: true }}\ncores: [{{ name: a, {core} }}]");
+        let with = |pins: u32| load("chip", &format!("pin_limit: {pins}\n{spec}"));
+        assert_eq!(with(18).unwrap_err().diagnostics[0].code, "over_pins", "{core}");
+        assert!(with(19).unwrap().has_fail_pin(), "{core}");
+    }
+}
