@@ -59,7 +59,8 @@ fn aborts(spec: &Spec, references: &References<'_>) -> Option<Span> {
     let of_cores = references.cores.iter().find_map(|core| {
         let of_mega = || core.mega_core.as_ref()?.defect_probability.as_ref();
         let of_tests = core.tests.iter().find_map(|test| test.defect_probability.as_ref());
-        Some(of_tests.or_else(of_mega)?.span)
+        let of_block = || core.self_testing.as_ref()?.defect_probability.as_ref();
+        Some(of_tests.or_else(of_mega).or_else(of_block)?.span)
     });
     of_cores.or_else(|| memories::aborts(spec))
 }

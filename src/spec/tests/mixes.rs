@@ -52,3 +52,15 @@ fn the_pin_limit_counts_the_fail_pin_of_any_self_test() {
         assert!(with(19).unwrap().has_fail_pin(), "{core}");
     }
 }
+
+#[test]
+fn a_defect_probability_of_any_test_asks_to_abort() {
+    for core in [
+        "tests: [{ name: t, cycles: 5, defect_probability: 0.1 }]",
+        "mega_core: { width: 2, cycles: 5, defect_probability: 0.1 }",
+        "self_testing: { netlist: gates.bench, defect_probability: 0.1 }",
+    ] {
+        let soc = load("chip", &format!("cores: [{{ name: a, {core} }}]")).unwrap();
+        assert!(soc.rules.aborts, "{core}");
+    }
+}
