@@ -108,6 +108,42 @@ impl fmt::Display for Power {
     }
 }
 
+/// A limit on power, or `none`. It is text in JSON too, since a number there would not be exact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct PowerLimit(pub Option<Power>);
+
+impl FromStr for PowerLimit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        (text != "none").then(|| text.parse()).transpose().map(Self)
+    }
+}
+
+impl fmt::Display for PowerLimit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Some(power) => power.fmt(f),
+            None => f.pad("none"),
+        }
+    }
+}
+
+impl TryFrom<String> for PowerLimit {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl From<PowerLimit> for String {
+    fn from(limit: PowerLimit) -> Self {
+        limit.to_string()
+    }
+}
+
 /// A frequency in whole hertz, from 1 kHz to 100 GHz.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Hertz(pub u64);

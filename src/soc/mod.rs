@@ -10,8 +10,13 @@ mod jtag;
 mod mega;
 mod neighbours;
 mod nets;
+mod origin;
 mod packet;
+mod ports;
+mod rtl;
 mod rules;
+mod tam;
+mod test;
 mod transparent;
 mod wiring;
 
@@ -19,8 +24,6 @@ use std::path::PathBuf;
 
 use index_vec::IndexVec;
 use itertools::Itertools;
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
 
 pub(crate) use self::cells::*;
 pub(crate) use self::compression::*;
@@ -32,11 +35,16 @@ pub(crate) use self::jtag::*;
 pub(crate) use self::mega::*;
 pub(crate) use self::neighbours::*;
 pub(crate) use self::nets::*;
+pub(crate) use self::origin::*;
 pub(crate) use self::packet::*;
+pub(crate) use self::ports::*;
+pub(crate) use self::rtl::*;
 pub(crate) use self::rules::*;
+pub(crate) use self::tam::*;
+pub(crate) use self::test::*;
 pub(crate) use self::transparent::*;
 pub(crate) use self::wiring::*;
-use crate::units::{Hertz, Power, Rate};
+use crate::units::{Hertz, Power};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Soc {
@@ -104,106 +112,4 @@ pub(crate) struct Instance {
     pub name: String,
     pub core: CoreId,
     pub neighbours: Neighbours,
-}
-
-/// Where the SoC was read from.
-#[derive(Clone, Debug)]
-pub(crate) struct Origin {
-    pub spec: PathBuf,
-    /// Already applied to the SoC.
-    pub overrides: Overrides,
-}
-
-/// What the command line changed in the spec.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Overrides {
-    pub tam_width: Option<u32>,
-    /// `Some(None)` lifts the spec's limit.
-    pub power_limit: Option<Option<Power>>,
-    pub architecture: Option<Architecture>,
-    pub discipline: Option<Discipline>,
-    pub control: Option<Control>,
-    /// Keeps the hierarchy of an ITC'02 file.
-    pub hierarchy: bool,
-}
-
-impl Overrides {
-    /// The flags that ask for these overrides, each behind a space.
-    pub fn flags(&self) -> String {
-        let limit = |limit: Option<Power>| limit.map_or("none".into(), |power| power.to_string());
-        [
-            self.architecture.map(|tam| format!(" --tam {}", tam.name())),
-            self.tam_width.map(|width| format!(" --tam-width {width}")),
-            self.power_limit.map(|power| format!(" --power-limit {}", limit(power))),
-            self.discipline.map(|it| format!(" --discipline {}", it.name())),
-            self.control.map(|it| format!(" --control {}", it.name())),
-            self.hierarchy.then(|| " --hierarchy".into()),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
-    }
-}
-
-/// The test access mechanism.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tam {
-    /// Wires in, and as many out; or the width of the packet bus. At least one.
-    pub width: u32,
-    pub architecture: Architecture,
-    /// Retiming stages behind the input pins, and as many before the output pins.
-    pub pipeline: u32,
-    /// The slowest and the fastest rate of a bus or a rail. Both are the tester's in a flexible TAM;
-    /// otherwise the tester's lies between them. In a packet TAM they bound the scan clock's divider.
-    pub slowest: Rate,
-    pub fastest: Rate,
-    /// The most wires that the buses may have together, inside the chip. At least `width`.
-    pub internal_wires: u32,
-    /// The most flip-flops that the converters of all mega-cores may buffer data in.
-    pub converter_flip_flops: Option<u64>,
-    /// Present exactly in a packet TAM.
-    pub packet: Option<PacketBus>,
-}
-
-impl Tam {
-    /// The width of the chip's `tam_in` and `tam_out`.
-    pub fn pins(&self) -> u32 {
-        self.packet.map_or(self.width, |bus| bus.pins())
-    }
-}
-
-/// How the TAM's wires reach the cores.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
-)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Architecture {
-    /// Any test takes any wires: they fork and merge.
-    #[default]
-    Flexible,
-    /// The wires form fixed buses, each multiplexed among its cores.
-    Bus,
-    /// The wires form fixed rails, each daisy-chained through its cores.
-    Rail,
-    /// There are no wires: packets travel over the functional bus.
-    Packet,
-    /// Any test takes any pins, and its data travels over the functional connections where it can.
-    Transparent,
-}
-
-impl Architecture {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Flexible => "flexible",
-            Self::Bus => "bus",
-            Self::Rail => "rail",
-            Self::Packet => "packet",
-            Self::Transparent => "transparent",
-        }
-    }
-
-    /// Whether the wires form fixed groups.
-    pub fn has_buses(self) -> bool {
-        matches!(self, Self::Bus | Self::Rail)
-    }
 }
