@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use index_vec::{IndexVec, index_vec};
 use itertools::{Itertools, izip};
 
+use super::domains::{Designer, allowance};
 use super::problem::{Problem, stages};
 use super::schedule::{Schedule, SegmentId};
-use super::virtual_cores::{Designer, allowance};
 use super::ways::bist_chains;
 use super::wrapper::Shifted;
 use super::{Bus, Codec, Latency, Plan, PlannedTest, Protocol, VirtualCore, WrapperChain};

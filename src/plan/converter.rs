@@ -3,6 +3,7 @@
 //! Words are cut from one stream of bits, the lowest first. The mega-core is clocked in the step that
 //! completes its word. If the wires divide its width the converter is of type I, else of type II.
 
+use crate::soc::Core;
 use crate::units::gcd;
 
 /// `wires` is at least one and at most `inner`. Where they are equal, nothing is converted.
@@ -13,6 +14,11 @@ pub(crate) struct Converter {
 }
 
 impl Converter {
+    /// That of a mega-core on `wires`. `None` for any other core.
+    pub fn of(core: &Core, wires: u32) -> Option<Self> {
+        core.mega.as_ref().map(|mega| Self { wires, inner: mega.width })
+    }
+
     /// The most bits that both widths are whole numbers of.
     pub fn grain(self) -> u32 {
         gcd(self.wires, self.inner)

@@ -4,9 +4,15 @@ use std::ops::Add;
 
 use itertools::Itertools;
 
+use super::schedule::share;
 use super::{Plan, PlannedTest};
 use crate::soc::{Core, Soc, Test};
 use crate::units::{Cycles, Power, Rate};
+
+/// `power` at `rate`, in a unit that keeps it exact.
+pub(super) fn draw(power: Power, rate: Rate) -> u128 {
+    u128::from(power.millionths()) * u128::from(share(rate))
+}
 
 impl PlannedTest {
     /// What `test` draws at its pace, or at the rates of its bus and of its domains.

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use index_vec::IndexVec;
 
+use super::domains::{Designer, allowance, domains_draw, shift_cycles};
+use super::power::draw;
 use super::schedule::Pace;
-use super::virtual_cores::{Designer, allowance, domains_draw, draw, shift_cycles};
 use super::wrapper::{Balance, Shifted, is_round};
 use super::{Cadence, CaptureWindow, Converter, PlannedTest, ScanLengths};
 use crate::soc::{Core, Soc, Test, TestId, TestKind};
@@ -55,7 +56,7 @@ impl Way {
     }
 
     fn converted(core: &Core, test: &Test, wires: u32, cycles: u64) -> Self {
-        let converter = converter(core, wires).expect("only a mega-core has such a test");
+        let converter = Converter::of(core, wires).expect("only a mega-core has such a test");
         let way = Self::plain(test, wires, converter.steps(cycles));
         Self { flip_flops: converter.flip_flops(), ..way }
     }
@@ -186,11 +187,6 @@ fn multi_frequency(soc: &Soc, core: &Core, test: &Test, designer: &mut Designer)
 
 pub(super) fn bist_chains(core: &Core) -> u32 {
     core.bist.as_ref().expect("a core with a random test has a BIST").chains
-}
-
-/// That of a mega-core on `wires`.
-pub(super) fn converter(core: &Core, wires: u32) -> Option<Converter> {
-    core.mega.as_ref().map(|mega| Converter { wires, inner: mega.width })
 }
 
 /// The most that a test of `core` can take, on any TAM.

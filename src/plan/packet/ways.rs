@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{Packets, SLOTS, Stream, spread};
-use crate::plan::virtual_cores::draw;
+use crate::plan::power::draw;
 use crate::plan::ways::{Way, Ways};
 use crate::plan::wrapper::{Balance, Shifted};
 use crate::plan::{Cadence, ScanLengths};

@@ -7,9 +7,10 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::matching::Matching;
+use crate::plan::document::BusEntry;
 use crate::plan::problem::Problem;
 use crate::plan::schedule::{Gauge, GroupId};
-use crate::plan::{Bus, BusEntry, Document};
+use crate::plan::{Bus, Document};
 use crate::soc::InstanceId;
 use crate::units::Rate;
 

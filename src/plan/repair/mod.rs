@@ -17,7 +17,7 @@ use super::assemble::{self, Layouts};
 use super::check::{check, check_codec, check_shifts};
 use super::problem::Problem;
 use super::schedule::{self, Gauge, SegmentId};
-use super::{Bus, Document, Plan, PlannedTest, packet, ways};
+use super::{Bus, Converter, Document, Plan, PlannedTest, packet};
 use crate::soc::Architecture;
 
 /// `None` if the lock has nothing to do with this SoC, or if what it has decided leaves no plan.
@@ -108,7 +108,7 @@ fn afford(
         if core.mega.is_some() {
             let fitting = &segment.modes[segment.within(room(problem, gauges, id))];
             let width = *widths[id].get_or_insert(fitting.last()?.width);
-            let cost = ways::converter(core, width)?.flip_flops();
+            let cost = Converter::of(core, width)?.flip_flops();
             let cheapest = fitting.iter().min_by_key(|mode| mode.cost)?;
             let saving = cost.saturating_sub(cheapest.cost);
             savings.push((matching.tests[id].is_none(), saving, id, cheapest.width));

@@ -22,7 +22,6 @@ mod score;
 mod search;
 mod segment;
 mod series;
-mod sessions;
 mod starts;
 #[cfg(test)]
 mod tests;
@@ -157,6 +156,11 @@ impl Model {
             || !self.precedences.is_empty()
             || self.timing == Timing::Sessions
             || self.has_risks()
+    }
+
+    /// Whether the shortest session is always the best, and the decoder can find its modes alone.
+    fn levels_sessions(&self) -> bool {
+        self.discipline == Discipline::Free && self.budget.is_none() && !self.has_risks()
     }
 
     fn group_of(&self) -> IndexVec<SegmentId, Option<GroupId>> {

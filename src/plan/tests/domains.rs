@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::load;
-use crate::plan::virtual_cores::shift_cycles;
+use crate::plan::domains::shift_cycles;
 use crate::plan::{ScanLengths, fresh};
 use crate::random::Random;
 

@@ -195,6 +195,17 @@ fn a_bad_file_is_refused_at_its_line() {
 }
 
 #[test]
+fn a_file_is_read_whole() {
+    let text = lock(&spec("flexible")).to_json();
+    let with = |key: &str| text.replacen("\"test\":", &format!("{key}, \"test\":"), 1);
+    let cut_short = text.match_indices('\n').rev().skip(1).map(|(end, _)| text[..end].to_owned());
+    for spoiled in cut_short.chain([text.repeat(2), format!("{text}]"), with("\"start\": 1")]) {
+        assert_eq!(read(&spoiled).unwrap_err().diagnostics[0].code, "bad_plan");
+    }
+    assert_eq!(read(&with("\"remark\": [1]")).unwrap().to_json(), text);
+}
+
+#[test]
 fn any_numbers_in_a_lock_can_be_repaired() {
     let mut random = Random::new(6);
     for spec in

@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use super::members;
 use crate::plan::schedule::candidate::Candidate;
+use crate::plan::schedule::decoder::level;
 use crate::plan::schedule::load::Load;
-use crate::plan::schedule::sessions::level;
 use crate::plan::schedule::{Discipline, Gauge, GroupId, Mode, Model, SegmentId, Timing, WHOLE};
 
 /// A model with up to this many is taken whole.

@@ -3,9 +3,13 @@
 //! Single cells fill any gap, so only the fullest bin of the core's own scan chains can keep a
 //! wrapper from perfect balance.
 
+mod partition;
+mod places;
+
 use itertools::Itertools;
 
-use super::partition::{self, Partition};
+use self::partition::Partition;
+pub(crate) use self::places::{Place, places};
 use super::{ScanLengths, WrapperChain};
 use crate::soc::{CellCounts, ChainId, Core, DomainId, PortId, Test, TestKind};
 use crate::verilog::Direction;

@@ -2,18 +2,11 @@
 
 use index_vec::IndexVec;
 
-use super::candidate::Candidate;
-use super::decoder::Decoder;
-use super::load::Load;
-use super::{Discipline, Model, SegmentId, Slot};
+use super::Decoder;
+use crate::plan::schedule::candidate::Candidate;
+use crate::plan::schedule::load::Load;
+use crate::plan::schedule::{Model, SegmentId, Slot};
 use crate::units::Rate;
-
-impl Model {
-    /// Whether the shortest session is always the best, and the decoder can find its modes alone.
-    pub(super) fn levels_sessions(&self) -> bool {
-        self.discipline == Discipline::Free && self.budget.is_none() && !self.has_risks()
-    }
-}
 
 impl Decoder<'_> {
     /// Fills the slots. A segment that does not fit its session opens another. The sessions are then
@@ -87,7 +80,7 @@ impl Decoder<'_> {
 
 /// Makes a session as short as it can be, setting out from the modes that `load` holds. Its narrowest
 /// modes fit. Returns the work.
-pub(super) fn level(
+pub(in crate::plan::schedule) fn level(
     model: &Model,
     load: &mut Load,
     modes: &mut IndexVec<SegmentId, usize>,

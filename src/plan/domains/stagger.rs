@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::Cadence;
 use super::virtual_cores::{Design, shift_cycles};
+use crate::plan::Cadence;
 use crate::soc::{Core, DomainId};
 
 /// The power of the domains that shift in one cycle and, to tell where none is given, their number.

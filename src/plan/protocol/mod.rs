@@ -2,10 +2,12 @@
 //!
 //! The plan takes its `total_cycles` from these phases, and the test program fills them with vectors.
 
+mod tap;
+
 use index_vec::IndexVec;
 
+pub(crate) use self::tap::{Scan, TapStep};
 use super::switching_cycles;
-use super::tap::{self, TapStep};
 use crate::soc::{Bist, Driver, InstanceId, Soc, Terminal};
 use crate::units::Cycles;
 use crate::verilog::Direction;
@@ -137,7 +139,7 @@ impl Phase {
 }
 
 impl SerialPath {
-    pub(super) fn bypass(soc: &Soc) -> Self {
+    fn bypass(soc: &Soc) -> Self {
         Self(soc.instances.iter().map(|_| (Register::Bypass, 1)).collect())
     }
 

@@ -6,9 +6,9 @@ use std::ops::Range;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::Part;
-use super::problem::Problem;
-use super::schedule::{Mode, Precedence, Schedule, Segment, SegmentId};
+use super::Problem;
+use crate::plan::Part;
+use crate::plan::schedule::{Mode, Precedence, Schedule, Segment, SegmentId};
 
 impl Problem<'_> {
     /// `counts` gives the units of each piece, or nothing for a whole segment. The pieces of one test

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Partition {
+pub(super) struct Partition {
     /// Indices of items, ascending in each bin. There are no more bins than items.
     pub bins: Vec<Vec<usize>>,
     /// The load of the fullest bin, or `enough` if that is more.
@@ -21,7 +21,7 @@ pub(crate) struct Partition {
 /// The best partition of positive `lengths` into at most `bins`, where any load up to `enough` is
 /// as good as any other. That takes exponential time at worst, so it settles for the best that it has
 /// found after about `steps`.
-pub(crate) fn bounded(lengths: &[u64], bins: usize, enough: u64, steps: u64) -> Partition {
+pub(super) fn bounded(lengths: &[u64], bins: usize, enough: u64, steps: u64) -> Partition {
     let count = bins.min(lengths.len());
     let order = (0..lengths.len()).sorted_by_key(|&item| Reverse(lengths[item])).collect_vec();
     let sorted = order.iter().map(|&item| lengths[item]).collect_vec();

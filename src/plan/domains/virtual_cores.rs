@@ -8,44 +8,42 @@ use std::collections::HashMap;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::schedule::{WHOLE, share};
 use super::stagger::stagger;
-use super::wrapper::{Balance, Shifted};
-use super::{ScanLengths, VirtualCore, WrapperChain};
+use crate::plan::power::draw;
+use crate::plan::schedule::WHOLE;
+use crate::plan::wrapper::{Balance, Shifted};
+use crate::plan::{ScanLengths, VirtualCore, WrapperChain};
 use crate::soc::{Core, DomainId, Soc, Test};
-use crate::units::{Power, Rate};
+use crate::units::Rate;
 
 /// The most partial choices that the search for fewest lines keeps. It takes dozens of domains to
 /// reach this, and the shift time is the least even then.
 const MAX_CHOICES: usize = 2048;
 
-pub(super) type Design = IndexVec<DomainId, (VirtualCore, ScanLengths)>;
-
-/// `power` at `rate`, in a unit that keeps it exact.
-pub(super) fn draw(power: Power, rate: Rate) -> u128 {
-    u128::from(power.millionths()) * u128::from(share(rate))
-}
+pub(in crate::plan) type Design = IndexVec<DomainId, (VirtualCore, ScanLengths)>;
 
 /// What the domains draw together at these dividers.
-pub(super) fn domains_draw(core: &Core, dividers: impl Iterator<Item = u32>) -> u128 {
+pub(in crate::plan) fn domains_draw(core: &Core, dividers: impl Iterator<Item = u32>) -> u128 {
     let of_domains = core.domains.iter().zip(dividers);
     of_domains.map(|(it, divider)| draw(it.power, Rate::TESTER) / u128::from(divider)).sum()
 }
 
 /// What the power limit leaves to the domains during `test`.
-pub(super) fn allowance(soc: &Soc, test: &Test) -> Option<u128> {
+pub(in crate::plan) fn allowance(soc: &Soc, test: &Test) -> Option<u128> {
     soc.power_limit.map(|limit| draw(limit, Rate::TESTER) - draw(test.power, Rate::TESTER))
 }
 
 /// The cycles that the slowest domain shifts for a pattern.
-pub(super) fn shift_cycles(domains: impl Iterator<Item = (VirtualCore, ScanLengths)>) -> u64 {
+pub(in crate::plan) fn shift_cycles(
+    domains: impl Iterator<Item = (VirtualCore, ScanLengths)>,
+) -> u64 {
     domains.map(|(it, lengths)| lengths.overlapped() * u64::from(it.divider)).max().unwrap_or(0)
 }
 
 /// The shifts that a time is reckoned from.
 type Measure = fn(&Balance) -> u64;
 
-pub(super) struct Designer<'a> {
+pub(in crate::plan) struct Designer<'a> {
     core: &'a Core,
     allowance: Option<u128>,
     shifted: IndexVec<DomainId, Shifted>,

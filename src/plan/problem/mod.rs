@@ -1,6 +1,12 @@
 //! States an SoC in the scheduling model: a segment for each test of each instance, with a mode for
 //! each width that is worth having, at each rate that it allows.
 
+mod cliques;
+mod constraints;
+mod cut;
+mod explain;
+mod meter;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -8,20 +14,14 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use self::meter::{Divide, Meter};
 use super::compression::Decoders;
 use super::packet::{SLOTS, Sharing};
-use super::schedule::{self, Demand, Discipline, GroupId, Mode, Model, Obstacle, Pace};
-use super::schedule::{Resource, ResourceId, Segment, SegmentId};
-use super::virtual_cores::draw;
+use super::schedule::{self, Discipline, GroupId, Mode, Model, Pace, Segment, SegmentId};
 use super::ways::{self, Way};
-use super::{Codec, Part, PlannedTest, constraints, cut, expected, lockstep, transparent};
-use crate::diagnostic::Diagnostic;
+use super::{Codec, Part, PlannedTest, expected, lockstep, transparent};
 use crate::soc::{self, Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::{Cycles, Rate};
-
-const NEEDS_SHOWN: usize = 10;
-/// Power is the first resource, where there is a limit.
-const POWER: ResourceId = ResourceId::from_raw_unchecked(0);
 
 #[derive(Clone)]
 pub(super) struct Problem<'a> {
@@ -134,43 +134,6 @@ impl<'a> Problem<'a> {
         whole.iter().map(|it| cut::mode_for(it, self.parts[segment], test.kind.units())).collect()
     }
 
-    pub fn explain(&self, obstacle: Obstacle) -> Diagnostic {
-        match obstacle {
-            Obstacle::Budget(least) => {
-                let budget = self.model.budget.unwrap_or(0);
-                let message = format!(
-                    "the mega-cores' converters need at least {least} flip-flops, but \
-                     `converter_flip_flops` is {budget}"
-                );
-                Diagnostic::error("over_budget", message)
-                    .help(format!("raise it to {least}, or give the mega-cores more wires"))
-            }
-            Obstacle::Rates => {
-                let message = format!(
-                    "a TAM of width {} with {} internal wires cannot feed a bus for every core",
-                    self.model.wires, self.model.internal_wires
-                );
-                let help = "widen the TAM, raise `internal_wires`, or let these cores share a rate";
-                Diagnostic::error("no_rate", message).help(format!("{help}:\n{}", self.needs()))
-            }
-        }
-    }
-
-    /// A line for each different need, with the first instance that has it.
-    fn needs(&self) -> String {
-        let needs = self.model.groups.iter().zip(&self.instances).filter_map(|(group, &id)| {
-            let modes = group.iter().map(|&segment| &self.model.segments[segment].modes);
-            let ranges = modes.map(|it| (it[0].width, it[0].rate, it[it.len() - 1].rate));
-            Some((ranges.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1), a.2.min(b.2)))?, id))
-        });
-        let line = |((wires, slowest, fastest), id): ((u32, Rate, Rate), InstanceId)| {
-            let rates = [slowest, fastest].iter().dedup().join(" to ");
-            let (name, plural) = (&self.soc.instances[id].name, if wires > 1 { "s" } else { "" });
-            format!("`{name}` needs {wires} wire{plural} at {rates} times the tester's rate")
-        };
-        needs.unique_by(|&(need, _)| need).take(NEEDS_SHOWN).map(line).join("\n")
-    }
-
     fn choices(&self, id: CoreId, slack: Option<u64>) -> IndexVec<TestId, Choices> {
         let core = &self.soc.cores[id];
         let widest = self.model.room(&[], self.soc.tam.slowest.max(*core.rates.start()));
@@ -253,34 +216,6 @@ impl<'a> Problem<'a> {
 /// The registers each way between the pins and a bus at `rate`.
 pub(super) fn stages(soc: &Soc, rate: Rate) -> u64 {
     u64::from(soc.tam.pipeline) + u64::from(rate > Rate::TESTER)
-}
-
-/// Rounds up for a schedule, and down for a bound.
-type Divide = fn(u128, u128) -> u128;
-
-/// Measures power as a resource. That is exact unless the limit is in the billions and a slow test's
-/// power has a dozen digits.
-#[derive(Clone, Copy)]
-struct Meter {
-    limit: u128,
-    unit: u128,
-}
-
-impl Meter {
-    fn of(soc: &Soc) -> Option<Self> {
-        let limit = draw(soc.power_limit?, Rate::TESTER);
-        Some(Self { limit, unit: ((limit >> 62) + 1).next_power_of_two() })
-    }
-
-    fn resource(self) -> Resource {
-        Resource::Cumulative { capacity: (self.limit / self.unit).max(1) as u64 }
-    }
-
-    /// `None` if `power` alone is too much.
-    fn demands(self, power: u128, divide: Divide) -> Option<Vec<Demand>> {
-        let demand = Demand { resource: POWER, amount: divide(power, self.unit) as u64 };
-        (power <= self.limit).then(|| [demand].into_iter().filter(|it| it.amount > 0).collect())
-    }
 }
 
 /// The modes of a test.

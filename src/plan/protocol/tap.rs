@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::protocol::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
+use super::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
 use crate::soc::{InstanceId, Jtag, Soc, TapInstruction};
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::WrapperChain;
+use crate::plan::WrapperChain;
 use crate::soc::{CellStyle, ChainId, Core, Pattern, PortBit, Test};
 
 #[derive(Clone, Copy, Debug)]

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use index_vec::{IndexSlice, index_vec};
 use itertools::Itertools;
 
-use super::schedule::{Demand, Model, Precedence, Resource, SegmentId, Timing};
-use super::{cliques, memories};
+use super::cliques;
+use crate::plan::memories;
+use crate::plan::schedule::{Demand, Model, Precedence, Resource, SegmentId, Timing};
 use crate::soc::{Discipline, InstanceId, Soc, TestRef};
 
 /// Adds all but power to a model that has one segment for each test of the SoC.
