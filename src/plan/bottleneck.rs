@@ -9,7 +9,7 @@ use petgraph::graph::DiGraph;
 
 use super::Plan;
 use super::problem::Problem;
-use super::schedule::{Mode, WHOLE};
+use super::schedule::{FULL_WIRE, Mode};
 use crate::soc::{InstanceId, Soc, TestRef};
 use crate::units::Cycles;
 
@@ -42,7 +42,7 @@ pub(crate) fn bottleneck(soc: &Soc, plan: &Plan) -> Option<(Limit, Cycles)> {
     };
 
     let area = least(Mode::area).map(|(_, area)| area).sum::<u128>();
-    let tam = (Limit::Tam, area / (u128::from(problem.model.wires) * u128::from(WHOLE)));
+    let tam = (Limit::Tam, area / (u128::from(problem.model.wires) * u128::from(FULL_WIRE)));
     let profile = plan.power_profile(soc).into_iter().tuple_windows();
     let energy: u128 = profile
         .map(|((from, power), (to, _))| u128::from((to - from).0) * u128::from(power.millionths()))

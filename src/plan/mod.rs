@@ -85,8 +85,8 @@ fn search(problem: &Problem) -> Result<Plan> {
 
 fn search_model(problem: &Problem) -> Result<Plan> {
     let schedule = schedule::search(&problem.model).map_err(|it| problem.explain(it))?;
-    if let Some(sharing) = &problem.sharing {
-        return Ok(packet::from_schedule(problem, sharing, &schedule));
+    if let Some(streams) = &problem.streams {
+        return Ok(packet::from_schedule(problem, streams, &schedule));
     }
     let (mut layouts, (problem, schedule)) = (Layouts::default(), problem.cut_as(&schedule));
     Ok(assemble::from_schedule(&problem, &schedule, |id, wires| layouts.get(&problem, id, wires)))

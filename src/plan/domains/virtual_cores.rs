@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::stagger::stagger;
 use crate::plan::power::draw;
-use crate::plan::schedule::WHOLE;
+use crate::plan::schedule::FULL_WIRE;
 use crate::plan::wrapper::{Balance, Shifted};
 use crate::plan::{ScanLengths, VirtualCore, WrapperChain};
 use crate::soc::{Core, DomainId, Soc, Test};
@@ -119,7 +119,7 @@ impl<'a> Designer<'a> {
             Some(Choice {
                 lines,
                 power: draw(domain.power, Rate::TESTER) / u128::from(divider),
-                bandwidth: lines * WHOLE / u64::from(divider),
+                bandwidth: lines * FULL_WIRE / u64::from(divider),
                 domains: vec![(lines as u32, divider)],
             })
         });
@@ -143,7 +143,7 @@ impl<'a> Designer<'a> {
         let frugal: Vec<_> = frugal.collect::<Option<_>>()?;
         // What is left for the domains so far, if all the later ones take their least.
         let mut bandwidth =
-            (u64::from(wires) * WHOLE).checked_sub(frugal.iter().map(|it| it.0).sum())?;
+            (u64::from(wires) * FULL_WIRE).checked_sub(frugal.iter().map(|it| it.0).sum())?;
         let mut power =
             self.allowance.unwrap_or(u128::MAX).checked_sub(frugal.iter().map(|it| it.1).sum())?;
         let mut choices = vec![Choice::default()];

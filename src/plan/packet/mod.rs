@@ -22,7 +22,7 @@ pub(super) use self::check::{check_buffers, check_test};
 pub(crate) use self::entries::{PacketBusEntry, PacketsEntry};
 pub(crate) use self::flow::{Flow, ScanStep};
 pub(crate) use self::pacer::{Pacer, Turn};
-pub(super) use self::ways::Sharing;
+pub(super) use self::ways::Streams;
 use super::assemble::{self, Layouts};
 use super::problem::Problem;
 use super::schedule::{Schedule, SegmentId};
@@ -109,10 +109,10 @@ pub(crate) fn group_starts(plan: &Plan) -> Vec<Cycles> {
     on_bus.map(|test| test.start).sorted().dedup().collect()
 }
 
-pub(super) fn from_schedule(problem: &Problem, sharing: &Sharing, schedule: &Schedule) -> Plan {
+pub(super) fn from_schedule(problem: &Problem, streams: &Streams, schedule: &Schedule) -> Plan {
     let mut layouts = Layouts::default();
     let estimated = assemble::from_schedule(problem, schedule, |segment, slots| {
-        layout(problem, sharing, &mut layouts, segment, slots)
+        layout(problem, streams, &mut layouts, segment, slots)
     });
     let tests = estimated.tests.into_iter().flatten().map(|mut test| {
         let slots = spread(std::mem::take(&mut test.wires));
@@ -125,7 +125,7 @@ pub(super) fn from_schedule(problem: &Problem, sharing: &Sharing, schedule: &Sch
 /// in the lock file, and whether its core is unchanged. The result may break a constraint that is new.
 pub(super) fn repair<'a>(
     problem: &Problem,
-    sharing: &Sharing,
+    streams: &Streams,
     entry: impl Fn(SegmentId) -> Option<(&'a TestEntry, bool)>,
 ) -> Plan {
     let (soc, mut layouts) = (problem.soc, Layouts::default());
@@ -152,7 +152,7 @@ pub(super) fn repair<'a>(
             let widest = problem.model.segments[id].modes.last().map_or(0, |mode| mode.width);
             let slots = old_slots.filter(|&slots| slots > 0).unwrap_or_else(|| spread(0..widest));
             let mut test = kept.as_ref().map_or_else(
-                || layout(problem, sharing, &mut layouts, id, slots.count_ones()),
+                || layout(problem, streams, &mut layouts, id, slots.count_ones()),
                 |kept| kept[index].clone(),
             );
             test.packets.iter_mut().for_each(|packets| packets.slots = slots);
@@ -170,13 +170,13 @@ pub(super) fn repair<'a>(
 /// The chains, the pace and the buffers of a test that gets this many slots.
 fn layout(
     problem: &Problem,
-    sharing: &Sharing,
+    streams: &Streams,
     layouts: &mut Layouts,
     segment: SegmentId,
     slots: u32,
 ) -> PlannedTest {
     let (instance, test) = problem.tests[segment];
-    match sharing.stream(problem.soc.instances[instance].core, test, slots) {
+    match streams.stream(problem.soc.instances[instance].core, test, slots) {
         Some(stream) => PlannedTest {
             wires: Vec::new(),
             packets: Some(stream.packets),

@@ -23,14 +23,14 @@ const THRIFT: f64 = 0.01;
 
 /// How the tests can share the bus.
 #[derive(Clone, Debug)]
-pub(in crate::plan) struct Sharing {
+pub(in crate::plan) struct Streams {
     /// For each test on the bus, its best stream on one slot, on two, and so on.
-    streams: IndexVec<CoreId, IndexVec<TestId, Vec<Stream>>>,
+    best: IndexVec<CoreId, IndexVec<TestId, Vec<Stream>>>,
     /// No plan is shorter, for the bits that the bus must carry and the energy of the shifts.
     pub lower_bound: Cycles,
 }
 
-impl Sharing {
+impl Streams {
     /// `None` unless the TAM is a packet bus.
     pub fn of(soc: &Soc) -> Option<Self> {
         let bus = soc.tam.packet?;
@@ -43,17 +43,17 @@ impl Sharing {
         let chooser =
             Chooser { soc, bus, spare: spare as u32, horizon: lower_bound.0.max(1) as f64 };
         let streams = soc.cores.raw.par_iter().map(|core| chooser.streams(core)).collect();
-        Some(Self { streams: IndexVec::from_vec(streams), lower_bound })
+        Some(Self { best: IndexVec::from_vec(streams), lower_bound })
     }
 
     /// `None` for a test that is not on the bus.
     pub fn stream(&self, core: CoreId, test: TestId, slots: u32) -> Option<Stream> {
-        self.streams[core][test].get((slots as usize).checked_sub(1)?).copied()
+        self.best[core][test].get((slots as usize).checked_sub(1)?).copied()
     }
 
     /// `None` for a test that is not on the bus.
     pub fn ways(&self, soc: &Soc, core: CoreId, test: TestId) -> Option<Ways> {
-        let (streams, core) = (&self.streams[core][test], &soc.cores[core]);
+        let (streams, core) = (&self.best[core][test], &soc.cores[core]);
         let (bus, test) = (streams.first()?.bus, &core.tests[test]);
         let converters = if bus.rate > Rate::TESTER { 2 } else { 0 };
         let real = streams.iter().zip(1..).map(|(stream, width)| Way {

@@ -16,11 +16,11 @@ use rayon::prelude::*;
 
 use self::meter::{Divide, Meter};
 use super::compression::Decoders;
-use super::packet::{SLOTS, Sharing};
-use super::schedule::{self, Discipline, GroupId, Mode, Model, Pace, Segment, SegmentId};
+use super::packet::{SLOTS, Streams};
+use super::schedule::{self, GroupId, Mode, Model, Pace, Segment, SegmentId, Topology};
 use super::ways::{self, Way};
 use super::{Codec, Part, PlannedTest, expected, lockstep, transparent};
-use crate::soc::{self, Architecture, Core, CoreId, InstanceId, Soc, Test, TestId, TestKind};
+use crate::soc::{Architecture, Core, CoreId, Discipline, InstanceId, Soc, Test, TestId, TestKind};
 use crate::units::{Cycles, Rate};
 
 #[derive(Clone)]
@@ -37,7 +37,7 @@ pub(super) struct Problem<'a> {
     pub instances: IndexVec<GroupId, InstanceId>,
     pub lower_bound: Cycles,
     /// Of a packet TAM.
-    pub sharing: Option<Sharing>,
+    pub streams: Option<Streams>,
     decoders: Arc<Decoders>,
     /// The chains of a test on so many wires, where its mode has a decoder.
     pub decoded: HashMap<(CoreId, TestId, u32), u32>,
@@ -63,12 +63,12 @@ impl<'a> Problem<'a> {
             internal_wires: soc.tam.packet.map_or(soc.tam.internal_wires, |_| SLOTS),
             lead: soc.tam.pipeline.into(),
             budget: soc.tam.converter_flip_flops,
-            discipline: match soc.tam.architecture {
+            topology: match soc.tam.architecture {
                 Architecture::Flexible | Architecture::Packet | Architecture::Transparent => {
-                    Discipline::Free
+                    Topology::Free
                 }
-                Architecture::Bus => Discipline::Buses { neighbour_delay: 0 },
-                Architecture::Rail => Discipline::Buses { neighbour_delay: 1 },
+                Architecture::Bus => Topology::Buses { neighbour_delay: 0 },
+                Architecture::Rail => Topology::Buses { neighbour_delay: 1 },
             },
             resources: Meter::of(soc).map(|meter| meter.resource()).into_iter().collect(),
             ..Model::new(soc.tam.packet.map_or(soc.tam.width, |_| SLOTS))
@@ -82,7 +82,7 @@ impl<'a> Problem<'a> {
             tests,
             instances,
             lower_bound: Cycles(0),
-            sharing: Sharing::of(soc),
+            streams: Streams::of(soc),
             decoders,
             decoded: HashMap::new(),
         };
@@ -96,7 +96,7 @@ impl<'a> Problem<'a> {
         problem.ideal = problem.model.clone();
         soc.transparent.iter().for_each(|it| transparent::restrict(it, &mut problem.ideal));
         lockstep::fold(soc, &problem.tests, &mut problem.ideal);
-        let of_bus = problem.sharing.as_ref().map_or(Cycles(0), |sharing| sharing.lower_bound);
+        let of_bus = problem.streams.as_ref().map_or(Cycles(0), |streams| streams.lower_bound);
         problem.lower_bound = Cycles(schedule::lower_bound(&problem.ideal)).max(of_bus);
         for (segment, &(instance, test)) in problem.model.segments.iter_mut().zip(&problem.tests) {
             segment.modes.clone_from(&choices[soc.instances[instance].core][test].real);
@@ -138,7 +138,7 @@ impl<'a> Problem<'a> {
         let core = &self.soc.cores[id];
         let widest = self.model.room(&[], self.soc.tam.slowest.max(*core.rates.start()));
         let mut ways = ways::of_core(self.soc, core, widest, |test| {
-            self.sharing.as_ref()?.ways(self.soc, id, test)
+            self.streams.as_ref()?.ways(self.soc, id, test)
         });
         for (test, ways) in ways.iter_mut_enumerated() {
             self.decoders.add(self.soc, id, test, slack, ways);
@@ -193,7 +193,7 @@ impl<'a> Problem<'a> {
                         && !self.soc.core_of(id).lends()
                         && !self.soc.core_of(id).borrows(details)
                         && Codec::allowed(self.soc, instance.core, test).is_plain()
-                        && self.soc.rules.discipline == soc::Discipline::Preemptive,
+                        && self.soc.rules.discipline == Discipline::Preemptive,
                     risk: expected::risk(self.soc, details).map(Arc::new),
                     ..Segment::new(modes(instance.core, test))
                 });

@@ -24,12 +24,12 @@ use crate::soc::Architecture;
 pub(super) fn repair(problem: &Problem, lock: &Document) -> Option<Plan> {
     let matching = Matching::new(problem, lock);
     matching.tests.iter().flatten().next()?;
-    if let Some(sharing) = &problem.sharing {
+    if let Some(streams) = &problem.streams {
         let entry =
             |id: SegmentId| Some((matching.tests[id]?, matching.unchanged[problem.tests[id].0]));
         let was_alike =
             (lock.architecture, lock.tam_width) == (Architecture::Packet, problem.soc.tam.width);
-        let plan = was_alike.then(|| packet::repair(problem, sharing, entry));
+        let plan = was_alike.then(|| packet::repair(problem, streams, entry));
         return plan.filter(|plan| check(problem.soc, plan).is_ok());
     }
     // New constraints may leave no room for the old pieces.

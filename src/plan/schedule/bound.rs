@@ -4,7 +4,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::fluid::Fluid;
 use super::precedence::tails;
-use super::{Demand, Discipline, Model, ResourceId, Timing, WHOLE, exact, series};
+use super::{Demand, FULL_WIRE, Model, ResourceId, Timing, Topology, exact, series};
 use crate::units::Rate;
 
 /// The most users of a resource that the bound tries to show cannot all run together.
@@ -28,7 +28,7 @@ pub(crate) fn proved_bound(model: &Model, bound: u64, known: u64) -> u64 {
         return bound;
     }
     // Buses and sessions only forbid some of the free schedules.
-    let free = Model { timing: Timing::RunToCompletion, ..model.lean(Discipline::Free) };
+    let free = Model { timing: Timing::RunToCompletion, ..model.lean(Topology::Free) };
     exact::free(&free, known).bound.max(bound)
 }
 
@@ -70,15 +70,15 @@ pub(super) fn resource_bounds(model: &Model) -> IndexVec<ResourceId, u64> {
 /// The first time from `low` on that has room for every segment in modes that are no longer.
 fn wire_bound(model: &Model, mut low: u64) -> u64 {
     // A segment on a bus keeps its width.
-    let mixes = model.timing == Timing::Preemptive && model.discipline == Discipline::Free;
+    let mixes = model.timing == Timing::Preemptive && model.topology == Topology::Free;
     let fluids = model.segments.iter().map(|it| (mixes && it.splits).then(|| Fluid::of(it)));
     let fluids: Vec<_> = fluids.collect();
     let needed = |limit: u64| {
         let areas = model.segments.iter().zip(&fluids).map(|(segment, fluid)| match fluid {
-            Some(fluid) => fluid.area_within(limit) * u128::from(WHOLE),
+            Some(fluid) => fluid.area_within(limit) * u128::from(FULL_WIRE),
             None => segment.modes[segment.leanest_within(limit)].area(),
         });
-        areas.sum::<u128>().div_ceil(u128::from(model.wires) * u128::from(WHOLE)) as u64
+        areas.sum::<u128>().div_ceil(u128::from(model.wires) * u128::from(FULL_WIRE)) as u64
     };
     let mut high = needed(low);
     while low < high {

@@ -15,9 +15,9 @@ pub(super) struct Candidate {
     pub order: Vec<SegmentId>,
     /// Indices into each segment's modes.
     pub modes: IndexVec<SegmentId, usize>,
-    /// Empty unless the discipline has buses. Together they fit the model's wires.
+    /// Empty unless the topology has buses. Together they fit the model's wires.
     pub buses: Vec<Gauge>,
-    /// Empty unless the discipline has buses.
+    /// Empty unless the topology has buses.
     pub bus_of: IndexVec<GroupId, usize>,
     /// The number of each segment's session, where there are sessions.
     pub sessions: IndexVec<SegmentId, u32>,

@@ -7,7 +7,7 @@ use index_vec::index_vec;
 use itertools::Itertools;
 
 use super::candidate::Candidate;
-use super::{Discipline, Gauge, GroupId, Model, SegmentId};
+use super::{Gauge, GroupId, Model, SegmentId, Topology};
 use crate::units::Rate;
 
 /// The most looks at a group. Only many different ranges of rates, all at once, come near it.
@@ -18,7 +18,7 @@ pub(super) fn foothold(model: &Model) -> Option<Candidate> {
     let modes = index_vec![0; model.segments.len()];
     let mut candidate = Candidate::new(model, model.segments.indices().collect(), modes);
     let all = Gauge { rate: Rate::TESTER, width: model.wires };
-    if model.discipline != Discipline::Free {
+    if model.topology != Topology::Free {
         let slowest = |group: &Vec<SegmentId>| {
             group.iter().map(|&segment| model.segments[segment].modes[0].rate).max()
         };

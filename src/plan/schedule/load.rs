@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Demand, Mode, Model, ResourceId, Segment, WHOLE};
+use super::{Demand, FULL_WIRE, Mode, Model, ResourceId, Segment};
 
 #[derive(Clone, Debug)]
 pub(super) struct Load {
@@ -16,7 +16,7 @@ pub(super) struct Load {
 impl Load {
     pub fn new(model: &Model) -> Self {
         let resources = model.resources.iter().map(|it| i128::from(it.capacity())).collect();
-        Self { bandwidth: i64::from(model.wires) * WHOLE as i64, resources, exceeded: 0 }
+        Self { bandwidth: i64::from(model.wires) * FULL_WIRE as i64, resources, exceeded: 0 }
     }
 
     pub fn is_within_limits(&self) -> bool {

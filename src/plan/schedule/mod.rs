@@ -47,7 +47,7 @@ define_index_type! { pub(crate) struct ResourceId = u32; }
 define_index_type! { pub(crate) struct GroupId = u32; }
 
 /// The bandwidth of one wire at the tester's rate.
-pub(crate) const WHOLE: u64 = share(Rate::TESTER);
+pub(crate) const FULL_WIRE: u64 = share(Rate::TESTER);
 
 /// The bandwidth of one wire at `rate`.
 pub(crate) const fn share(rate: Rate) -> u64 {
@@ -67,7 +67,7 @@ pub(crate) struct Model {
     pub lead: u64,
     /// A resource that is not renewed: the most that the chosen modes may cost together.
     pub budget: Option<u64>,
-    pub discipline: Discipline,
+    pub topology: Topology,
     pub timing: Timing,
     pub resources: IndexVec<ResourceId, Resource>,
     pub segments: IndexVec<SegmentId, Segment>,
@@ -93,7 +93,7 @@ impl Model {
             internal_wires: wires,
             lead: 0,
             budget: None,
-            discipline: Discipline::Free,
+            topology: Topology::Free,
             timing: Timing::RunToCompletion,
             resources: IndexVec::new(),
             segments: IndexVec::new(),
@@ -109,7 +109,7 @@ impl Model {
     /// The most wires that one more bus can have at `rate`.
     pub fn room(&self, buses: &[Gauge], rate: Rate) -> u32 {
         let bandwidth =
-            u64::from(self.wires) * WHOLE - buses.iter().map(Gauge::bandwidth).sum::<u64>();
+            u64::from(self.wires) * FULL_WIRE - buses.iter().map(Gauge::bandwidth).sum::<u64>();
         let wires = self.internal_wires - buses.iter().map(|bus| bus.width).sum::<u32>();
         (bandwidth / share(rate)).min(wires.into()) as u32
     }
@@ -160,7 +160,7 @@ impl Model {
 
     /// Whether the shortest session is always the best, and the decoder can find its modes alone.
     fn levels_sessions(&self) -> bool {
-        self.discipline == Discipline::Free && self.budget.is_none() && !self.has_risks()
+        self.topology == Topology::Free && self.budget.is_none() && !self.has_risks()
     }
 
     fn group_of(&self) -> IndexVec<SegmentId, Option<GroupId>> {
@@ -174,7 +174,7 @@ impl Model {
 
 /// How the wires are shared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Discipline {
+pub(crate) enum Topology {
     /// A segment starts whenever enough wires are free. All modes are at the tester's rate.
     Free,
     /// The wires are divided once into buses, each of which runs one segment at a time, at its own
@@ -183,7 +183,7 @@ pub(crate) enum Discipline {
     Buses { neighbour_delay: u64 },
 }
 
-/// When segments may start.
+/// When segments may start: what a spec calls its discipline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Timing {
     /// Together with others, once all earlier ones have ended.

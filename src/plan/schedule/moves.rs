@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::candidate::Candidate;
-use super::{Discipline, Gauge, GroupId, Model, SegmentId, Timing};
+use super::{Gauge, GroupId, Model, SegmentId, Timing, Topology};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -83,7 +83,7 @@ impl Mover<'_> {
             return self.regroup() && (self.random.below(4) > 0 || self.regroup());
         }
         let roll = self.random.below(100);
-        if self.model.discipline == Discipline::Free {
+        if self.model.topology == Topology::Free {
             return match roll {
                 0..25 => self.resize(),
                 25..30 => self.resize() && self.resize(),

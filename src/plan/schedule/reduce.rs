@@ -7,7 +7,7 @@ use std::sync::Arc;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::{Demand, Discipline, Mode, Model, ResourceId};
+use super::{Demand, Mode, Model, ResourceId, Topology};
 use crate::units::Rate;
 
 impl Model {
@@ -26,9 +26,9 @@ impl Model {
         }))
     }
 
-    /// Under `discipline`, without the resources that are enough for all their users at once, nor those
+    /// Under `topology`, without the resources that are enough for all their users at once, nor those
     /// that only one group uses where its bus does their job.
-    pub(super) fn lean(&self, discipline: Discipline) -> Self {
+    pub(super) fn lean(&self, topology: Topology) -> Self {
         let mut users = index_vec![(0, Vec::new()); self.resources.len()];
         for (segment, group) in self.segments.iter().zip(self.group_of()) {
             let demands = segment.modes.iter().flat_map(|mode| &mode.demands);
@@ -42,7 +42,7 @@ impl Model {
         let kept = users.iter().zip(&self.resources).map(|((total, groups), &resource)| {
             let shared = groups.contains(&None) || !groups.iter().all_equal();
             let scarce = *total > resource.capacity().into();
-            (scarce && (shared || discipline == Discipline::Free)).then(|| resources.push(resource))
+            (scarce && (shared || topology == Topology::Free)).then(|| resources.push(resource))
         });
         let kept: IndexVec<ResourceId, _> = kept.collect();
         let renumbered = |demands: &[Demand]| {
@@ -53,7 +53,7 @@ impl Model {
             modes.iter().map(|mode| Mode { demands: renumbered(&mode.demands), ..*mode }).collect()
         });
         lean.segments.iter_mut().for_each(|it| it.demands = renumbered(&it.demands));
-        Self { discipline, resources, ..lean }
+        Self { topology, resources, ..lean }
     }
 
     /// Segments that shared their modes still do.

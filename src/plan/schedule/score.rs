@@ -1,6 +1,6 @@
 //! How good a schedule is.
 
-use super::{Slot, WHOLE, share};
+use super::{FULL_WIRE, Slot, share};
 
 /// The cost of a cycle of makespan past the deadline. A cycle of work on all wires there costs one.
 const MAKESPAN_WEIGHT: f64 = 0.25;
@@ -24,7 +24,7 @@ impl Score {
         if slot.end <= deadline {
             return Self { value: makespan, ..self };
         }
-        let wires = f64::from(slot.width.max(1)) * (share(slot.rate) as f64 / WHOLE as f64);
+        let wires = f64::from(slot.width.max(1)) * (share(slot.rate) as f64 / FULL_WIRE as f64);
         let area = (slot.end - slot.start.max(deadline)) as f64 * wires;
         let longer = (makespan - self.value.max(deadline)) as f64;
         Self { value: makespan, cost: self.cost + area * per_wire + MAKESPAN_WEIGHT * longer }

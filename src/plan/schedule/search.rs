@@ -17,7 +17,7 @@ use super::polish::polish;
 use super::score::Score;
 use super::series::Walk;
 use super::starts::{evenly_paid, starts};
-use super::{Discipline, Model, Schedule, Timing, exact, lower_bound, pieces};
+use super::{Model, Schedule, Timing, Topology, exact, lower_bound, pieces};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -78,7 +78,7 @@ fn search_within(
     let merit = |found: &Found| (found.value, found.point.cost(whole));
     let known = narrower.iter().min_by_key(|found| merit(found)).cloned();
     let Some(model) = whole.within(rates.clone()) else { return known };
-    let model = &model.lean(model.discipline);
+    let model = &model.lean(model.topology);
     let (least_end, is_timed) = (lower_bound(model), !model.has_risks());
     let bound = if is_timed { least_end } else { 0 };
     let mut work = effort(model);
@@ -96,8 +96,7 @@ fn search_within(
     starts.extend(ranked_starts(model, least_end));
     starts.sort_by_key(|found| found.value);
     let first = starts.first()?.value;
-    let is_free =
-        is_timed && model.discipline == Discipline::Free && model.timing != Timing::Sessions;
+    let is_free = is_timed && model.topology == Topology::Free && model.timing != Timing::Sessions;
     if is_free && model.groups.len() > 1 && first > bound {
         starts.splice(..0, vec![start_from_buses(model, bound, work / 4); BUS_STARTS]);
         starts.sort_by_key(|found| found.value);
@@ -140,7 +139,7 @@ fn ranked_starts(model: &Model, bound: u64) -> Vec<Found> {
 /// Any schedule on buses is a free one too, and where many segments share few wires it is often a
 /// very good one that the free search would not find.
 fn start_from_buses(model: &Model, bound: u64, work: u64) -> Found {
-    let buses = model.lean(Discipline::Buses { neighbour_delay: 0 });
+    let buses = model.lean(Topology::Buses { neighbour_delay: 0 });
     let starts = ranked_starts(&buses, bound);
     let mut candidate = anneal(&Orders::new(&buses), &starts, bound, work).point;
     let slots = Decoder::new(&buses).schedule(&mut candidate).slots;

@@ -9,7 +9,7 @@ use super::bound::resource_bounds;
 use super::candidate::Candidate;
 use super::foothold::foothold;
 use super::precedence::tails;
-use super::{Discipline, Gauge, GroupId, Model, Segment, SegmentId, Timing, exact, series, share};
+use super::{Gauge, GroupId, Model, Segment, SegmentId, Timing, Topology, exact, series, share};
 use crate::random::Random;
 use crate::units::Rate;
 
@@ -18,9 +18,9 @@ const PAID_STARTS: usize = 8;
 /// All different in kind, and at least one if the model has a schedule. `bound` is its lower bound.
 pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
     let Some(cheapest) = foothold(model) else { return Vec::new() };
-    let mut starts = match model.discipline {
-        Discipline::Free => [free(model, bound), busiest_first(model, bound)].concat(),
-        Discipline::Buses { neighbour_delay } => {
+    let mut starts = match model.topology {
+        Topology::Free => [free(model, bound), busiest_first(model, bound)].concat(),
+        Topology::Buses { neighbour_delay } => {
             let rates = model.rates();
             let rates = [Some(&Rate::TESTER), rates.first(), rates.last()].into_iter().flatten();
             let splits = rates.unique().flat_map(|&rate| splits_at(model, bound, &cheapest, rate));
@@ -46,7 +46,7 @@ pub(super) fn starts(model: &Model, bound: u64) -> Vec<Candidate> {
     }
     if model.timing == Timing::Sessions {
         starts.iter_mut().for_each(|start| deal_sessions(model, start));
-        let exact = exact::sessions(model).filter(|_| model.discipline == Discipline::Free);
+        let exact = exact::sessions(model).filter(|_| model.topology == Topology::Free);
         starts.extend(exact.and_then(|exact| exact.candidate));
     }
     let mut random = Random::new(0);
@@ -73,7 +73,7 @@ fn free(model: &Model, bound: u64) -> Vec<Candidate> {
 /// Sessions, for where a budget is scarcer than the wires. The longest segment is as short as that can pay
 /// for, or a little longer, and what is left goes to the other sessions.
 pub(super) fn evenly_paid(model: &Model) -> Vec<Candidate> {
-    let applies = model.discipline == Discipline::Free && model.timing == Timing::Sessions;
+    let applies = model.topology == Topology::Free && model.timing == Timing::Sessions;
     let Some(budget) = model.budget.filter(|_| applies) else { return Vec::new() };
     let within = |limit: u64| {
         let cheapest = |it: &Segment| {

@@ -3,7 +3,7 @@
 use super::Decoder;
 use crate::plan::schedule::candidate::Candidate;
 use crate::plan::schedule::score::Score;
-use crate::plan::schedule::{Discipline, GroupId, Mode, SegmentId, Slot};
+use crate::plan::schedule::{GroupId, Mode, SegmentId, Slot, Topology};
 use crate::units::Rate;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,7 +22,7 @@ impl Decoder<'_> {
         let from_zero = |score: Score, (end, width, rate), per_wire| {
             score.with(Slot { start: 0, end, width, rate }, deadline, per_wire)
         };
-        if self.model.discipline == Discipline::Free {
+        if self.model.topology == Topology::Free {
             let mut area = 0.0;
             for (segment, &mode) in self.model.segments.iter().zip(&candidate.modes) {
                 area += segment.modes[mode].duration as f64 * f64::from(segment.modes[mode].width);
@@ -69,7 +69,7 @@ impl Decoder<'_> {
     /// What the neighbours on its bus add to each segment of a group.
     #[inline]
     fn delay(&self, group: GroupId, bus: usize, rate: Rate) -> u64 {
-        let Discipline::Buses { neighbour_delay: steps @ 1.. } = self.model.discipline else {
+        let Topology::Buses { neighbour_delay: steps @ 1.. } = self.model.topology else {
             return 0;
         };
         let others = self.buses[bus].groups - 1;

@@ -14,8 +14,8 @@ use super::load::Load;
 use super::score::Score;
 use super::timeline::{Bookings, Timeline};
 use super::{
-    Discipline, GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Stages,
-    Timing,
+    GroupId, Mode, Model, Outlook, Predecessors, Schedule, SegmentId, Slot, Stages, Timing,
+    Topology,
 };
 use crate::units::Rate;
 
@@ -66,9 +66,9 @@ impl<'a> Decoder<'a> {
             levels_sessions: model.levels_sessions(),
             group_of: model.group_of(),
             places: index_vec![0; model.groups.len()],
-            lanes: vec![Timeline::new(match model.discipline {
-                Discipline::Free => model.wires.into(),
-                Discipline::Buses { .. } => 1,
+            lanes: vec![Timeline::new(match model.topology {
+                Topology::Free => model.wires.into(),
+                Topology::Buses { .. } => 1,
             })],
             buses: Vec::new(),
             bookings: Bookings::new(model),
@@ -91,7 +91,7 @@ impl<'a> Decoder<'a> {
         if floor.cost > limit {
             return None;
         }
-        let free = self.model.discipline == Discipline::Free;
+        let free = self.model.topology == Topology::Free;
         if !free && !self.is_ordered {
             return Some(floor);
         }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::members;
-use crate::plan::schedule::{Model, SegmentId, WHOLE};
+use crate::plan::schedule::{FULL_WIRE, Model, SegmentId};
 
 const MAX_STEPS: u32 = 200_000;
 
@@ -44,7 +44,7 @@ fn rivals(model: &Model, ids: &[SegmentId]) -> Vec<u128> {
         let shared = needs[a].1.iter().merge_join_by(&needs[b].1, |a, b| a.0.cmp(&b.0));
         let mut shared = shared.filter_map(|pair| pair.both());
         if (rivals[a] >> b | rivals[b] >> a) & 1 == 1
-            || needs[a].0 + needs[b].0 > u64::from(model.wires) * WHOLE
+            || needs[a].0 + needs[b].0 > u64::from(model.wires) * FULL_WIRE
             || shared.any(|(a, b)| a.1 + b.1 > model.resources[a.0].capacity())
         {
             rivals[a] |= 1 << b;

@@ -9,7 +9,7 @@ use super::members;
 use crate::plan::schedule::candidate::Candidate;
 use crate::plan::schedule::decoder::level;
 use crate::plan::schedule::load::Load;
-use crate::plan::schedule::{Discipline, Gauge, GroupId, Mode, Model, SegmentId, Timing, WHOLE};
+use crate::plan::schedule::{FULL_WIRE, Gauge, GroupId, Mode, Model, SegmentId, Timing, Topology};
 
 /// A model with up to this many is taken whole.
 const WHOLE_MODEL: usize = 14;
@@ -61,7 +61,7 @@ pub(in crate::plan::schedule) struct Buses {
 
 /// The first length from `low` on at which the pins are enough. `None` if the model has no buses.
 pub(in crate::plan::schedule) fn buses(model: &Model, mut low: u64) -> Option<Buses> {
-    let Discipline::Buses { neighbour_delay } = model.discipline else { return None };
+    let Topology::Buses { neighbour_delay } = model.topology else { return None };
     let by_size = model.groups.indices().sorted_by_cached_key(|&it| Reverse(model.size_of(it)));
     let mut groups = by_size.take(WHOLE_MODEL).collect_vec();
     let segments = groups.iter().flat_map(|&group| &model.groups[group]);
@@ -93,7 +93,7 @@ pub(in crate::plan::schedule) fn buses(model: &Model, mut low: u64) -> Option<Bu
         let costs = (0..1 << groups.len())
             .map(|set| narrowest(set).map_or(NEVER, |gauge| gauges[gauge].bandwidth()));
         let (bandwidth, parts) = cheapest_partition(&costs.collect_vec());
-        (bandwidth <= u64::from(model.wires) * WHOLE).then_some(())?;
+        (bandwidth <= u64::from(model.wires) * FULL_WIRE).then_some(())?;
         let bus = |part: u32| {
             Some((gauges[narrowest(part as usize)?], members(part).map(|it| groups[it]).collect()))
         };

@@ -8,7 +8,7 @@ use crate::plan::schedule::Stages;
 use crate::plan::schedule::anneal::{Landscape, Temper};
 use crate::plan::schedule::score::Score;
 use crate::plan::schedule::timeline::Timeline;
-use crate::plan::schedule::{Bookings, Discipline, Mode, Model, Outlook, Predecessors};
+use crate::plan::schedule::{Bookings, Mode, Model, Outlook, Predecessors, Topology};
 use crate::plan::schedule::{SegmentId, Slot};
 use crate::random::Random;
 
@@ -75,7 +75,7 @@ impl<'a> Pieces<'a> {
 
     /// What it takes of the timeline of wires. A bus is a resource.
     fn amount(&self, piece: Piece) -> u64 {
-        if self.model.discipline == Discipline::Free { self.mode(piece).width.into() } else { 0 }
+        if self.model.topology == Topology::Free { self.mode(piece).width.into() } else { 0 }
     }
 
     fn duration(&self, piece: Piece, done: u64) -> u64 {

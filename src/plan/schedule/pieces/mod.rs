@@ -14,7 +14,7 @@ use itertools::Itertools;
 use self::decoder::Pieces;
 use self::prices::Prices;
 use super::anneal::{Found, Landscape, anneal};
-use super::{Demand, Discipline, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId};
+use super::{Demand, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId, Topology};
 use super::{Outlook, Slot, lower_bound};
 use crate::random::Random;
 
@@ -45,7 +45,7 @@ enum Stop {
 
 /// A schedule that is no worse than `whole`, with no more pieces than that takes.
 pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
-    let model = &on_fixed_buses(model.lean(model.discipline), &whole);
+    let model = &on_fixed_buses(model.lean(model.topology), &whole);
     let mut pieces = Pieces::new(model, None);
     let piece = |segment: SegmentId| {
         let Slot { rate, width, .. } = whole.slots[segment];
@@ -62,7 +62,7 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
 
     // One search takes the wires for what is scarce, and the other anything.
     let by_wires =
-        model.discipline == Discipline::Free && !model.has_risks() && !model.groups.is_empty();
+        model.topology == Topology::Free && !model.has_risks() && !model.groups.is_empty();
     let by_anything = !by_wires || model.is_ordered();
     let (mut best, work) = (unsplit.clone(), if by_wires && by_anything { work / 2 } else { work });
     if by_wires && best.value > bound {
@@ -121,8 +121,8 @@ fn on_fixed_buses(mut model: Model, schedule: &Schedule) -> Model {
             segment.demands.push(bus);
         }
     }
-    if model.discipline != Discipline::Free {
-        model.discipline = Discipline::Buses { neighbour_delay: 0 };
+    if model.topology != Topology::Free {
+        model.topology = Topology::Buses { neighbour_delay: 0 };
     }
     model
 }

@@ -8,7 +8,7 @@ fn buses_fit_the_wires_and_run_one_segment_at_a_time() {
     for neighbour_delay in (0..100).map(|round| round % 2) {
         let timing = if random.bit() { Timing::Sessions } else { Timing::RunToCompletion };
         let model =
-            Model { timing, ..random_model(&mut random, Discipline::Buses { neighbour_delay }) };
+            Model { timing, ..random_model(&mut random, Topology::Buses { neighbour_delay }) };
         let Schedule { slots, buses, .. } = search(&model).unwrap();
         assert!(fits(&model, &slots.raw), "{model:?}");
         assert!(slots.iter().any(|slot| slot.end >= lower_bound(&model)), "{model:?}");
@@ -27,7 +27,7 @@ fn buses_fit_the_wires_and_run_one_segment_at_a_time() {
 /// Up to three segments, each with its own range of rates, and half of them with costs.
 fn with_rates(random: &mut Random) -> Model {
     let (wires, more) = (1 + random.below(3) as u32, random.below(3) as u32);
-    let mut model = model_of(wires, Discipline::Buses { neighbour_delay: 0 }, Vec::new());
+    let mut model = model_of(wires, Topology::Buses { neighbour_delay: 0 }, Vec::new());
     model.internal_wires += more;
     let segment = |random: &mut Random| {
         let slowest = -(random.below(2) as i8);
@@ -46,7 +46,7 @@ fn with_rates(random: &mut Random) -> Model {
     let segments = (0..=random.below(3)).map(|_| segment(random)).collect();
     let budget = random.bit().then(|| random.below(5) as u64);
     let internal_wires = model.internal_wires;
-    Model { internal_wires, budget, ..model_of(wires, model.discipline, segments) }
+    Model { internal_wires, budget, ..model_of(wires, model.topology, segments) }
 }
 
 /// The last end with each segment in this mode on this bus, if all that fits.
@@ -59,7 +59,7 @@ fn end_of(model: &Model, seats: &[(&Mode, usize)]) -> Option<u64> {
     let buses: Vec<_> = buses.collect::<Option<_>>()?;
     let bandwidth: u64 = buses.iter().map(|bus| bus.0.bandwidth()).sum();
     let cost: u64 = seats.iter().map(|seat| seat.0.cost).sum();
-    let fits = bandwidth <= WHOLE * u64::from(model.wires)
+    let fits = bandwidth <= FULL_WIRE * u64::from(model.wires)
         && buses.iter().map(|bus| bus.0.width).sum::<u32>() <= model.internal_wires
         && model.budget.is_none_or(|budget| cost <= budget);
     buses.iter().map(|bus| bus.1).max().filter(|_| fits)

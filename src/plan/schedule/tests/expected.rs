@@ -24,7 +24,7 @@ fn the_expected_time_is_that_of_exhaustive_search() {
     let mut random = Random::new(11);
     for (count, wires) in [(3, 4), (4, 3), (4, 3), (5, 2), (6, 2), (7, 1), (8, 1), (8, 1)] {
         let segments = (0..count).map(|_| risky(&mut random, wires)).collect();
-        let model = model_of(wires, Discipline::Free, segments);
+        let model = model_of(wires, Topology::Free, segments);
         let modes = model.segments.iter().map(|it| 0..it.modes.len()).multi_cartesian_product();
         let mut decoder = Decoder::new(&model);
         let every = model.segments.indices().permutations(count).cartesian_product(modes);

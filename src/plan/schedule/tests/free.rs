@@ -18,7 +18,7 @@ fn can_end_by(model: &Model, deadline: u64, slots: &mut Vec<Slot>) -> bool {
 fn the_search_equals_brute_force_and_the_bound_is_never_above_it() {
     let mut random = Random::new(4);
     for timing in [Timing::RunToCompletion, Timing::Sessions].repeat(150) {
-        let model = Model { timing, ..random_model(&mut random, Discipline::Free) };
+        let model = Model { timing, ..random_model(&mut random, Topology::Free) };
         let best = (0..).find(|&deadline| can_end_by(&model, deadline, &mut Vec::new())).unwrap();
         let schedule = search(&model).unwrap();
         assert!(fits(&model, &schedule.slots.raw), "{model:?}");
@@ -38,8 +38,7 @@ fn the_search_equals_brute_force_and_the_bound_is_never_above_it() {
 fn the_exact_search_finds_what_it_proves() {
     let mut random = Random::new(10);
     for _ in 0..200 {
-        let model =
-            Model { precedences: Vec::new(), ..random_model(&mut random, Discipline::Free) };
+        let model = Model { precedences: Vec::new(), ..random_model(&mut random, Topology::Free) };
         let exact = exact::free(&model, 100);
         let schedule = decoder::Decoder::new(&model).schedule(&mut exact.shorter.unwrap());
         assert_eq!(makespan(&schedule), exact.bound, "{model:?}");
@@ -66,7 +65,7 @@ fn the_exact_search_equals_a_trial_of_every_order_of_seven() {
                 lag: 0,
                 most: None,
             }],
-            ..model_of(5, Discipline::Free, (0..7).map(|_| segment(&mut random)).collect())
+            ..model_of(5, Topology::Free, (0..7).map(|_| segment(&mut random)).collect())
         };
         let mut decoder = decoder::Decoder::new(&model);
         let orders = model.segments.indices().permutations(7);

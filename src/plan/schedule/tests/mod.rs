@@ -12,11 +12,11 @@ use super::*;
 use crate::random::Random;
 
 /// With no resources, a group for each segment that takes wires, and those in one family.
-fn model_of(wires: u32, discipline: Discipline, segments: Vec<Segment>) -> Model {
+fn model_of(wires: u32, topology: Topology, segments: Vec<Segment>) -> Model {
     let segments = IndexVec::<SegmentId, _>::from_vec(segments);
     let wired = segments.indices().filter(|&id| segments[id].modes[0].width > 0).collect_vec();
     Model {
-        discipline,
+        topology,
         segments,
         groups: wired.iter().map(|&id| vec![id]).collect(),
         families: [wired].into_iter().filter(|family| family.len() > 1).collect(),
@@ -25,7 +25,7 @@ fn model_of(wires: u32, discipline: Discipline, segments: Vec<Segment>) -> Model
 }
 
 /// Up to four segments that share wires and two resources, and of which some wait for others.
-fn random_model(random: &mut Random, discipline: Discipline) -> Model {
+fn random_model(random: &mut Random, topology: Topology) -> Model {
     let wires = 1 + random.below(4) as u32;
     let segment = |random: &mut Random| {
         let (work, fixed) = (1 + random.below(9) as u64, random.below(2) as u64);
@@ -48,7 +48,7 @@ fn random_model(random: &mut Random, discipline: Discipline) -> Model {
     });
     let precedences = precedences.collect();
     let resources = index_vec![Resource::Exclusive, Resource::Cumulative { capacity: 5 }];
-    Model { resources, precedences, ..model_of(wires, discipline, segments) }
+    Model { resources, precedences, ..model_of(wires, topology, segments) }
 }
 
 /// Whether the first segments can have these slots.

@@ -58,8 +58,7 @@ fn preemption_equals_brute_force_and_the_bound_is_never_above_it() {
             let modes = modes.dedup_by(|a, b| a.duration == b.duration).collect();
             Segment { units, splits: true, demands, ..Segment::new(modes) }
         };
-        let model =
-            model_of(wires, Discipline::Free, (0..3).map(|_| segment(&mut random)).collect());
+        let model = model_of(wires, Topology::Free, (0..3).map(|_| segment(&mut random)).collect());
         let resources = index_vec![Resource::Cumulative { capacity: 5 }];
         let model = Model { resources, timing: Timing::Preemptive, ..model };
         let (best, schedule) = (brute_force(&model), search(&model).unwrap());
