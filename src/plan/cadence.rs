@@ -38,17 +38,21 @@ impl Cadence {
     /// If the whole test had these chains.
     pub fn of_whole(soc: &Soc, core: &Core, test: &Test, planned: &PlannedTest) -> Self {
         if planned.virtual_cores.is_empty() {
-            let lengths = ScanLengths::of(core, &planned.chains);
-            return Self {
-                load: lengths.scan_in,
-                shifts: lengths.overlapped(),
-                captures: Self::capture_steps(core, test),
-                unload: lengths.scan_out,
-            };
+            return Self::of_lengths(core, test, ScanLengths::of(core, &planned.chains));
         }
         let domains =
             planned.lines().map(|(domain, chains)| (domain, ScanLengths::of(core, chains)));
         Self::of_domains(domains, CaptureWindow::of(soc, core).cycles)
+    }
+
+    /// Of a whole test on a core with no domains.
+    pub fn of_lengths(core: &Core, test: &Test, lengths: ScanLengths) -> Self {
+        Self {
+            load: lengths.scan_in,
+            shifts: lengths.overlapped(),
+            captures: Self::capture_steps(core, test),
+            unload: lengths.scan_out,
+        }
     }
 
     /// The steps between two loads of a core with no domains. With chains on the falling edge, the scan

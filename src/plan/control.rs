@@ -10,6 +10,7 @@ use itertools::Itertools;
 use super::{Plan, PlannedTest};
 use crate::soc::{Control, InstanceId, Soc};
 use crate::units::Cycles;
+use crate::verilog::Literal;
 
 /// The control of every row of the sequencer's table: each piece of each test, in the plan's order.
 #[derive(Clone, Debug)]
@@ -110,7 +111,8 @@ impl Distribution {
 
     /// The wires that lead from the supervisor to the tests, or from one test to the next.
     pub fn lines(&self) -> u64 {
-        let of_buses: u64 = self.buses.iter().map(|rows| u64::from(bits(rows.len() as u64))).sum();
+        let of_buses: u64 =
+            self.buses.iter().map(|rows| u64::from(Literal::width_for(rows.len() as u64))).sum();
         let triggers = self.controlled().map(|row| row.trigger);
         let sources = triggers.enumerate().filter_map(|(row, trigger)| match trigger {
             Trigger::Line => Some(Some(row)),
@@ -122,7 +124,8 @@ impl Distribution {
 
     /// Those of the supervisor's counter, of the local ones, and one for each row.
     pub fn flip_flops(&self) -> u64 {
-        let central = if self.finish.is_none() { bits(self.test_cycles.0) } else { 0 };
+        let central =
+            if self.finish.is_none() { Literal::width_for(self.test_cycles.0) } else { 0 };
         let local = self.controlled().filter_map(Row::counter_bits);
         local.chain([central]).map(u64::from).sum::<u64>() + self.rows.len() as u64
     }
@@ -140,12 +143,8 @@ impl Row {
     }
 
     pub fn counter_bits(&self) -> Option<u32> {
-        self.counts().map(|(wait, length)| bits((wait + length).0))
+        self.counts().map(|(wait, length)| Literal::width_for((wait + length).0))
     }
-}
-
-fn bits(largest: u64) -> u32 {
-    largest.max(1).ilog2() + 1
 }
 
 /// Delays tests until one control bus can start them one at a time. Each keeps the delay of all that

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use index_vec::{IndexSlice, IndexVec};
 
 use super::PlannedTest;
-use super::schedule::{Demand, Mode, Model, Resource, Risk, Segment, SegmentId};
+use super::schedule::{Demand, Mode, Model, Risk, Segment, SegmentId};
 use crate::soc::{Soc, TestRef};
 
 type Tests = IndexSlice<SegmentId, [TestRef]>;
@@ -33,12 +33,9 @@ pub(super) fn fold(soc: &Soc, tests: &Tests, model: &mut Model) {
             risks.extend(own.risk);
         }
         // The spec was checked to have room, but power is rounded up for each.
-        whole.demands.extend(amounts.into_iter().map(|(resource, amount)| {
-            let capacity = match model.resources[resource] {
-                Resource::Exclusive => 1,
-                Resource::Cumulative { capacity } => capacity,
-            };
-            Demand { resource, amount: capacity.min(amount) }
+        whole.demands.extend(amounts.into_iter().map(|(resource, amount)| Demand {
+            resource,
+            amount: model.resources[resource].capacity().min(amount),
         }));
         whole.risk = risks.into_iter().reduce(|a, b| Arc::new(Risk::either(&a, &b)));
         model.segments[set[0]] = whole;

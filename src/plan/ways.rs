@@ -107,12 +107,9 @@ pub(super) fn of_core(
     let mut tables = HashMap::new();
     let mut designers = HashMap::new();
     let balanced = |test: &Test, table: &[Balance]| {
-        let captures = Cadence::capture_steps(core, test);
         let ways = |lengths: fn(&Balance) -> ScanLengths| {
             let way = |balance: &Balance| {
-                let it = lengths(balance);
-                let (load, shifts, unload) = (it.scan_in, it.overlapped(), it.scan_out);
-                Way::shifted(test, balance.width, Cadence { load, shifts, captures, unload })
+                Way::shifted(test, balance.width, Cadence::of_lengths(core, test, lengths(balance)))
             };
             table.iter().map(way).collect()
         };

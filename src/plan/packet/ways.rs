@@ -20,6 +20,8 @@ const ROUND_TRIP: f64 = 6.0;
 const ENDS: f64 = 4.0;
 /// The share of its time that a test gives up, at most, to shift more slowly under a power limit.
 const THRIFT: f64 = 0.01;
+/// The share by which a shift is slower where core and bus are as fast, and no word is to spare.
+const JITTER: f64 = 0.6;
 
 /// How the tests can share the bus.
 #[derive(Clone, Debug)]
@@ -123,7 +125,7 @@ impl Chooser<'_> {
                 Stream {
                     bus: *bus,
                     chains,
-                    cadence: cadence(core, test, lengths),
+                    cadence: Cadence::of_lengths(core, test, lengths),
                     patterns,
                     packets,
                 }
@@ -173,15 +175,10 @@ fn least<T>(choices: impl Iterator<Item = (f64, T)>) -> T {
     choices.min_by(|a, b| a.0.total_cmp(&b.0)).expect("one chain always fits").1
 }
 
-fn cadence(core: &Core, test: &Test, lengths: ScanLengths) -> Cadence {
-    let (load, shifts, unload) = (lengths.scan_in, lengths.overlapped(), lengths.scan_out);
-    Cadence { load, shifts, captures: Cadence::capture_steps(core, test), unload }
-}
-
 /// With as many chains as it can use.
 fn fewest_steps(core: &Core, test: &Test) -> u64 {
     let lengths = Shifted::of_test(core, test).balance(core.width.unwrap_or(u32::MAX)).lower_bound;
-    cadence(core, test, lengths).steps(test.kind.patterns().unwrap_or(1))
+    Cadence::of_lengths(core, test, lengths).steps(test.kind.patterns().unwrap_or(1))
 }
 
 fn lower_bound(soc: &Soc, bus: &PacketBus, ports: &[&Core]) -> Cycles {
@@ -252,5 +249,3 @@ fn estimate(stream: &Stream) -> f64 {
     let last_unload = both * (2.0 * shift(one_way) - shift(both_ways)).max(0.0);
     (steady + last_unload).max(scan_time(stream)).max(bus_time(stream)) + 2.0 * word + ENDS
 }
-
-const JITTER: f64 = 0.6;

@@ -24,12 +24,7 @@ pub(super) fn add(soc: &Soc, tests: &IndexSlice<SegmentId, [TestRef]>, model: &m
     let of_instances = tests.indices().into_group_map_by(|&id| tests[id].0).into_values();
     model.hosts = of_instances.filter(|segments| segments.len() > 1).sorted().collect();
     let precedences = rules.precedences.iter();
-    model.precedences.extend(precedences.map(|(a, b)| Precedence {
-        before: ids[a],
-        after: ids[b],
-        lag: 0,
-        most: None,
-    }));
+    model.precedences.extend(precedences.map(|(a, b)| Precedence::new(ids[a], ids[b])));
 
     memories::add(soc, &ids, model);
 

@@ -45,12 +45,7 @@ impl Problem<'_> {
                 ((ranges[it.before].end - 1).into(), ranges[it.after].start.into());
         }
         let neighbours = ranges.indices().flat_map(|id| pieces(id).tuple_windows());
-        model.precedences.extend(neighbours.map(|(before, after)| Precedence {
-            before,
-            after,
-            lag: 0,
-            most: None,
-        }));
+        model.precedences.extend(neighbours.map(|(before, after)| Precedence::new(before, after)));
         cut
     }
 

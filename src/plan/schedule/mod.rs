@@ -205,6 +205,13 @@ pub(crate) struct Precedence {
     pub most: Option<u64>,
 }
 
+impl Precedence {
+    /// With any time in between.
+    pub fn new(before: SegmentId, after: SegmentId) -> Self {
+        Self { before, after, lag: 0, most: None }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Resource {
     Exclusive,
@@ -212,7 +219,7 @@ pub(crate) enum Resource {
 }
 
 impl Resource {
-    fn capacity(self) -> u64 {
+    pub fn capacity(self) -> u64 {
         match self {
             Self::Exclusive => 1,
             Self::Cumulative { capacity } => capacity,

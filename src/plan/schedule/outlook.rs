@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use itertools::Itertools;
 
-use super::{Pace, Slot};
+use super::{Pace, Segment, Slot};
 
 /// An expected time is counted in these parts of a cycle.
 pub(crate) const MILLI: u64 = 1000;
@@ -80,7 +80,16 @@ impl Outlook {
         }
     }
 
-    /// Adds the end of any segment, with its [`skip`](super::Segment::skip).
+    /// Adds a segment that runs in one slot.
+    #[inline]
+    pub(super) fn add_whole(&mut self, segment: &Segment, slot: Slot, pace: Pace) {
+        self.add_end(slot.end, segment.skip);
+        if let Some(risk) = &segment.risk {
+            self.add(risk, slot, pace, 0..segment.units);
+        }
+    }
+
+    /// Adds the end of any segment, with its [`skip`](Segment::skip).
     #[inline]
     pub fn add_end(&mut self, end: u64, skip: Option<f64>) {
         match skip {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::network::Junction;
-use super::{Access, Leg, Network};
+use super::{Leg, Network, added_wires};
 use crate::plan::Plan;
 use crate::plan::check::{Verdict, require};
 use crate::soc::Soc;
@@ -50,7 +50,7 @@ pub(in crate::plan) fn check_routes(soc: &Soc, plan: &Plan) -> Verdict {
     for (a, b) in uses.iter().sorted().tuple_windows() {
         require!(a.0 != b.0 || a.2 <= b.1, "{} and {} share a lane", a.3, b.3);
     }
-    let added = Access::of(soc, plan).map_or(0, |access| access.entry().added_wires);
+    let added = added_wires(soc, plan);
     let budget = options.added_wires.unwrap_or(u64::MAX);
     require!(added <= budget, "the routes add {added} wires, over the budget of {budget}");
     Ok(())

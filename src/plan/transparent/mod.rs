@@ -23,7 +23,7 @@ use super::problem::Problem;
 use super::schedule::{Demand, Mode, Model, Resource, SegmentId};
 use super::{Plan, PlannedTest};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::soc::{Goal, Transparent};
+use crate::soc::{Goal, Soc, Transparent};
 use crate::units::Cycles;
 
 /// The search for a looser budget stops within this fraction of it.
@@ -33,10 +33,9 @@ const RESOLUTION: u64 = 16;
 pub(super) fn restrict(options: &Transparent, model: &mut Model) {
     model.segments.iter_mut().for_each(|segment| segment.splits = false);
     // Each wire of a test takes an added one from the pins, and another to them.
-    let narrowest = model.segments.iter().map(|segment| segment.modes[0].width).fold(1, u32::max);
     let most =
         options.added_wires.map_or(u32::MAX, |budget| (budget / 2).min(u32::MAX.into()) as u32);
-    *model = narrowed(model, model.wires.min(most).max(narrowest));
+    *model = narrowed(model, model.wires.min(most).max(fewest_wires(model)));
     if options.goal == Goal::Area {
         model.segments.iter_mut().for_each(|it| it.modes = it.modes[it.modes.len() - 1..].into());
         *model = one_at_a_time(model, |_| true);
@@ -54,11 +53,11 @@ pub(super) fn within_budget(
     else {
         return search(problem);
     };
-    let added = |plan: &Plan| Access::of(soc, plan).map_or(0, |access| access.entry().added_wires);
+
     let (mut plans, mut least) = (Vec::new(), u64::MAX);
     let mut fits = |model: Model| {
         let Ok(plan) = search(&problem.with_model(model)) else { return false };
-        let wires = added(&plan);
+        let wires = added_wires(soc, &plan);
         least = least.min(wires);
         plans.extend((wires <= budget).then_some(plan));
         wires <= budget
@@ -74,15 +73,15 @@ pub(super) fn within_budget(
         if fits(unshared(model, budget.max(fewest))) && is_shared {
             widest(budget.max(fewest) + 1, most, &mut |wires| fits(unshared(model, wires)));
         }
-        let narrowest = model.segments.iter().map(|it| it.modes[0].width).fold(1, u32::max);
         let serial = one_at_a_time(model, |modes| modes[0].width > 0);
         for model in [model, &serial].into_iter().filter(|_| is_shared) {
-            widest(narrowest.into(), model.wires.into(), &mut |wires| {
+            widest(fewest_wires(model).into(), model.wires.into(), &mut |wires| {
                 fits(narrowed(model, wires as u32))
             });
         }
     }
-    let merit = |plan: &Plan| (super::expected::of(soc, plan), plan.test_cycles, added(plan));
+    let merit =
+        |plan: &Plan| (super::expected::of(soc, plan), plan.test_cycles, added_wires(soc, plan));
     plans.into_iter().min_by_key(merit).ok_or_else(|| {
         let message = format!("the routes need {least} added wires, but `added_wires` is {budget}");
         let help =
@@ -102,6 +101,15 @@ fn widest(mut low: u64, mut high: u64, fits: &mut dyn FnMut(u64) -> bool) {
             high = middle - 1;
         }
     }
+}
+
+fn added_wires(soc: &Soc, plan: &Plan) -> u64 {
+    Access::of(soc, plan).map_or(0, |access| access.entry().added_wires)
+}
+
+/// With fewer, some segment has no mode.
+fn fewest_wires(model: &Model) -> u32 {
+    model.segments.iter().map(|segment| segment.modes[0].width).fold(1, u32::max)
 }
 
 fn narrowed(model: &Model, wires: u32) -> Model {

@@ -136,15 +136,7 @@ impl<'a> Decoder<'a> {
         let end = self.slots.iter().map(|slot| slot.end).max().unwrap_or(0);
         let Some(outlook) = &mut self.outlook else { return end };
         for (id, segment) in self.model.segments.iter_enumerated() {
-            outlook.add_end(self.slots[id].end, segment.skip);
-            if let Some(risk) = &segment.risk {
-                outlook.add(
-                    risk,
-                    self.slots[id],
-                    candidate.mode(self.model, id).pace,
-                    0..segment.units,
-                );
-            }
+            outlook.add_whole(segment, self.slots[id], candidate.mode(self.model, id).pace);
         }
         outlook.expected(end, &mut self.work)
     }

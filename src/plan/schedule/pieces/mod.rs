@@ -15,7 +15,7 @@ use self::decoder::Pieces;
 use self::prices::Prices;
 use super::anneal::{Found, Landscape, anneal};
 use super::{Demand, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId, Topology};
-use super::{Outlook, Slot, lower_bound};
+use super::{Outlook, Segment, Slot, lower_bound};
 use crate::random::Random;
 
 /// With more segments than this, whole ones fill the wires well.
@@ -48,10 +48,8 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
     let model = &on_fixed_buses(model.lean(model.topology), &whole);
     let mut pieces = Pieces::new(model, None);
     let piece = |segment: SegmentId| {
-        let Slot { rate, width, .. } = whole.slots[segment];
-        let mode = model.segments[segment].fastest_within(Gauge { rate, width });
-        let (mode, units) = (mode.expect("a slot has a mode"), model.segments[segment].units);
-        Piece { segment, mode, units, stop: Stop::Count }
+        let mode = mode_of(&model.segments[segment], whole.slots[segment]);
+        Piece { segment, mode, units: model.segments[segment].units, stop: Stop::Count }
     };
     let by_start = model.segments.indices().sorted_by_key(|&id| whole.slots[id].start);
     let bound = if model.has_risks() { 0 } else { lower_bound(model) };
@@ -92,16 +90,17 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
     schedule
 }
 
+/// The index of the mode in which `segment` fills its slot.
+fn mode_of(segment: &Segment, Slot { rate, width, .. }: Slot) -> usize {
+    segment.fastest_within(Gauge { rate, width }).expect("a slot has a mode")
+}
+
 /// What the search makes least, of a schedule with no pieces.
 fn value(model: &Model, whole: &Schedule) -> u64 {
     let (end, mut outlook) =
         (whole.slots.iter().map(|slot| slot.end).fold(0, u64::max), Outlook::default());
     for (segment, &slot) in model.segments.iter().zip(&whole.slots) {
-        outlook.add_end(slot.end, segment.skip);
-        let mode = segment.fastest_within(Gauge { rate: slot.rate, width: slot.width });
-        if let Some((risk, mode)) = segment.risk.as_ref().zip(mode) {
-            outlook.add(risk, slot, segment.modes[mode].pace, 0..segment.units);
-        }
+        outlook.add_whole(segment, slot, segment.modes[mode_of(segment, slot)].pace);
     }
     if model.has_risks() { outlook.expected(end, &mut 0) } else { end }
 }
