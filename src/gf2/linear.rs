@@ -23,8 +23,8 @@ impl Bits {
 
     /// Not zero.
     pub fn random(width: usize, random: &mut Random) -> Self {
-        let tries = std::iter::repeat_with(|| (0..width).filter(|_| random.bit()).collect());
-        { tries }.find(|bits: &Self| !bits.is_zero()).unwrap_or_default()
+        let mut tries = std::iter::repeat_with(|| (0..width).filter(|_| random.bit()).collect());
+        tries.find(|bits: &Self| !bits.is_zero()).unwrap_or_default()
     }
 
     #[inline]

@@ -6,9 +6,8 @@
 
 use itertools::Itertools;
 
-use super::{Circuit, Draft, Frame, Literal, State, Target, Unroller, known};
+use super::{Circuit, Draft, Frame, Literal, State, Target, Unroller, known, shift};
 use crate::fault::{Fault, Site, Wired};
-use crate::verilog::Direction;
 
 /// The faults of the cores are numbered one after the other, and so are their responses.
 pub(in crate::fault) fn unroll_wired(
@@ -28,9 +27,7 @@ fn add(draft: Draft, core: &Wired, faults: &[Fault], first: usize) -> Draft {
     let Wired { netlist, controls, enables, .. } = core;
     let bit = |&bit: &usize| known(Draft::pattern_bit(bit));
     let enable = |cell: usize| enables[cell].map_or(Literal::TRUE, Draft::pattern_bit);
-    let mut unroller = Unroller { netlist, controls, draft, is_faulty: Vec::new(), enables };
-    let outputs = netlist.port_bits(Direction::Output).count();
-    unroller.is_faulty = vec![false; unroller.slot(Site::Output(outputs as u32))];
+    let mut unroller = Unroller::new(netlist, controls, draft, enables);
     let slots = faults.iter().map(|fault| unroller.slot(fault.site)).collect_vec();
     let has_one_edge = controls.domains.iter().map(|domain| domain.active).all_equal();
 
@@ -42,22 +39,12 @@ fn add(draft: Draft, core: &Wired, faults: &[Fault], first: usize) -> Draft {
         slots.iter().for_each(|&slot| unroller.is_faulty[slot] = is_faulty);
         let (frames, captured) =
             unroller.cycle(&state, &cycle.inputs.iter().map(bit).collect_vec());
-        for (number, (fault, &slot)) in faults.iter().zip(&slots).enumerate().filter(|_| is_faulty)
-        {
-            let condition = before.as_ref().map_or(Literal::TRUE, |frame| {
-                unroller.draft.and(frame[slot].value ^ !fault.level, frame[slot].known)
-            });
-            for frame in &frames {
-                unroller.draft.target(first + number, frame[slot].value, fault.level, condition);
-            }
+        if is_faulty {
+            unroller.add_targets(faults, first, before.as_ref(), &frames);
         }
         match &cycle.scan_in {
             None => state = captured,
-            Some(scan_in) => {
-                for (chain, mut carried) in core.chains.iter().zip(scan_in.iter().map(bit)) {
-                    chain.iter().for_each(|&id| std::mem::swap(&mut carried, &mut state[id]));
-                }
-            }
+            Some(scan_in) => shift(&mut state, &core.chains, scan_in.iter().map(bit)),
         }
         if is_last {
             let shown = &frames[0][unroller.slot(Site::Output(0))..];

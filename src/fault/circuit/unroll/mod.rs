@@ -41,15 +41,7 @@ pub(in crate::fault) fn unroll(
     faults: &[Fault],
 ) -> (Circuit, Vec<Target>) {
     let bit = |bit| known(Draft::pattern_bit(bit));
-    let mut unroller = Unroller {
-        netlist,
-        controls,
-        draft: Draft::new(layout.width()),
-        is_faulty: Vec::new(),
-        enables: &[],
-    };
-    let outputs = netlist.port_bits(Direction::Output).count();
-    unroller.is_faulty = vec![false; unroller.slot(Site::Output(outputs as u32))];
+    let mut unroller = Unroller::new(netlist, controls, Draft::new(layout.width()), &[]);
 
     let mut state: State = layout.state.clone().map(bit).collect();
     let mut launch = None;
@@ -60,10 +52,7 @@ pub(in crate::fault) fn unroll(
         if model == FaultModel::LaunchOnCapture {
             state = captured;
         } else {
-            for (chain, scan_in) in chains.0.iter().zip(layout.scan_in.clone()) {
-                let mut carried = bit(scan_in);
-                chain.iter().for_each(|&id| std::mem::swap(&mut carried, &mut state[id]));
-            }
+            shift(&mut state, &chains.0, layout.scan_in.clone().map(bit));
         }
     }
 
@@ -72,17 +61,18 @@ pub(in crate::fault) fn unroll(
     let (frames, captured) =
         unroller.cycle(&state, &second.bits(layout).into_iter().map(bit).collect_vec());
     let shown = &frames[0][unroller.slot(Site::Output(0))..];
-    let mut draft = unroller.draft;
-    captured.iter().chain(shown).for_each(|signal| draft.output(signal.value, signal.known));
-    for (index, (fault, slot)) in faults.iter().zip(slots).enumerate() {
-        let condition = launch.as_ref().map_or(Literal::TRUE, |frame| {
-            draft.and(frame[slot].value ^ !fault.level, frame[slot].known)
-        });
-        for frame in &frames {
-            draft.target(index, frame[slot].value, fault.level, condition);
-        }
+    for signal in captured.iter().chain(shown) {
+        unroller.draft.output(signal.value, signal.known);
     }
-    draft.finish()
+    unroller.add_targets(faults, 0, launch.as_ref(), &frames);
+    unroller.draft.finish()
+}
+
+/// Moves each chain on by one flip-flop.
+fn shift(state: &mut State, chains: &[Vec<FlipFlopId>], scan_in: impl Iterator<Item = Signal>) {
+    for (chain, mut carried) in chains.iter().zip(scan_in) {
+        chain.iter().for_each(|&id| std::mem::swap(&mut carried, &mut state[id]));
+    }
 }
 
 struct Unroller<'a> {
@@ -94,7 +84,39 @@ struct Unroller<'a> {
     enables: &'a [Option<usize>],
 }
 
-impl Unroller<'_> {
+impl<'a> Unroller<'a> {
+    fn new(
+        netlist: &'a Netlist,
+        controls: &'a Controls,
+        draft: Draft,
+        enables: &'a [Option<usize>],
+    ) -> Self {
+        let mut unroller = Self { netlist, controls, draft, is_faulty: Vec::new(), enables };
+        let outputs = netlist.port_bits(Direction::Output).count();
+        unroller.is_faulty = vec![false; unroller.slot(Site::Output(outputs as u32))];
+        unroller
+    }
+
+    /// Gives `faults`, numbered from `first`, a target in each frame. With a `launch`, the line must
+    /// have had the fault's level there.
+    fn add_targets(
+        &mut self,
+        faults: &[Fault],
+        first: usize,
+        launch: Option<&Frame>,
+        frames: &[Frame],
+    ) {
+        for (number, fault) in (first..).zip(faults) {
+            let slot = self.slot(fault.site);
+            let condition = launch.map_or(Literal::TRUE, |frame| {
+                self.draft.and(frame[slot].value ^ !fault.level, frame[slot].known)
+            });
+            for frame in frames {
+                self.draft.target(number, frame[slot].value, fault.level, condition);
+            }
+        }
+    }
+
     fn slot(&self, site: Site) -> usize {
         let Netlist { nets, pins, flip_flops, .. } = self.netlist;
         match site {
