@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::{Packets, SLOTS, Stream, spread};
-use crate::plan::virtual_cores::draw;
+use crate::plan::power::draw;
 use crate::plan::ways::{Way, Ways};
 use crate::plan::wrapper::{Balance, Shifted};
 use crate::plan::{Cadence, ScanLengths};
@@ -20,17 +20,19 @@ const ROUND_TRIP: f64 = 6.0;
 const ENDS: f64 = 4.0;
 /// The share of its time that a test gives up, at most, to shift more slowly under a power limit.
 const THRIFT: f64 = 0.01;
+/// The share by which a shift is slower where core and bus are as fast, and no word is to spare.
+const JITTER: f64 = 0.6;
 
 /// How the tests can share the bus.
 #[derive(Clone, Debug)]
-pub(in crate::plan) struct Sharing {
+pub(in crate::plan) struct Streams {
     /// For each test on the bus, its best stream on one slot, on two, and so on.
-    streams: IndexVec<CoreId, IndexVec<TestId, Vec<Stream>>>,
+    best: IndexVec<CoreId, IndexVec<TestId, Vec<Stream>>>,
     /// No plan is shorter, for the bits that the bus must carry and the energy of the shifts.
     pub lower_bound: Cycles,
 }
 
-impl Sharing {
+impl Streams {
     /// `None` unless the TAM is a packet bus.
     pub fn of(soc: &Soc) -> Option<Self> {
         let bus = soc.tam.packet?;
@@ -43,17 +45,17 @@ impl Sharing {
         let chooser =
             Chooser { soc, bus, spare: spare as u32, horizon: lower_bound.0.max(1) as f64 };
         let streams = soc.cores.raw.par_iter().map(|core| chooser.streams(core)).collect();
-        Some(Self { streams: IndexVec::from_vec(streams), lower_bound })
+        Some(Self { best: IndexVec::from_vec(streams), lower_bound })
     }
 
     /// `None` for a test that is not on the bus.
     pub fn stream(&self, core: CoreId, test: TestId, slots: u32) -> Option<Stream> {
-        self.streams[core][test].get((slots as usize).checked_sub(1)?).copied()
+        self.best[core][test].get((slots as usize).checked_sub(1)?).copied()
     }
 
     /// `None` for a test that is not on the bus.
     pub fn ways(&self, soc: &Soc, core: CoreId, test: TestId) -> Option<Ways> {
-        let (streams, core) = (&self.streams[core][test], &soc.cores[core]);
+        let (streams, core) = (&self.best[core][test], &soc.cores[core]);
         let (bus, test) = (streams.first()?.bus, &core.tests[test]);
         let converters = if bus.rate > Rate::TESTER { 2 } else { 0 };
         let real = streams.iter().zip(1..).map(|(stream, width)| Way {
@@ -123,7 +125,7 @@ impl Chooser<'_> {
                 Stream {
                     bus: *bus,
                     chains,
-                    cadence: cadence(core, test, lengths),
+                    cadence: Cadence::of_lengths(core, test, lengths),
                     patterns,
                     packets,
                 }
@@ -173,15 +175,10 @@ fn least<T>(choices: impl Iterator<Item = (f64, T)>) -> T {
     choices.min_by(|a, b| a.0.total_cmp(&b.0)).expect("one chain always fits").1
 }
 
-fn cadence(core: &Core, test: &Test, lengths: ScanLengths) -> Cadence {
-    let (load, shifts, unload) = (lengths.scan_in, lengths.overlapped(), lengths.scan_out);
-    Cadence { load, shifts, captures: Cadence::capture_steps(core, test), unload }
-}
-
 /// With as many chains as it can use.
 fn fewest_steps(core: &Core, test: &Test) -> u64 {
     let lengths = Shifted::of_test(core, test).balance(core.width.unwrap_or(u32::MAX)).lower_bound;
-    cadence(core, test, lengths).steps(test.kind.patterns().unwrap_or(1))
+    Cadence::of_lengths(core, test, lengths).steps(test.kind.patterns().unwrap_or(1))
 }
 
 fn lower_bound(soc: &Soc, bus: &PacketBus, ports: &[&Core]) -> Cycles {
@@ -252,5 +249,3 @@ fn estimate(stream: &Stream) -> f64 {
     let last_unload = both * (2.0 * shift(one_way) - shift(both_ways)).max(0.0);
     (steady + last_unload).max(scan_time(stream)).max(bus_time(stream)) + 2.0 * word + ENDS
 }
-
-const JITTER: f64 = 0.6;

@@ -14,8 +14,8 @@ use itertools::Itertools;
 use self::decoder::Pieces;
 use self::prices::Prices;
 use super::anneal::{Found, Landscape, anneal};
-use super::{Demand, Discipline, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId};
-use super::{Outlook, Slot, lower_bound};
+use super::{Demand, Gauge, Mode, Model, Pace, Resource, Schedule, SegmentId, Topology};
+use super::{Outlook, Segment, Slot, lower_bound};
 use crate::random::Random;
 
 /// With more segments than this, whole ones fill the wires well.
@@ -45,13 +45,11 @@ enum Stop {
 
 /// A schedule that is no worse than `whole`, with no more pieces than that takes.
 pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
-    let model = &on_fixed_buses(model.lean(model.discipline), &whole);
+    let model = &on_fixed_buses(model.lean(model.topology), &whole);
     let mut pieces = Pieces::new(model, None);
     let piece = |segment: SegmentId| {
-        let Slot { rate, width, .. } = whole.slots[segment];
-        let mode = model.segments[segment].fastest_within(Gauge { rate, width });
-        let (mode, units) = (mode.expect("a slot has a mode"), model.segments[segment].units);
-        Piece { segment, mode, units, stop: Stop::Count }
+        let mode = mode_of(&model.segments[segment], whole.slots[segment]);
+        Piece { segment, mode, units: model.segments[segment].units, stop: Stop::Count }
     };
     let by_start = model.segments.indices().sorted_by_key(|&id| whole.slots[id].start);
     let bound = if model.has_risks() { 0 } else { lower_bound(model) };
@@ -62,7 +60,7 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
 
     // One search takes the wires for what is scarce, and the other anything.
     let by_wires =
-        model.discipline == Discipline::Free && !model.has_risks() && !model.groups.is_empty();
+        model.topology == Topology::Free && !model.has_risks() && !model.groups.is_empty();
     let by_anything = !by_wires || model.is_ordered();
     let (mut best, work) = (unsplit.clone(), if by_wires && by_anything { work / 2 } else { work });
     if by_wires && best.value > bound {
@@ -92,16 +90,17 @@ pub(super) fn split(model: &Model, whole: Schedule, work: u64) -> Schedule {
     schedule
 }
 
+/// The index of the mode in which `segment` fills its slot.
+fn mode_of(segment: &Segment, Slot { rate, width, .. }: Slot) -> usize {
+    segment.fastest_within(Gauge { rate, width }).expect("a slot has a mode")
+}
+
 /// What the search makes least, of a schedule with no pieces.
 fn value(model: &Model, whole: &Schedule) -> u64 {
     let (end, mut outlook) =
         (whole.slots.iter().map(|slot| slot.end).fold(0, u64::max), Outlook::default());
     for (segment, &slot) in model.segments.iter().zip(&whole.slots) {
-        outlook.add_end(slot.end, segment.skip);
-        let mode = segment.fastest_within(Gauge { rate: slot.rate, width: slot.width });
-        if let Some((risk, mode)) = segment.risk.as_ref().zip(mode) {
-            outlook.add(risk, slot, segment.modes[mode].pace, 0..segment.units);
-        }
+        outlook.add_whole(segment, slot, segment.modes[mode_of(segment, slot)].pace);
     }
     if model.has_risks() { outlook.expected(end, &mut 0) } else { end }
 }
@@ -121,8 +120,8 @@ fn on_fixed_buses(mut model: Model, schedule: &Schedule) -> Model {
             segment.demands.push(bus);
         }
     }
-    if model.discipline != Discipline::Free {
-        model.discipline = Discipline::Buses { neighbour_delay: 0 };
+    if model.topology != Topology::Free {
+        model.topology = Topology::Buses { neighbour_delay: 0 };
     }
     model
 }
