@@ -11,6 +11,8 @@ use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
 
+use crate::replace::replace;
+
 /// The place of one result.
 pub(crate) struct Entry {
     /// Its bare name if there is no folder for the cache.
@@ -61,9 +63,7 @@ impl Entry {
     fn write(&self, text: &str) -> io::Result<()> {
         let folder = self.path.parent().ok_or(io::ErrorKind::NotFound)?;
         fs::create_dir_all(folder)?;
-        let mut draft = tempfile::NamedTempFile::new_in(folder)?;
-        write!(draft, "{text}\n{}", digest([text]))?;
-        draft.persist(&self.path).map(drop).map_err(|failure| failure.error)
+        replace(&self.path, |draft| write!(draft, "{text}\n{}", digest([text])))
     }
 }
 

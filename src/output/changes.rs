@@ -120,6 +120,9 @@ impl Tree {
         // Under any path, since a file system may not tell two spellings of one apart.
         let ours: HashSet<&str> = old_record.entries.iter().map(|(_, sum)| &**sum).collect();
         let is_ours = |bytes: &[u8]| ours.contains(&*checksum(bytes));
+        let is_our_plan = |bytes: &[u8]| {
+            recorded.is_some() || String::from_utf8_lossy(bytes).contains("\"test_cycles\"")
+        };
         let inputs: HashSet<PathBuf> = self.inputs.iter().flat_map(fs::canonicalize).collect();
         let is_input = |path| folder.file(path).canonicalize().is_ok_and(|it| inputs.contains(&it));
         let object = |path: &str, action: &str| {
@@ -153,13 +156,14 @@ impl Tree {
                     continue;
                 } else if is_input(path) {
                     return refuse_input(path);
-                } else if is_link || !(file.editable || is_ours(old)) {
+                } else if is_link || !(is_ours(old) || file.editable && is_our_plan(old)) {
                     objections.push(object(path, "overwrite"));
                 }
             }
             files.push(Change { path: path.clone(), old, new: Some(&file.bytes[..]) });
         }
-        for &path in &listed {
+        let keeps_others = self.shares_folder && old_record.kind.as_ref() == Some(&self.kind);
+        for &path in listed.iter().filter(|_| !keeps_others) {
             if self.files.contains_key(path) || path == RECORD || is_input(path) {
                 continue;
             }
@@ -178,7 +182,9 @@ impl Tree {
             objections.push(Diagnostic::error("other_output", message).help(help));
         }
 
-        let new_record = self.record();
+        let mut new_record = self.record();
+        let others = old_record.entries.iter().filter(|(path, _)| !self.files.contains_key(path));
+        new_record.entries.extend(others.filter(|_| keeps_others).cloned());
         let record_differs = recorded != Some(new_record.to_bytes());
         Ok(Changes { files, objections, old_record, new_record, record_differs, _lock: lock })
     }

@@ -11,6 +11,8 @@ pub(crate) struct Tree {
     pub(super) files: BTreeMap<String, File>,
     /// The user's files that the tree was made from. They are never replaced or removed.
     pub(super) inputs: Vec<PathBuf>,
+    /// What earlier trees of its kind put in the folder stays there.
+    pub(super) shares_folder: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -22,7 +24,11 @@ pub(super) struct File {
 
 impl Tree {
     pub fn new(kind: impl Into<String>, inputs: Vec<PathBuf>) -> Self {
-        Self { kind: kind.into(), files: BTreeMap::new(), inputs }
+        Self { kind: kind.into(), files: BTreeMap::new(), inputs, shares_folder: false }
+    }
+
+    pub fn sharing_its_folder(self) -> Self {
+        Self { shares_folder: true, ..self }
     }
 
     /// No part of `path` may start with a dot.

@@ -36,6 +36,17 @@ impl Tree {
         }
         Ok(changes)
     }
+
+    /// As [`Self::write`], for a command that has no `--force`.
+    pub fn write_unforced(&self, folder: &Path) -> Result<Changes<'_>> {
+        self.write(&Folder::new(folder)?, false).map_err(|mut error| {
+            let helps = error.diagnostics.iter_mut().flat_map(|it| &mut it.help);
+            for help in helps.filter(|help| help.contains("--force")) {
+                *help = "move it away, or use another folder".into();
+            }
+            error
+        })
+    }
 }
 
 /// The record for while files are changing, and the one for afterwards.
@@ -90,7 +101,7 @@ fn perform(steps: &[Step], folder: &Folder) -> Result<()> {
 }
 
 /// Writes a file that does not exist yet, and waits for the disk, which may only then prove full.
-pub(super) fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = File::create_new(path)?;
     file.write_all(bytes)?;
     file.sync_data()
