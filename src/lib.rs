@@ -17,6 +17,7 @@ mod output;
 mod plan;
 mod program;
 mod random;
+mod replace;
 mod report;
 mod sat_budget;
 mod self_testing;

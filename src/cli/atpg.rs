@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::netlist_args::{NetlistArgs, share, spelling, write};
+use super::netlist_args::{NetlistArgs, share, spelling, write_list};
 use super::{Outcome, terminal};
 use crate::diagnostic::Result;
 use crate::fault::{Fill, ScanTest, Status, TestSet};
 use crate::netlist::{FlipFlopId, NetId, ScanPorts};
+use crate::output::Content;
 use crate::verilog::Direction;
 
 /// Generate test patterns for a full-scan netlist
@@ -32,13 +33,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { output, fill, effort, netlist: args }: Args) -> Result<Outcome> {
+    let (output, list) = (args.output(output.as_deref(), Content::Patterns)?, args.list_file()?);
     let (netlist, chains) = args.load()?;
     let test = ScanTest::new(&netlist, &chains, args.model);
     let set = test.generate_with_effort(fill, args.seed, effort);
-    if let Some(path) = output {
-        write(&path, &format!("{:#}\n", document(&args, &test, &set)))?;
+    if let Some(file) = output {
+        file.write(&format!("{:#}\n", document(&args, &test, &set)))?;
     }
-    args.write_list(&test, set.statuses.iter().copied().map(Some))?;
+    write_list(list, &test, set.statuses.iter().copied().map(Some))?;
 
     let count = |status| set.statuses.iter().filter(|&&it| it == status).count();
     let (faults, patterns) = (set.statuses.len(), set.patterns.len());

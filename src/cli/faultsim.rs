@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::netlist_args::{NetlistArgs, share, spelling};
+use super::netlist_args::{NetlistArgs, share, spelling, write_list};
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{RandomPatterns, ScanTest, Status, Vector};
@@ -19,11 +19,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { random, netlist: args }: Args) -> Result<Outcome> {
-    let vector = vector()?;
+    let (vector, list) = (vector()?, args.list_file()?);
     let (netlist, chains) = args.load()?;
     let test = ScanTest::new(&netlist, &chains, args.model);
     let firsts = test.simulate(&RandomPatterns { seed: args.seed, count: random }, vector);
-    args.write_list(&test, firsts.iter().map(|first| first.map(Status::Detected)))?;
+    write_list(list, &test, firsts.iter().map(|first| first.map(Status::Detected)))?;
     let (faults, detected) = (firsts.len(), firsts.iter().flatten().count());
     terminal::print(if args.json {
         format!("{:#}\n", json!({ "faults": faults, "detected": detected }))

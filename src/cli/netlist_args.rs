@@ -1,6 +1,5 @@
 //! What `faultsim` and `atpg` have in common.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
@@ -11,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{FaultModel, ScanTest, Status, list};
 use crate::import;
 use crate::netlist::{Chains, Netlist};
+use crate::output::{Content, OutputFile};
 
 #[derive(clap::Args)]
 pub(super) struct NetlistArgs {
@@ -42,25 +42,33 @@ impl NetlistArgs {
         load(&self.netlist, self.chains)
     }
 
-    /// A fault that has no status is undetected.
-    pub fn write_list(
-        &self,
-        test: &ScanTest,
-        statuses: impl Iterator<Item = Option<Status>>,
-    ) -> Result<()> {
-        let Some(path) = &self.list else { return Ok(()) };
-        let line = |(name, status)| match status {
-            Some(Status::Detected(pattern)) => format!("{name} detected {pattern}\n"),
-            Some(Status::Redundant) => format!("{name} redundant\n"),
-            Some(Status::Blocked) => format!("{name} blocked\n"),
-            Some(Status::Aborted) => format!("{name} aborted\n"),
-            None => format!("{name} undetected\n"),
-        };
-        write(
-            path,
-            &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
-        )
+    /// A file for a result, if its flag is given.
+    pub fn output(&self, path: Option<&Path>, content: Content) -> Result<Option<OutputFile>> {
+        OutputFile::given(path, content, std::slice::from_ref(&self.netlist))
     }
+
+    pub fn list_file(&self) -> Result<Option<OutputFile>> {
+        self.output(self.list.as_deref(), Content::FaultList)
+    }
+}
+
+/// A fault that has no status is undetected.
+pub(super) fn write_list(
+    file: Option<OutputFile>,
+    test: &ScanTest,
+    statuses: impl Iterator<Item = Option<Status>>,
+) -> Result<()> {
+    let Some(file) = file else { return Ok(()) };
+    let line = |(name, status)| match status {
+        Some(Status::Detected(pattern)) => format!("{name} detected {pattern}\n"),
+        Some(Status::Redundant) => format!("{name} redundant\n"),
+        Some(Status::Blocked) => format!("{name} blocked\n"),
+        Some(Status::Aborted) => format!("{name} aborted\n"),
+        None => format!("{name} undetected\n"),
+    };
+    file.write(
+        &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
+    )
 }
 
 pub(super) fn start_threads(threads: Option<u16>) -> Result<()> {
@@ -86,10 +94,6 @@ pub(super) fn load(path: &Path, chains: Option<u32>) -> Result<(Netlist, Chains)
     terminal::report(&remarks);
     let chains = Chains::balanced(&netlist, chains.unwrap_or(1) as usize);
     Ok((netlist, chains))
-}
-
-pub(super) fn write(path: &Path, text: &str) -> Result<()> {
-    Ok(fs::write(path, text).map_err(|error| Diagnostic::io("write", path, &error))?)
 }
 
 /// As it is written on the command line.

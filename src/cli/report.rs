@@ -1,14 +1,12 @@
 //! `socdft report`.
 
-use std::fs::File;
-use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::spec_args::LockedSpecArgs;
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::replace;
-use crate::report::{self, Areas, MARK};
+use crate::output::{self, Content, OutputFile};
+use crate::report::{self, Areas};
 
 /// Write one HTML page with the schedule, the power, the bottleneck and the size of the hardware
 #[derive(clap::Args)]
@@ -30,7 +28,9 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let (soc, plan) = args.spec.load()?;
     let page = args.output.unwrap_or_else(|| format!("{}.html", soc.name).into());
-    [&page].into_iter().chain(&args.svg).try_for_each(|file| check_target(file))?;
+    let inputs = output::inputs(&soc);
+    let page = OutputFile::new(&page, Content::Page, &inputs)?;
+    let svg = OutputFile::given(args.svg.as_deref(), Content::Picture, &inputs)?;
     let measured = (!args.no_area).then(|| {
         terminal::status("counting flip-flops and gates");
         Areas::measure(&soc, &plan)
@@ -44,27 +44,12 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         areas.inspect_err(told).ok()
     });
     write(&page, &report::page(&soc, &plan, areas.as_ref()))?;
-    args.svg.iter().try_for_each(|file| write(file, &report::schedule(&soc, &plan)))?;
+    svg.iter().try_for_each(|file| write(file, &report::schedule(&soc, &plan)))?;
     Ok(Outcome::Success)
 }
 
-/// Refuses a file that holds something other than an earlier report.
-fn check_target(file: &Path) -> Result<()> {
-    let mut start = Vec::new();
-    let _ = File::open(file).and_then(|old| old.take(1024).read_to_end(&mut start));
-    if !file.exists()
-        || (file.is_file() && start.is_empty())
-        || String::from_utf8_lossy(&start).contains(&format!("<!-- {MARK}"))
-    {
-        return Ok(());
-    }
-    let message = format!("`{}` is in the way, and holds no report", file.display());
-    Err(Diagnostic::error("foreign_file", message).help("move it, or name another file").into())
-}
-
-fn write(file: &Path, text: &str) -> Result<()> {
-    replace(file, |draft| draft.write_all(text.as_bytes()))
-        .map_err(|error| Diagnostic::io("write", file, &error))?;
-    terminal::status(format!("wrote {}", file.display()));
+fn write(file: &OutputFile, text: &str) -> Result<()> {
+    file.write(text)?;
+    terminal::status(format!("wrote {}", file.path().display()));
     Ok(())
 }

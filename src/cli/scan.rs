@@ -1,16 +1,16 @@
 //! `socdft scan`: a netlist with scan chains, as Verilog.
 
-use std::fs;
 use std::path::PathBuf;
 
 use itertools::Itertools;
 
-use super::netlist_args::{load, write};
+use super::netlist_args::load;
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{Fault, list};
 use crate::hw::{Banner, Module};
 use crate::netlist::{Controls, Netlist};
+use crate::output::Tree;
 use crate::verilog::Ident;
 
 /// Insert scan chains into a netlist, and print it as Verilog
@@ -43,10 +43,9 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let modules = netlist.scanned(&Ident::own(core + "_scan").hint(), &chains, &Default::default());
     let banner = Banner { command, timescale: None };
     if let Some(folder) = &args.output {
-        fs::create_dir_all(folder).map_err(|error| Diagnostic::io("create", folder, &error))?;
-        for module in &modules {
-            write(&folder.join(format!("{}.v", module.name)), &module.file_text(&banner))?;
-        }
+        let mut tree = Tree::new("scanned cores", vec![args.netlist.clone()]).sharing_its_folder();
+        modules.iter().for_each(|it| tree.add(format!("{}.v", it.name), it.file_text(&banner)));
+        tree.write_unforced(folder)?;
     } else {
         let waived = |module: &Module| {
             let header = format!("\nmodule {} (\n", module.name);

@@ -9,13 +9,13 @@ mod stil;
 mod stimuli;
 mod svf;
 
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 pub(crate) use sdc::Mode;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::output::{self, Content, OutputFile};
 use crate::plan::{self, Plan};
 use crate::program::{Control, Pins, Place, Program, Target};
 use crate::sim;
@@ -63,9 +63,8 @@ pub(crate) fn export(
         Format::Sdc => sdc::check(&soc)?,
         Format::Stimuli => stimuli::check(&target.design)?,
     }
-    check_destination(path)?;
     let mut notes = Vec::new();
-    let written = crate::output::replace(path, |file| {
+    OutputFile::new(path, Content::Export, &output::inputs(&soc))?.stream(|file| {
         let out = &mut BufWriter::with_capacity(1 << 16, file);
         match format {
             Format::Stil => stil::write(out, &target)?,
@@ -78,25 +77,12 @@ pub(crate) fn export(
             Format::Stimuli => stimuli::write(out, &target.design)?,
         }
         out.flush()
-    });
-    written.map_err(|error| Diagnostic::io("write", path, &error))?;
+    })?;
     if matches!(format, Format::Stil | Format::Svf) {
         notes.extend(stand_ins(&soc));
         notes.extend(free_clocks(&target).into_iter().map(|it| Diagnostic::note("free_clock", it)));
     }
     Ok(notes)
-}
-
-fn check_destination(path: &Path) -> Result<(), Diagnostic> {
-    let mut start = Vec::new();
-    let is_ours = path.is_file()
-        && File::open(path).and_then(|file| file.take(256).read_to_end(&mut start)).is_ok()
-        && (start.is_empty() || String::from_utf8_lossy(&start).contains(MARK));
-    if is_ours || path.symlink_metadata().is_err() {
-        return Ok(());
-    }
-    let message = format!("`{}` is in the way, and socdft did not export it", path.display());
-    Err(Diagnostic::error("foreign_file", message).help("move it, or give -o another file"))
 }
 
 /// The first line of a file, behind the format's sign for a comment.

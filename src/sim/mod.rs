@@ -26,7 +26,7 @@ pub(crate) use verdict::Verdict;
 use self::fault::Fault;
 use self::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::Folder;
+use crate::output::{self, Content, Folder, OutputFile};
 use crate::plan::{self, Plan};
 use crate::program::{Place, Program};
 use crate::soc::{InstanceId, Soc};
@@ -62,7 +62,7 @@ pub(crate) fn simulate(
     options: &Options,
     tell: &mut dyn FnMut(Event),
 ) -> Result<Verdict> {
-    options.vcd.map(run::check_waves_target).transpose()?;
+    let waves = OutputFile::given(options.vcd, Content::Waves, &output::inputs(soc))?;
     let mut faults = options.faults.clone();
     let unrepairable =
         options.inject.map_or(Ok(Vec::new()), |id| memories::unrepairable(soc, id))?;
@@ -86,7 +86,8 @@ pub(crate) fn simulate(
 
     if let Some(folder) = options.keep {
         vectors::check_target(folder, &target)?;
-        workspace.tree.write(&Folder::new(folder)?, false)?;
+        // This keeps other runs out of the folder until the vectors are there too.
+        let _lock = workspace.tree.write_unforced(folder)?;
         vectors::save(folder, options.program, &target)?;
     }
     // The build is elsewhere even then, since Verilator's fails in a folder with a space in its path.
@@ -98,7 +99,7 @@ pub(crate) fn simulate(
     tell(Event::Compiling);
     run::compile(&workspace, options.simulator, options.vcd.is_some(), scratch.path())?;
     let verdict = run::execute(&target, options, scratch.path(), tell)?;
-    if let Some(file) = options.vcd {
+    if let Some(file) = &waves {
         run::keep_waves(scratch.path(), file)?;
     }
     Ok(verdict)

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -14,7 +14,7 @@ use super::verdict::{Reader, Verdict};
 use super::workspace::Workspace;
 use super::{Event, Options, vectors};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::{folder_of, replace};
+use crate::output::OutputFile;
 use crate::program::Target;
 
 /// The lines of a tool's output that an error shows.
@@ -94,24 +94,8 @@ pub(super) fn execute(
     })
 }
 
-/// Refuses to put waves in the place of a file that holds something else.
-pub(super) fn check_waves_target(file: &Path) -> Result<()> {
-    let mut first = [b'$'];
-    let _ = File::open(file).and_then(|mut old| old.read(&mut first));
-    let message = if file.exists() && (first != *b"$" || !file.is_file()) {
-        format!("`{}` is in the way, and holds no waves", file.display())
-    } else if !folder_of(file).is_dir() {
-        format!("there is no folder `{}` for the waves", folder_of(file).display())
-    } else {
-        return Ok(());
-    };
-    Err(Diagnostic::error("waves", message).help("give --vcd another file").into())
-}
-
-pub(super) fn keep_waves(folder: &Path, file: &Path) -> Result<()> {
-    let copied =
-        replace(file, |copy| io::copy(&mut File::open(folder.join(WAVES))?, copy).map(drop));
-    Ok(copied.map_err(|error| Diagnostic::io("write", file, &error))?)
+pub(super) fn keep_waves(folder: &Path, file: &OutputFile) -> Result<()> {
+    file.stream(|copy| io::copy(&mut File::open(folder.join(WAVES))?, copy).map(drop))
 }
 
 pub(super) fn command(words: &[String], folder: &Path) -> Command {

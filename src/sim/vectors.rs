@@ -1,12 +1,13 @@
 //! Streams a test program in the form that the bench reads: only the words that change, and for how long.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::model::Logic;
+use crate::output::{Content, OutputFile};
 use crate::program::{Pins, Program, Target, Vector};
 use crate::source::Source;
 
@@ -111,36 +112,22 @@ fn write_packets(out: impl Write, program: Program, target: &Target) -> io::Resu
 
 type Writer = fn(&mut File, Program, &Target) -> io::Result<()>;
 
-/// The name, the first line and the writer of each file that a kept folder has.
-fn files(target: &Target) -> impl Iterator<Item = (&'static str, &'static str, Writer)> {
-    let vectors: (_, _, Writer) =
-        (FILE, TITLE, |file, program, target| write(file, program, None, target));
-    let packets: (_, _, Writer) =
-        (PACKETS, PACKETS_TITLE, |file, program, target| write_packets(file, program, target));
+/// The name and the writer of each file that a kept folder has.
+fn files(target: &Target) -> impl Iterator<Item = (&'static str, Writer)> {
+    let vectors: (_, Writer) = (FILE, |file, program, target| write(file, program, None, target));
+    let packets: (_, Writer) =
+        (PACKETS, |file, program, target| write_packets(file, program, target));
     [vectors].into_iter().chain(target.design.soc.tam.packet.map(|_| packets))
 }
 
 /// Refuses a folder in which a file of the user's has the name of one of ours.
 pub(super) fn check_target(folder: &Path, target: &Target) -> Result<()> {
-    for (name, title, _) in files(target) {
-        let (path, mut start) = (folder.join(name), vec![0; title.len()]);
-        let is_ours = File::open(&path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == title.as_bytes();
-        if !is_ours && path.symlink_metadata().is_ok() {
-            let message =
-                format!("`{}` is in the way, and socdft did not write it", path.display());
-            let help = "move it, or keep the simulation elsewhere";
-            return Err(Diagnostic::error("foreign_file", message).help(help).into());
-        }
-    }
-    Ok(())
+    files(target).try_for_each(|(name, _)| Content::Vectors.may_replace(&folder.join(name)))
 }
 
 pub(super) fn save(folder: &Path, program: Program, target: &Target) -> Result<()> {
-    for (name, _, writer) in files(target) {
-        let path = folder.join(name);
-        let written = crate::output::replace(&path, |file| writer(file, program, target));
-        written.map_err(|error| Diagnostic::io("write", &path, &error))?;
-    }
-    Ok(())
+    files(target).try_for_each(|(name, writer)| {
+        let file = OutputFile::new(&folder.join(name), Content::Vectors, &[])?;
+        file.stream(|file| writer(file, program, target))
+    })
 }

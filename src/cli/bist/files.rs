@@ -1,19 +1,19 @@
 //! What `socdft bist` writes, and what it has Yosys count.
 
-use std::path::Path;
-use std::{env, fs};
+use std::env;
+use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
 use crate::bist::Design;
 use crate::bist::hookup::flip_flops;
-use crate::cli::netlist_args::write;
 use crate::cli::terminal;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::logic_bist::{self, Naming, Shell, software};
 use crate::hw::structure::Built;
 use crate::hw::{Banner, Module};
 use crate::netlist::Netlist;
+use crate::output::Tree;
 use crate::report::Area;
 use crate::soc::LibraryCells;
 use crate::yosys::Job;
@@ -66,7 +66,12 @@ impl Core<'_> {
 }
 
 /// Each run of `members` cores has one source, and gets one bench.
-pub(super) fn write_all(folder: &Path, cores: &[Core], members: usize) -> Result<()> {
+pub(super) fn write_all(
+    folder: &Path,
+    inputs: &[PathBuf],
+    cores: &[Core],
+    members: usize,
+) -> Result<()> {
     let banner = Banner { command: command(), timescale: None };
     let mut files = Vec::new();
     for cores in cores.chunks(members) {
@@ -98,13 +103,9 @@ pub(super) fn write_all(folder: &Path, cores: &[Core], members: usize) -> Result
             }
         }
     }
-    for (path, text) in files {
-        let path = folder.join(path);
-        let parent = path.parent().unwrap_or(folder);
-        fs::create_dir_all(parent).map_err(|error| Diagnostic::io("create", parent, &error))?;
-        write(&path, &text)?;
-    }
-    Ok(())
+    let mut tree = Tree::new("a self-test", inputs.to_vec());
+    files.into_iter().for_each(|(path, text)| tree.add(path, text));
+    tree.write_unforced(folder).map(drop)
 }
 
 /// This command, with no folders and with nothing that leaves the files as they are.

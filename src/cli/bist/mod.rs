@@ -8,12 +8,13 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use self::files::Core;
-use super::netlist_args::{start_threads, write};
+use super::netlist_args::start_threads;
 use super::{Outcome, table, terminal};
 use crate::bist::{self, Design, Options, Scheme, Task};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::list;
 use crate::netlist::{Controls, Names, Netlist};
+use crate::output::{Content, OutputFile};
 use crate::source::Source;
 use crate::units::Power;
 use crate::verilog::Ident;
@@ -63,6 +64,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<Outcome> {
     args.options.check()?;
     let bus_width = args.bus_width()?;
+    let list = OutputFile::given(args.list.as_deref(), Content::FaultList, &args.netlists)?;
     start_threads(args.threads)?;
     let loaded: Vec<_> = args.netlists.iter().map(|path| load(path)).try_collect()?;
     let each = if args.options.scheme == Scheme::Broadcast { loaded.len() } else { 1 };
@@ -111,9 +113,9 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         rows.push(("curve", format!("{} (patterns:faults)", { curve }.join(" "))));
         figures.push((rows, json));
     }
-    args.list_and_inject(&mut cores)?;
+    args.list_and_inject(list, &mut cores)?;
     if let Some(folder) = &args.output {
-        files::write_all(folder, &cores, each)?;
+        files::write_all(folder, &args.netlists, &cores, each)?;
     }
     terminal::print(report(&designs, figures, args.json))?;
     Ok(Outcome::Success)
@@ -148,7 +150,7 @@ impl Args {
     }
 
     /// With several cores, the name of a fault starts with that of its core and a colon.
-    fn list_and_inject(&self, cores: &mut [Core]) -> Result<()> {
+    fn list_and_inject(&self, file: Option<OutputFile>, cores: &mut [Core]) -> Result<()> {
         let (mut lines, mut wanted, is_several) =
             (String::new(), self.inject.as_ref(), cores.len() > 1);
         for core in cores.iter_mut().filter(|_| self.list.is_some() || self.inject.is_some()) {
@@ -175,7 +177,7 @@ impl Args {
             );
             return Err(error.help("`--list FILE` names them all").into());
         }
-        self.list.as_ref().map_or(Ok(()), |path| write(path, &lines))
+        file.map_or(Ok(()), |file| file.write(&lines))
     }
 }
 

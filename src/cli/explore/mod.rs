@@ -10,7 +10,8 @@ use itertools::Itertools;
 use self::sweep::Sweep;
 use super::spec_args::SpecArgs;
 use super::{Outcome, table, terminal};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
+use crate::output::{Content, OutputFile};
 use crate::plan::{self, Distribution, Expected};
 use crate::soc::{Overrides, Soc};
 use crate::units::{Cycles, Power};
@@ -63,6 +64,7 @@ struct Figures {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
+    let svg = OutputFile::given(args.svg.as_deref(), Content::Picture, &[])?;
     let sweep = match args.widths.or(args.power_limits).or(args.controls.then_some(Sweep::Controls))
     {
         Some(sweep) => sweep,
@@ -89,10 +91,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
             terminal::status(format!("no plan at {label}: {}", reason.message));
         }
     }
-    if let Some(file) = &args.svg {
-        let drawn = std::fs::write(file, plot::svg(sweep.key(), &points));
-        drawn.map_err(|error| Diagnostic::io("write", file, &error))?;
-    }
+    svg.iter().try_for_each(|file| file.write(&plot::svg(sweep.key(), &points)))?;
     let mut rows = rows(&sweep, &points);
     if args.csv {
         terminal::print(rows.iter().map(|row| row.join(",") + "\n").join(""))?;
