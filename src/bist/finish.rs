@@ -10,9 +10,8 @@ use super::source::{Gated, Source};
 use super::summary::{self, Summary};
 use super::{Design, Outcome, TopUpSet, compactor, gating};
 use crate::diagnostic::Diagnostic;
-use crate::fault::{TopUp, WiredTest};
+use crate::fault::{Coverage, TopUp, WiredTest};
 use crate::gf2::{Feedback, Form, Polynomial};
-use crate::soc::Coverage;
 
 /// The most inputs for which a MISR of 32 stages has gaps that all differ.
 const NARROW_INPUTS: usize = 465;

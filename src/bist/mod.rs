@@ -19,6 +19,7 @@ mod power;
 pub(crate) mod program;
 mod reseeding;
 mod select;
+pub(crate) mod signals;
 mod source;
 mod summary;
 pub(crate) mod terms;

@@ -8,8 +8,8 @@ use super::generator::Generator;
 use super::options::{Options, Scheme};
 use super::program::Session;
 use super::{Design, TopUpSet, estimates, power};
+use crate::fault::Coverage;
 use crate::gf2::linear::Bits;
-use crate::soc::Coverage;
 use crate::verilog::Literal;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::banner;
 use crate::diagnostic::Diagnostic;
 use crate::hw::{Design, packet};
-use crate::sim::period;
+use crate::program::period;
 use crate::soc::{Jtag, Soc, TapInstruction};
 use crate::verilog::{Direction, Net};
 

@@ -12,7 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::hw::wrapper::{Feed, Path};
 use crate::hw::{Design, Instruction};
 use crate::plan::WIR_WIDTH;
-use crate::sim::period;
+use crate::program::period;
 use crate::soc::{InstanceId, Level, Role, Soc};
 use crate::verilog::{Direction, Net};
 

@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::banner;
 use crate::hw::{Design, Instruction};
-use crate::memory::{Array, Field};
 use crate::plan::WIR_WIDTH;
+use crate::soc::memory::{Array, Field};
 use crate::soc::{Core, InstanceId, Jtag, Soc, TapInstruction};
 
 const CONTROLS: &str = "  TCKPort tck;\n  ResetPort reset_n { ActivePolarity 0; }\n  SelectPort selected;\n  \

@@ -17,8 +17,7 @@ pub(crate) use sdc::Mode;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::{self, Plan};
-use crate::program::{Control, Pins, Place, Program, Target};
-use crate::sim;
+use crate::program::{self, Control, Pins, Program, Target};
 use crate::soc::Soc;
 
 /// Near the start of every file, in a comment.
@@ -53,7 +52,7 @@ pub(crate) fn export(
     path: &Path,
 ) -> Result<Vec<Diagnostic>> {
     let (soc, plan) = plan::harden(soc, plan);
-    let target = sim::target(&soc, &plan, Place::OnTester, 0)?;
+    let target = program::target(&soc, &plan)?;
     match format {
         Format::Stil => stil::check(&target)?,
         Format::Svf => Program::Jtag.check(&target.design)?,

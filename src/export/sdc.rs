@@ -10,8 +10,7 @@ use itertools::Itertools;
 use super::{banner, nanoseconds};
 use crate::diagnostic::Diagnostic;
 use crate::hw::{Placed, Rtl, Scope, packet};
-use crate::program::{Control, Pins, Signal, Target};
-use crate::sim::period;
+use crate::program::{Control, Pins, Signal, Target, period};
 use crate::soc::{CellKind, Driver, InstanceId, PortId, Soc, Terminal};
 use crate::verilog::Direction;
 

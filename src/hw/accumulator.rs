@@ -26,13 +26,6 @@ struct View {
 }
 
 impl Accumulator {
-    /// The golden ratio's fraction, made odd: it has the full period, and spreads its multiples most
-    /// evenly.
-    pub fn default_increment(width: u32) -> Vec<bool> {
-        const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
-        (0..width).map(|bit| bit == 0 || GOLDEN << ((width - 1 - bit) % 64) >> 63 == 1).collect()
-    }
-
     /// The width is at least two.
     pub fn module(&self, name: &str) -> Module {
         let width = self.width;

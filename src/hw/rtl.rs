@@ -11,7 +11,7 @@ use super::instruction::Instruction;
 use super::logic_bist::Shell;
 use super::structure::module_name;
 use super::wrapper::WrapperRtl;
-use super::{Banner, Module, sequencer, stand_in, tam, test_access, top};
+use super::{Banner, Module, scanned, self_testing, sequencer, stand_in, tam, test_access, top};
 use crate::netlist::Chains;
 use crate::plan::{self, Plan, WIR_WIDTH};
 use crate::soc::{Core, CoreId, InstanceId, Soc};
@@ -100,7 +100,7 @@ impl Rtl {
 
 fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     if let Some(block) = &core.self_testing {
-        return block.modules(soc);
+        return self_testing::modules(block, soc);
     }
     if let Some(shell) = Shell::in_chip(soc, core) {
         // The wrapper has a clock gate too, which is the only library block that it may need.
@@ -112,7 +112,7 @@ fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     let mut order = gates.order.iter().copied();
     let chains =
         core.chains.iter().map(|chain| order.by_ref().take(chain.length as usize).collect());
-    gates.netlist.scanned(rtl.top.as_str(), &Chains(chains.collect()), &soc.cells)
+    scanned::modules(&gates.netlist, rtl.top.as_str(), &Chains(chains.collect()), &soc.cells)
 }
 
 fn banner(soc: &Soc, scope: Scope) -> Banner {

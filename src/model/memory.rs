@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 
 use super::Logic;
-use crate::memory::{Array, Engine, Field};
+use crate::soc::memory::{Array, Engine, Field};
 
 pub(super) struct Register<'a> {
     engine: &'a Engine,

@@ -1,4 +1,4 @@
-//! Gate-level cores: one flat netlist, its rule check, scan insertion and its Verilog.
+//! Gate-level cores: one flat netlist, its rule check and its scan chains.
 
 mod bypass;
 mod controls;
@@ -6,7 +6,6 @@ mod edit;
 mod prepare;
 mod rules;
 mod scan;
-mod write;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,8 +14,7 @@ use index_vec::{IndexVec, define_index_type};
 
 pub(crate) use controls::Controls;
 pub(crate) use edit::Names;
-pub(crate) use scan::Chains;
-pub(crate) use write::{ScanPorts, Scanned};
+pub(crate) use scan::{Chains, ScanPorts};
 
 use crate::source::{Location, Source};
 use crate::verilog::{self, Direction, ParameterValue};

@@ -5,7 +5,8 @@
 
 use itertools::Itertools;
 
-use super::{Controls, FlipFlopId, Netlist};
+use super::{Controls, FlipFlopId, Names, Netlist};
+use crate::diagnostic::Diagnostic;
 
 /// Each chain, from its scan input on. Every flip-flop is in one, and none is empty.
 #[derive(Clone, Debug)]
@@ -31,10 +32,42 @@ impl Chains {
     }
 }
 
+/// The names of the ports that the chains add. The last two have a bit for each chain.
+#[derive(Clone, Debug)]
+pub(crate) struct ScanPorts {
+    pub enable: String,
+    pub input: String,
+    pub output: String,
+}
+
+impl ScanPorts {
+    pub fn of(netlist: &Netlist) -> Self {
+        let mut names = Names::default();
+        for port in &netlist.ports {
+            names.take(&port.name);
+        }
+        let [enable, input, output] =
+            ["scan_enable", "scan_in", "scan_out"].map(|it| names.fresh(it));
+        Self { enable, input, output }
+    }
+}
+
 impl Netlist {
+    /// Refuses what could not be written as a scanned core.
+    pub fn check_writable(&self) -> Result<(), Diagnostic> {
+        if let Some(memory) = self.black_boxes.iter().find(|it| it.module.starts_with('$')) {
+            let message = format!("the memory `{}` has no module to instantiate", memory.name);
+            let cure = "turn it into flip-flops with Yosys's `memory_map`, or make it a black box";
+            return Err(Diagnostic::error("memory", message)
+                .help(cure)
+                .at(self.locate(&memory.span)));
+        }
+        Ok(())
+    }
+
     /// Whether scan data must pass a lock-up latch between two flip-flops. From a falling edge to a
     /// rising one it has half a cycle to spare anyway.
-    pub(super) fn needs_lockup(&self, from: FlipFlopId, to: FlipFlopId) -> bool {
+    pub fn needs_lockup(&self, from: FlipFlopId, to: FlipFlopId) -> bool {
         let (from, to) = (self.flip_flops[from].clock, self.flip_flops[to].clock);
         from.net != to.net && from.active == to.active
     }

@@ -3,6 +3,7 @@
 //! This module picks the stimuli. The golden model gives the expected responses, and whatever it
 //! does not know is masked.
 
+mod inner_chips;
 mod instructions;
 mod loads;
 mod packets;
@@ -16,9 +17,9 @@ mod traffic;
 
 use index_vec::IndexVec;
 
+pub(crate) use inner_chips::target;
 pub(crate) use pins::{Control, PinBit, Pins, Signal};
 pub(crate) use production::captures;
-pub(crate) use recording::record;
 pub(crate) use site::{Locator, Site};
 pub(crate) use tester::Vector;
 
@@ -26,7 +27,8 @@ use self::tester::Tester;
 use crate::diagnostic::Diagnostic;
 use crate::hw::Design;
 use crate::model::Recording;
-use crate::soc::CoreId;
+use crate::soc::{CoreId, Soc};
+use crate::units::Rate;
 
 /// The chip that a program is for.
 pub(crate) struct Target<'a> {
@@ -82,4 +84,12 @@ impl Program {
             Self::Jtag => tap::run_serial(&mut tester),
         }
     }
+}
+
+/// A tester cycle in picoseconds, in whole steps of the bench and of any faster test clock. Unless the
+/// spec says otherwise it is long, so that delays in a core's RTL stay well inside it.
+pub(crate) fn period(soc: &Soc) -> u64 {
+    let steps = 10 * Rate::FASTEST.multiplier();
+    soc.tester_frequency
+        .map_or(100_000, |tester| (tester.picoseconds(1) as u64).next_multiple_of(steps))
 }

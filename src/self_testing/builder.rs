@@ -1,9 +1,8 @@
 //! Puts a circuit together, and keeps its names apart.
 
 use super::Options;
-use super::circuit::{Bit, Bus, Circuit, Kind, Node, Port, Register, RegisterKind};
+use super::circuit::{Bit, Bus, Circuit, Duty, Kind, Node, Port, Register, RegisterKind};
 use crate::netlist::Names;
-use crate::soc;
 use crate::verilog::{self, Direction};
 
 pub(super) struct Builder<'a> {
@@ -19,10 +18,10 @@ impl<'a> Builder<'a> {
         let mut names = Names::default();
         ports.into_iter().for_each(|name| _ = names.take(name));
         let mut builder = Self { circuit: Circuit::default(), options, names, test_ports: vec![] };
-        builder.own_input("test_rst_n", Some(soc::Role::TestReset));
-        builder.own_input("self_test_start", Some(soc::Role::SelfTest));
+        builder.own_input("test_rst_n", Some(Duty::TestReset));
+        builder.own_input("self_test_start", Some(Duty::SelfTest));
         builder.circuit.testing = builder.circuit.nodes.len() - 1;
-        builder.own_output("self_test_pass", Some(soc::Role::SelfTest), Vec::new());
+        builder.own_output("self_test_pass", Some(Duty::SelfTest), Vec::new());
         builder.test_ports = std::mem::take(&mut builder.circuit.ports);
         builder
     }
@@ -42,14 +41,14 @@ impl<'a> Builder<'a> {
         port.bits
     }
 
-    pub fn own_input(&mut self, hint: &str, role: Option<soc::Role>) -> Bit {
+    pub fn own_input(&mut self, hint: &str, duty: Option<Duty>) -> Bit {
         let name = self.names.fresh(hint);
-        self.port(Port { role, ..Port::data(&name, Direction::Input, None, Vec::new()) })[0]
+        self.port(Port { duty, ..Port::data(&name, Direction::Input, None, Vec::new()) })[0]
     }
 
-    pub fn own_output(&mut self, hint: &str, role: Option<soc::Role>, bits: Bus) {
+    pub fn own_output(&mut self, hint: &str, duty: Option<Duty>, bits: Bus) {
         let name = self.names.fresh(hint);
-        self.port(Port { role, ..Port::data(&name, Direction::Output, None, bits) });
+        self.port(Port { duty, ..Port::data(&name, Direction::Output, None, bits) });
     }
 
     pub fn add(&mut self, label: &str, suffix: &str, width: usize, kind: Kind) -> usize {

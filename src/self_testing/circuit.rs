@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
+
 use super::Operator;
 use crate::netlist::Netlist;
-use crate::soc::{self, Level};
 use crate::verilog::{self, Direction};
 
 /// A narrower signature would hide too many faults, so a register that may be widened is.
@@ -14,17 +15,17 @@ pub(super) const LEAST_WIDTH: usize = 8;
 pub(super) const MOST_WIDTH: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Bit {
+pub(crate) enum Bit {
     Level(bool),
     /// A node, and a bit of it.
     Of(usize, u32),
 }
 
 /// Bit 0 first.
-pub(super) type Bus = Vec<Bit>;
+pub(crate) type Bus = Vec<Bit>;
 
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     /// What the user calls it.
     pub label: String,
     /// Its wire, which no other has.
@@ -34,7 +35,7 @@ pub(super) struct Node {
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Input,
     /// High while the generators take their seeds.
     Seeding,
@@ -58,7 +59,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum RegisterKind {
+pub(crate) enum RegisterKind {
     #[default]
     Plain,
     Generator,
@@ -70,13 +71,13 @@ pub(super) enum RegisterKind {
 
 /// It has 2 to 64 bits.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Register {
+pub(crate) struct Register {
     pub kind: RegisterKind,
     pub d: Bus,
     /// High when it takes `d` in functional mode. `None` for a register that only the test needs.
     pub load: Option<Bit>,
-    /// Asynchronous, to `preset`, which only a generator may have.
-    pub reset: Option<(Bit, Level)>,
+    /// With its active level. Asynchronous, to `preset`, which only a generator may have.
+    pub reset: Option<(Bit, bool)>,
     pub preset: u64,
     /// The column from which it is seeded.
     pub seed: Option<usize>,
@@ -92,7 +93,7 @@ pub(super) struct Register {
 
 /// Combinational gates, which several units may have alike.
 #[derive(Clone, Debug)]
-pub(super) struct Logic {
+pub(crate) struct Logic {
     pub netlist: Netlist,
     /// What it computes, if that is known on numbers.
     pub operators: Vec<Operator>,
@@ -105,16 +106,30 @@ pub(crate) struct Port {
     pub range: Option<verilog::Range>,
     pub signed: bool,
     /// `None` for data.
-    pub role: Option<soc::Role>,
+    pub duty: Option<Duty>,
     /// An input's own node, or what drives an output. Empty for the verdict.
-    pub(super) bits: Bus,
+    pub bits: Bus,
+}
+
+/// What a port that carries no data is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Duty {
+    Clock,
+    Reset {
+        active: bool,
+    },
+    /// The clock of a block that has none of its own.
+    TestClock,
+    TestReset,
+    /// The self-test's start or its verdict.
+    SelfTest,
 }
 
 /// Values of columns or of fields. The others are zero.
-pub(super) type Word = Vec<(usize, u64)>;
+pub(crate) type Word = Vec<(usize, u64)>;
 
 #[derive(Clone, Debug)]
-pub(super) struct Microprogram {
+pub(crate) struct Microprogram {
     pub start: Bit,
     /// Each with a comment.
     pub steps: Vec<(String, Word)>,
@@ -125,7 +140,7 @@ pub(super) struct Microprogram {
 
 /// What a register does in a session. The second rank of a CBILBO compacts in all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Generate,
     Compact,
     /// It is seeded, and then compacts, and its signatures are the patterns.
@@ -135,7 +150,7 @@ pub(super) enum Role {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Session {
+pub(crate) struct Session {
     /// Of the registers that matter to it.
     pub roles: Vec<(usize, Role)>,
     /// The registers that are compared.
@@ -153,7 +168,7 @@ pub(super) struct Session {
 
 /// A unit under test in a session.
 #[derive(Clone, Debug)]
-pub(super) struct Probe {
+pub(crate) struct Probe {
     pub unit: usize,
     /// The ranges of its output bits that reach a signature, if it is tested in several sessions.
     pub observed: Vec<Range<usize>>,
@@ -164,7 +179,7 @@ pub(super) struct Probe {
 
 /// How to set some input bits of a unit.
 #[derive(Clone, Debug)]
-pub(super) struct Feed {
+pub(crate) struct Feed {
     pub bits: Range<usize>,
     pub column: usize,
     /// Applied in turn, they give the seed for a wanted value.
@@ -172,7 +187,7 @@ pub(super) struct Feed {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Circuit {
+pub(crate) struct Circuit {
     /// What is combinational comes after all that it reads.
     pub nodes: Vec<Node>,
     pub logic: Vec<Logic>,
@@ -187,7 +202,7 @@ pub(super) struct Circuit {
 impl Port {
     pub(super) fn data(name: &str, direction: Direction, width: Option<u32>, bits: Bus) -> Self {
         let (name, range) = (name.to_owned(), width.map(verilog::Range::of_width));
-        Self { name, direction, range, signed: false, role: None, bits }
+        Self { name, direction, range, signed: false, duty: None, bits }
     }
 }
 
@@ -201,6 +216,18 @@ impl Circuit {
             Kind::Register(register) => Some((index, register)),
             _ => None,
         })
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        self.nodes.iter().positions(|node| matches!(node.kind, Kind::Column))
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = usize> {
+        self.nodes.iter().positions(|node| matches!(node.kind, Kind::Field))
+    }
+
+    pub fn signatures(&self) -> impl Iterator<Item = usize> {
+        self.sessions.iter().flat_map(|session| &session.signatures).copied().sorted().dedup()
     }
 }
 
@@ -224,6 +251,6 @@ pub(super) fn number(bits: &[bool]) -> u64 {
     bits.iter().rev().fold(0, |number, &bit| number << 1 | u64::from(bit))
 }
 
-pub(super) fn bits_of(number: u64, width: u32) -> impl Iterator<Item = bool> {
+pub(crate) fn bits_of(number: u64, width: u32) -> impl Iterator<Item = bool> {
     (0..width).map(move |bit| number >> bit & 1 == 1)
 }

@@ -1,20 +1,20 @@
 //! Blocks that test themselves with their own registers.
 //!
 //! A data path, a netlist or a state table is turned into a [`Circuit`] with its sessions. All that
-//! follows is common to them: the controller's table with its signatures, the coverage and the RTL.
+//! follows is common to them: the controller's table with its signatures, and the coverage.
+//! `hw::self_testing` prints the result.
 
 mod builder;
-mod circuit;
+pub(crate) mod circuit;
 mod colouring;
 mod coverage;
 pub(crate) mod data_path;
 mod gates;
 pub(crate) mod logic;
-mod mode_lines;
+pub(crate) mod mode_lines;
 mod model;
 mod operator;
 mod program;
-mod rtl;
 #[cfg(test)]
 mod tests;
 
@@ -23,11 +23,10 @@ use std::path::PathBuf;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-pub(crate) use circuit::Port;
+pub(crate) use circuit::{Duty, Port};
+pub(crate) use model::{default_increment, feedback};
 pub(crate) use operator::Operator;
 
-use crate::hw::Module;
-use crate::soc::Soc;
 use crate::verilog::Net;
 use circuit::{Circuit, Kind, RegisterKind};
 use mode_lines::ModeLines;
@@ -80,10 +79,10 @@ pub(crate) struct Draft {
 pub(crate) struct Block {
     /// The files that it was made from.
     pub inputs: Vec<PathBuf>,
-    core: String,
-    circuit: Circuit,
-    program: Program,
-    modes: ModeLines,
+    pub core: String,
+    pub circuit: Circuit,
+    pub program: Program,
+    pub modes: ModeLines,
     facts: Value,
     headline: String,
 }
@@ -98,7 +97,7 @@ impl Block {
         Self { inputs, core: core.to_owned(), circuit, program, modes, facts, headline }
     }
 
-    fn suffix(&self, part: &str) -> String {
+    pub fn suffix(&self, part: &str) -> String {
         format!("{}{}{part}", self.core, Self::SUFFIX)
     }
 
@@ -109,10 +108,6 @@ impl Block {
 
     pub fn cycles(&self) -> u64 {
         self.program.cycles()
-    }
-
-    pub fn modules(&self, soc: &Soc) -> Vec<Module> {
-        rtl::modules(self, soc)
     }
 
     /// The units that fall short of the wanted coverage, each with its own in per cent.

@@ -11,13 +11,13 @@ use super::circuit::{Circuit, RegisterKind, Role};
 use super::colouring::{classes, colour};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Input {
+pub(crate) enum Input {
     Test,
     Compact,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Line {
+pub(crate) enum Line {
     Low,
     /// The self-test's `start`.
     Testing,
@@ -25,7 +25,7 @@ pub(super) enum Line {
 }
 
 #[derive(Debug)]
-pub(super) struct ModeLines {
+pub(crate) struct ModeLines {
     /// Of each register and each input that it has.
     pub lines: HashMap<(usize, Input), Line>,
     /// For each session, the level of each line of its own.

@@ -7,10 +7,9 @@ use super::circuit::{
 use super::program::Row;
 use super::{gates, operator};
 use crate::gf2::{Feedback, Form, Polynomial};
-use crate::hw::accumulator::Accumulator;
 
 /// Of every shift register of this width.
-pub(super) fn feedback(width: u32) -> Feedback {
+pub(crate) fn feedback(width: u32) -> Feedback {
     let polynomial = Polynomial::primitive(width).expect("registers have 2 to 64 bits");
     Feedback { polynomial, form: Form::Internal }
 }
@@ -19,6 +18,13 @@ pub(super) fn feedback(width: u32) -> Feedback {
 pub(super) fn stepper(width: u32) -> impl Fn(u64) -> u64 + Copy {
     let taps: u64 = feedback(width).polynomial.taps().iter().map(|tap| 1 << tap).sum();
     move |state| state << 1 & ones(width) ^ if state >> (width - 1) == 1 { taps } else { 0 }
+}
+
+/// What an accumulator adds as a source of patterns. It is the golden ratio's fraction, made odd: that
+/// has the full period, and spreads its multiples most evenly.
+pub(crate) fn default_increment(width: u32) -> Vec<bool> {
+    const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+    (0..width).map(|bit| bit == 0 || GOLDEN << ((width - 1 - bit) % 64) >> 63 == 1).collect()
 }
 
 #[derive(Clone)]
@@ -41,7 +47,7 @@ impl<'a> Model<'a> {
         for (node, register) in circuit.registers() {
             let width = circuit.nodes[node].width;
             states[node][2] = match register.accumulates {
-                true => number(&Accumulator::default_increment(width)),
+                true => number(&default_increment(width)),
                 false => stepper(width)(1 << (width - 1)),
             };
         }

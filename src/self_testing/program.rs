@@ -14,7 +14,7 @@ const CANDIDATES: usize = 4;
 const CHECK_INTERVAL: u32 = 8;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Row {
+pub(crate) struct Row {
     pub comment: String,
     /// At least one.
     pub cycles: u32,
@@ -26,7 +26,7 @@ pub(super) struct Row {
 }
 
 #[derive(Debug, serde::Serialize)]
-pub(super) struct Coverage {
+pub(crate) struct Coverage {
     pub name: String,
     pub faults: usize,
     pub detectable: usize,
@@ -36,7 +36,7 @@ pub(super) struct Coverage {
 }
 
 #[derive(Debug)]
-pub(super) struct Program {
+pub(crate) struct Program {
     /// The rows of each session.
     pub sessions: Vec<Vec<Row>>,
     pub units: Vec<Coverage>,

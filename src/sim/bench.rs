@@ -8,20 +8,10 @@ use super::memories::{self, ArrayFault, Watch};
 use super::monitors::{Monitors, half_period};
 use super::vectors::WORD_BITS;
 use crate::hw::{Banner, Module, Rtl, packet};
-use crate::program::{Control, PinBit, Pins, Target};
-use crate::soc::Soc;
-use crate::units::Rate;
+use crate::program::{Control, PinBit, Pins, Target, period};
 use crate::verilog::{Comment, Direction, Expr, Ident, Literal, Net, Timescale};
 
 pub(super) const WAVES: &str = "waves.vcd";
-
-/// A tester cycle in picoseconds, in whole steps of the bench and of any faster test clock. Unless the
-/// spec says otherwise it is long, so that delays in a core's RTL stay well inside it.
-pub(crate) fn period(soc: &Soc) -> u64 {
-    let steps = 10 * Rate::FASTEST.multiplier();
-    soc.tester_frequency
-        .map_or(100_000, |tester| (tester.picoseconds(1) as u64).next_multiple_of(steps))
-}
 
 #[derive(Template)]
 #[template(path = "bench.v")]

@@ -3,7 +3,6 @@
 mod bench;
 pub(crate) mod diagnose;
 mod fault;
-mod inner_chips;
 mod memories;
 mod monitors;
 mod replay;
@@ -17,8 +16,6 @@ mod workspace;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use bench::period;
-pub(crate) use inner_chips::target;
 pub(crate) use memories::ArrayFault;
 pub(crate) use simulator::Simulator;
 pub(crate) use verdict::Verdict;
@@ -28,7 +25,7 @@ use self::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::Folder;
 use crate::plan::{self, Plan};
-use crate::program::{Place, Program};
+use crate::program::{self, Program};
 use crate::soc::{InstanceId, Soc};
 use crate::source::Source;
 use crate::units::Cycles;
@@ -70,7 +67,7 @@ pub(crate) fn simulate(
     faults.extend(unrepairable);
     let soc = memories::take_faults(soc, &faults)?;
     let (soc, plan) = plan::harden(&soc, plan);
-    let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    let target = program::target(&soc, &plan)?;
     options.program.check(&target.design)?;
     if let Some(file) = &options.replay {
         replay::stream(file, &target, &mut |_| Ok(()))?;

@@ -12,12 +12,12 @@ use itertools::Itertools;
 use super::fault::Fault;
 use super::monitors::half_period;
 use super::workspace::Workspace;
-use super::{Simulator, bench, inner_chips, run};
+use super::{Simulator, run};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::{Module, Rtl, packet};
 use crate::output::Folder;
 use crate::plan::{self, Plan};
-use crate::program::{Control, PinBit, Place, Program, Signal, Target};
+use crate::program::{self, Control, PinBit, Program, Signal, Target};
 use crate::soc::{InstanceId, Level, Soc};
 use crate::verilog::{Direction, Expr, Ident, Literal, Net};
 
@@ -45,7 +45,7 @@ pub(crate) fn run(soc: &Soc, plan: &Plan, options: &Options, tell: Tell) -> Resu
     };
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, options.port)).map_err(unusable)?;
     let (soc, plan) = plan::harden(soc, plan);
-    let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    let target = program::target(&soc, &plan)?;
     Program::Jtag.check(&target.design)?;
     let fault = options.inject.map(|id| Fault::in_core(&target.design, id)).transpose()?;
     if let Some(Fault { instance, net, offset, .. }) = &fault {
@@ -173,6 +173,6 @@ fn module(target: &Target, rtl: &Rtl, fault: Option<&Fault>) -> Module {
         (&format!("{}_bench", design.soc.name), rtl.top.as_deref().unwrap_or_default());
     Module::render(
         name,
-        &View { name, top, period: bench::period(design.soc), clocks, connections, fault },
+        &View { name, top, period: program::period(design.soc), clocks, connections, fault },
     )
 }

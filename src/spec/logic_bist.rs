@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::format::{self, Spec};
 use super::report::Report;
 use super::yaml::At;
+use crate::bist::signals::Pins;
 use crate::bist::{self, Design, Options, Scheme, Task};
 use crate::diagnostic::Diagnostic;
-use crate::hw::logic_bist::Pins;
 use crate::netlist::FlipFlopId;
 use crate::soc::{
     Core, CoreId, Driver, Gates, Link, LogicBist, Port, PortBit, PortId, Role, SignaturePort, Soc,

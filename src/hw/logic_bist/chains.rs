@@ -9,8 +9,8 @@ use itertools::Itertools;
 use super::core::{Inside, Shell, ends_of, gather};
 use crate::bist::hookup::Cell;
 use crate::hw::Module;
+use crate::hw::scanned::Scanned;
 use crate::hw::structure::Structure;
-use crate::netlist::Scanned;
 use crate::verilog::{Direction, Expr, Net};
 
 #[derive(Template)]

@@ -7,8 +7,9 @@ use itertools::Itertools;
 use super::{Bus, Naming, Pins, compactor, source};
 use crate::bist::Design;
 use crate::bist::hookup::{Cell, Member, flip_flops};
+use crate::hw::scanned::Scanned;
 use crate::hw::structure::{Built, Structure};
-use crate::netlist::{Chains, Controls, FlipFlopId, Netlist, ScanPorts, Scanned};
+use crate::netlist::{Chains, Controls, FlipFlopId, Netlist, ScanPorts};
 use crate::soc::{Core, LogicBist, Soc};
 use crate::verilog::{Direction, Expr, Ident, Net};
 
@@ -86,7 +87,7 @@ impl<'a> Shell<'a> {
         let bypassed = is_bypassed.then(|| self.netlist.clone().bypassed());
         let (netlist, name) =
             (bypassed.as_ref().unwrap_or(self.netlist), self.naming.part(Self::LOGIC));
-        (netlist.scanned_with_gates(&name, &pieces, &gates, self.naming.cells), ends)
+        (Scanned::new(netlist, &name, &pieces, &gates, self.naming.cells), ends)
     }
 
     /// The flip-flops up to the end of each chain of the self-test.

@@ -6,7 +6,7 @@ use super::stand_in::{self, enabled_bits};
 use super::{Orders, net, step};
 use crate::hw::library::Block;
 use crate::hw::structure::{Instance, Structure};
-use crate::memory::{Array, Engine, MacroPort, Pin, Purpose};
+use crate::soc::memory::{Array, Engine, MacroPort, Pin, Purpose};
 use crate::soc::{Core, Level};
 use crate::verilog::{Expr, Ident, Literal, Net};
 

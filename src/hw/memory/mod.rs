@@ -9,7 +9,7 @@ use self::collar::Collar;
 pub(super) use self::stand_in::stand_ins;
 use super::library::Block;
 use super::structure::{Built, Structure};
-use crate::memory::{Element, Engine, Memory, Operation, Sweep};
+use crate::soc::memory::{Element, Engine, Memory, Operation, Sweep};
 use crate::soc::{Core, Soc};
 use crate::verilog::{Expr, Ident, Literal, Net};
 

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::collar::at_level;
 use crate::hw::module::Module;
 use crate::hw::structure::module_name;
-use crate::memory::{Array, Engine, MacroPort, Pin, Purpose};
+use crate::soc::memory::{Array, Engine, MacroPort, Pin, Purpose};
 use crate::soc::{Level, Soc};
 use crate::verilog::{Expr, Net, PortList, Range};
 

@@ -5,7 +5,7 @@ use super::rtl::Frame;
 use crate::hw::library::Block;
 use crate::hw::memory;
 use crate::hw::structure::{Instance, Structure};
-use crate::memory::{Engine, Memory, Phase};
+use crate::soc::memory::{Engine, Memory, Phase};
 use crate::soc::{TestId, TestKind};
 use crate::verilog::{Expr, Net};
 

@@ -11,15 +11,14 @@ use num_bigint::BigUint;
 use serde_json::json;
 
 use super::{Clocked, cut};
-use crate::netlist::{Control, Driver, NetId};
+use crate::netlist::{Driver, NetId};
 use crate::self_testing::builder::Builder;
 use crate::self_testing::circuit::{
     Bit, Bus, Kind, LEAST_WIDTH, Logic, Port, Probe, Register, RegisterKind, Role, Session,
 };
 use crate::self_testing::colouring::{classes, colour};
 use crate::self_testing::gates::{Gates, HIGH, LOW};
-use crate::self_testing::{Draft, Options};
-use crate::soc::{self, Level};
+use crate::self_testing::{Draft, Duty, Options};
 use crate::verilog::Direction;
 
 /// A register, of the netlist's flip-flops or of its outputs.
@@ -138,13 +137,13 @@ impl Clocked<'_> {
     fn inputs(&self, builder: &mut Builder) -> IndexVec<NetId, Bit> {
         let mut bits = self.netlist.per_net(Bit::Level(false));
         if self.clock.is_none() {
-            builder.own_input("test_clk", Some(soc::Role::TestClock));
+            builder.own_input("test_clk", Some(Duty::TestClock));
         }
         for port in self.netlist.ports.iter().filter(|port| port.direction == Direction::Input) {
             let reset = self.resets.iter().flatten().find(|it| it.net == port.bits[0]);
-            let role = reset.map(|it| soc::Role::Reset(level(it)));
-            let role = role.or((self.clock == Some(port.bits[0])).then_some(soc::Role::Clock));
-            let bus = builder.port(Port { role, ..own(port, Vec::new()) });
+            let duty = reset.map(|it| Duty::Reset { active: it.active });
+            let duty = duty.or((self.clock == Some(port.bits[0])).then_some(Duty::Clock));
+            let bus = builder.port(Port { duty, ..own(port, Vec::new()) });
             izip!(&port.bits, bus).for_each(|(&net, bit)| bits[net] = bit);
         }
         bits
@@ -179,7 +178,7 @@ impl Clocked<'_> {
         }
         let first = sources.len();
         for (Cluster { kind, members, .. }, label) in izip!(&clusters[..own_count], &labels) {
-            let reset = self.resets[members[0]].map(|it| (bits[it.net], level(&it)));
+            let reset = self.resets[members[0]].map(|it| (bits[it.net], it.active));
             let register = Register {
                 kind: *kind,
                 reset,
@@ -262,10 +261,6 @@ fn schedule(clusters: &mut [Cluster], most: usize) -> Vec<Vec<usize>> {
             _ => return sessions,
         }
     }
-}
-
-fn level(reset: &Control) -> Level {
-    if reset.active { Level::High } else { Level::Low }
 }
 
 fn own(port: &crate::netlist::Port, bits: Bus) -> Port {

@@ -12,8 +12,7 @@ use crate::self_testing::circuit::{
 };
 use crate::self_testing::gates::Gates;
 use crate::self_testing::model::stepper;
-use crate::self_testing::{Draft, Options};
-use crate::soc::{self, Level};
+use crate::self_testing::{Draft, Duty, Options};
 use crate::verilog::Direction;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,9 +150,8 @@ impl Machine {
         options: &'a Options,
     ) -> Builder<'a> {
         let mut builder = Builder::new(options, self.inputs.iter().chain(&self.outputs));
-        builder.own_input("clk", Some(soc::Role::Clock));
-        let reset =
-            Some((builder.own_input("rst_n", Some(soc::Role::Reset(Level::Low))), Level::Low));
+        builder.own_input("clk", Some(Duty::Clock));
+        let reset = Some((builder.own_input("rst_n", Some(Duty::Reset { active: false })), false));
         let port = |name| builder.port(Port::data(name, Direction::Input, None, Vec::new()));
         let pins = self.inputs.iter().map(String::as_str).flat_map(port).collect_vec();
         let (mut session, mut feeds, mut inputs) = (Session::default(), Vec::new(), Vec::new());

@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::{self, Rtl};
-use crate::memory::{Array, Purpose};
-use crate::sim::period;
+use crate::program::period;
+use crate::soc::memory::{Array, Purpose};
 use crate::soc::{InstanceId, Soc};
 use crate::verilog::Comment;
 

@@ -7,10 +7,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::faults::arrays;
-use crate::memory::Field;
 use crate::plan::{Phase, Protocol, TapStep};
 use crate::program::{Pins, Signal, Target};
 use crate::soc::InstanceId;
+use crate::soc::memory::Field;
 use crate::units::Cycles;
 
 /// The outputs that the bench reports on.

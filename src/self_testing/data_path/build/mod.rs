@@ -15,8 +15,7 @@ use crate::self_testing::circuit::{
     Bit, Bus, Circuit, Kind, Microprogram, Port, Probe, Register, RegisterKind, Role, Session,
     Word, bits_of, width_to_count,
 };
-use crate::self_testing::{Options, operator};
-use crate::soc::{self, Level};
+use crate::self_testing::{Duty, Options, operator};
 use crate::verilog::Direction;
 
 struct DataPath<'a> {
@@ -128,9 +127,8 @@ impl<'a> DataPath<'a> {
         let inputs = graph.variables.iter().filter(|it| matches!(it.origin, Origin::Input(_)));
         let outputs = graph.outputs.iter().map(|&it| &graph.variables[it]);
         let mut builder = Builder::new(options, inputs.clone().chain(outputs).map(|it| &it.name));
-        builder.own_input("clk", Some(soc::Role::Clock));
-        let reset =
-            Some((builder.own_input("rst_n", Some(soc::Role::Reset(Level::Low))), Level::Low));
+        builder.own_input("clk", Some(Duty::Clock));
+        let reset = Some((builder.own_input("rst_n", Some(Duty::Reset { active: false })), false));
         let start = builder.own_input("start", None);
         let inputs =
             inputs.map(|it| Port::data(&it.name, Direction::Input, Some(graph.width), vec![]));

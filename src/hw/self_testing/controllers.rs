@@ -5,7 +5,7 @@ use itertools::{Itertools, izip};
 
 use crate::hw::Module;
 use crate::self_testing::Block;
-use crate::self_testing::circuit::{Circuit, Kind, Microprogram, Word, bits_of};
+use crate::self_testing::circuit::{Circuit, Microprogram, Word, bits_of};
 use crate::verilog::{Comment, Ident, Literal, PortList, Range};
 
 /// A `case` that assigns what is not zero.
@@ -94,18 +94,6 @@ impl Circuit {
 
     fn values(&self, word: &Word) -> Vec<(String, String)> {
         word.iter().filter(|it| it.1 != 0).sorted().dedup().map(|&it| self.value(it)).collect()
-    }
-
-    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
-        self.nodes.iter().positions(|node| matches!(node.kind, Kind::Column))
-    }
-
-    pub(super) fn fields(&self) -> impl Iterator<Item = usize> {
-        self.nodes.iter().positions(|node| matches!(node.kind, Kind::Field))
-    }
-
-    pub(super) fn signatures(&self) -> impl Iterator<Item = usize> {
-        self.sessions.iter().flat_map(|session| &session.signatures).copied().sorted().dedup()
     }
 
     fn declare(&self, ports: &mut PortList, node: usize) {

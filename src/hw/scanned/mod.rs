@@ -8,33 +8,12 @@ use std::collections::{BTreeSet, HashMap};
 
 use index_vec::IndexVec;
 
-use super::{Chains, Driver, Gate, Names, NetId, Netlist, Port};
-use crate::diagnostic::Diagnostic;
-use crate::hw::Module;
+use super::Module;
+use crate::netlist::{Chains, Driver, Gate, Names, NetId, Netlist, Port, ScanPorts};
 use crate::soc::LibraryCells;
 use crate::verilog::{Comment, Direction, Expr, Ident, Net, PortList, Range};
 use cells::Cell;
 use text::{Section, View};
-
-/// The names of the ports that the chains add. The last two have a bit for each chain.
-#[derive(Clone, Debug)]
-pub(crate) struct ScanPorts {
-    pub enable: String,
-    pub input: String,
-    pub output: String,
-}
-
-impl ScanPorts {
-    pub fn of(netlist: &Netlist) -> Self {
-        let mut names = Names::default();
-        for port in &netlist.ports {
-            names.take(&port.name);
-        }
-        let [enable, input, output] =
-            ["scan_enable", "scan_in", "scan_out"].map(|it| names.fresh(it));
-        Self { enable, input, output }
-    }
-}
 
 /// A scanned core, with its ports as its module names them.
 pub(crate) struct Scanned {
@@ -49,39 +28,33 @@ pub(crate) struct Scanned {
     pub probe: Option<Net>,
 }
 
-impl Netlist {
-    /// Refuses what [`Self::scanned`] could not write.
-    pub fn check_writable(&self) -> Result<(), Diagnostic> {
-        if let Some(memory) = self.black_boxes.iter().find(|it| it.module.starts_with('$')) {
-            let message = format!("the memory `{}` has no module to instantiate", memory.name);
-            let cure = "turn it into flip-flops with Yosys's `memory_map`, or make it a black box";
-            return Err(Diagnostic::error("memory", message)
-                .help(cure)
-                .at(self.locate(&memory.span)));
-        }
-        Ok(())
-    }
+/// The module `name`, which is a simple identifier, and then the cells that it uses and that are not
+/// in `library`, whose names start with it. The netlist must have been [`Netlist::prepared`].
+pub(crate) fn modules(
+    netlist: &Netlist,
+    name: &str,
+    chains: &Chains,
+    library: &LibraryCells,
+) -> Vec<Module> {
+    Scanned::new(netlist, name, chains, &[], library).modules
+}
 
-    /// The module `name`, which is a simple identifier, and then the cells that it uses and that are not
-    /// in `library`, whose names start with it. The netlist must have been [`Self::prepared`].
-    pub fn scanned(&self, name: &str, chains: &Chains, library: &LibraryCells) -> Vec<Module> {
-        self.scanned_with_gates(name, chains, &[], library).modules
-    }
-
-    /// The same with gated clocks. `gates` has the number of each chain's enable, rising, or is empty.
-    pub fn scanned_with_gates(
-        &self,
+impl Scanned {
+    /// As [`modules`], with gated clocks. `gates` has the number of each chain's enable, rising, or is
+    /// empty.
+    pub fn new(
+        netlist: &Netlist,
         name: &str,
         chains: &Chains,
         gates: &[u32],
         library: &LibraryCells,
-    ) -> Scanned {
+    ) -> Self {
         let mut writer = Writer {
             library,
-            netlist: self,
+            netlist,
             core: name,
             names: Names::default(),
-            nets: self.per_net(None),
+            nets: netlist.per_net(None),
             wires: Vec::new(),
             cells: BTreeSet::new(),
             gated: HashMap::new(),
@@ -103,15 +76,15 @@ impl Netlist {
         sections.extend([writer.outputs(&own), writer.sink(unread)]);
         sections.retain(|section| !section.is_empty());
 
-        let captured = self.flip_flops.iter().filter(|it| it.clock.active).map(|it| it.d);
-        let mut seen = captured.chain(self.port_bits(Direction::Output));
-        let probe = (seen.find(|&net| self.gate(net).is_some()))
+        let captured = netlist.flip_flops.iter().filter(|it| it.clock.active).map(|it| it.d);
+        let mut seen = captured.chain(netlist.port_bits(Direction::Output));
+        let probe = (seen.find(|&net| netlist.gate(net).is_some()))
             .map(|net| Net { name: writer.net(net).reads()[0].0.clone(), range: None });
-        let description = describe(self, chains, &scan);
+        let description = describe(netlist, chains, &scan);
         let view = View { name, description, ports, wires: writer.wires, sections };
         let cells = writer.cells.into_iter().map(|cell| cell.module(name));
         let modules = [Module::render(name, &view)].into_iter().chain(cells).collect();
-        Scanned {
+        Self {
             modules,
             ports: own,
             scan: (!chains.0.is_empty()).then_some(scan),

@@ -1,16 +1,16 @@
-//! A block as Verilog: its top wires up the controllers, the units and the registers.
+//! A self-testing block as Verilog: its top wires up the controllers, the units and the registers.
 
 mod controllers;
 mod registers;
 
 use itertools::Itertools;
 
-use super::Block;
-use super::circuit::{Bit, Kind, RegisterKind};
-use crate::hw::Module;
-use crate::hw::structure::{Instance, Structure, module_name};
+use super::structure::{Instance, Structure, module_name};
+use super::{Module, scanned};
 use crate::netlist::Chains;
-use crate::soc::{self, Level, Soc};
+use crate::self_testing::Block;
+use crate::self_testing::circuit::{Bit, Duty, Kind, RegisterKind};
+use crate::soc::Soc;
 use crate::verilog::{Direction, Expr, Ident, Literal, Net};
 use controllers::signature_port;
 
@@ -48,8 +48,8 @@ pub(super) fn modules(block: &Block, soc: &Soc) -> Vec<Module> {
         start.name,
         pass.name
     ));
-    let is_clock = |role| matches!(role, &Some(soc::Role::Clock | soc::Role::TestClock));
-    let clock = circuit.ports.iter().position(|port| is_clock(&port.role));
+    let is_clock = |duty| matches!(duty, Some(Duty::Clock | Duty::TestClock));
+    let clock = circuit.ports.iter().position(|port| is_clock(port.duty));
 
     module.section("The outputs of the controllers, registers, multiplexers and units.");
     let nets = circuit.nodes.iter().map(|node| {
@@ -166,7 +166,9 @@ impl Top<'_> {
             Kind::Xor(a, b) => Expr::xor([self.bus(a), self.bus(b)]),
             Kind::Unit { logic, inputs } => {
                 let (netlist, cells) = (&self.block.circuit.logic[*logic].netlist, &self.soc.cells);
-                let make = |name: &str| netlist.scanned(name, &Chains(Vec::new()), cells).remove(0);
+                let make = |name: &str| {
+                    scanned::modules(netlist, name, &Chains(Vec::new()), cells).remove(0)
+                };
                 let mut unit = self.part(&netlist.name, &node.label, make);
                 let (mut read, mut driven) = (0, 0);
                 for port in &netlist.ports {
@@ -186,11 +188,11 @@ impl Top<'_> {
         self.module.assign(&net, value);
     }
 
-    fn reset(&self, reset: Option<(Bit, Level)>) -> Expr {
+    fn reset(&self, reset: Option<(Bit, bool)>) -> Expr {
         match reset {
             None => Expr::constant(true),
-            Some((bit, Level::Low)) => self.bus(&[bit]),
-            Some((bit, Level::High)) => !self.bus(&[bit]),
+            Some((bit, false)) => self.bus(&[bit]),
+            Some((bit, true)) => !self.bus(&[bit]),
         }
     }
 }

@@ -1,23 +1,23 @@
-//! Finds the test programs of the generated chips that are mega-cores of the one to simulate.
+//! Finds the test programs of the generated chips that are mega-cores of the one under test.
 
+use super::{Pins, Place, Target, recording};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::Design;
 use crate::model::Recording;
 use crate::plan::{self, Document, Plan};
-use crate::program::{self, Pins, Place, Target};
 use crate::soc::{Core, CoreId, Driver, GeneratedChip, Link, Role, Soc, Tap, Terminal, TestKind};
 use crate::spec;
 
 /// The most chips within chips.
 const MAX_DEPTH: u32 = 16;
 
-/// `soc` has no soft core, and lies `depth` chips deep.
-pub(crate) fn target<'a>(
-    soc: &'a Soc,
-    plan: &'a Plan,
-    place: Place,
-    depth: u32,
-) -> Result<Target<'a>> {
+/// The chip on a tester. `soc` has no soft core.
+pub(crate) fn target<'a>(soc: &'a Soc, plan: &'a Plan) -> Result<Target<'a>> {
+    target_at(soc, plan, Place::OnTester, 0)
+}
+
+/// `soc` lies `depth` chips deep.
+fn target_at<'a>(soc: &'a Soc, plan: &'a Plan, place: Place, depth: u32) -> Result<Target<'a>> {
     let recordings = soc.cores.iter_enumerated().map(|(id, core)| {
         let chip = core.mega.as_ref().and_then(|mega| mega.chip.as_ref());
         let is_reset = place != Place::Embedded { is_reset: false } && pins_reset(soc, id);
@@ -80,5 +80,5 @@ fn record(core: &Core, chip: &GeneratedChip, place: Place, depth: u32) -> Result
         return refuse(why, "run `socdft generate` on that spec first");
     };
     let (soc, plan) = plan::harden(&soc, &plan);
-    Ok(program::record(&target(&soc, &plan, place, depth)?))
+    Ok(recording::record(&target_at(&soc, &plan, place, depth)?))
 }

@@ -11,7 +11,7 @@ use crate::hw::misr::Misr;
 use crate::hw::{Module, circular_path};
 use crate::self_testing::circuit::{Register, RegisterKind, Role, bits_of};
 use crate::self_testing::mode_lines::{Input, Line};
-use crate::self_testing::model::feedback;
+use crate::self_testing::{default_increment, feedback};
 use crate::verilog::{Expr, Ident, Literal, PortList};
 
 #[derive(Template)]
@@ -127,7 +127,7 @@ fn module(name: &str, width: u32, register: &Register) -> Module {
     match kind {
         _ if register.accumulates => {
             let is_source = kind == RegisterKind::Generator;
-            let increment = is_source.then(|| Accumulator::default_increment(width));
+            let increment = is_source.then(|| default_increment(width));
             Accumulator { width, increment }.module(name)
         }
         RegisterKind::Plain => {
