@@ -12,7 +12,7 @@ use miette::{
     SourceCode, SourceSpan, SpanContents,
 };
 
-use crate::source::Location;
+use crate::location::Location;
 
 /// The most diagnostics that are shown at once.
 pub(crate) const SHOWN: usize = 100;

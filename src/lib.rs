@@ -10,7 +10,7 @@ mod fault;
 mod gf2;
 mod hw;
 mod import;
-mod memory;
+mod location;
 mod model;
 mod netlist;
 mod output;

@@ -1,37 +1,19 @@
-//! Reads a user's text file, whatever its encoding and line ends, and names places in it.
+//! Reads a user's text file, whatever its encoding and line ends.
 
 use std::fs::File;
 use std::io::Read;
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::Diagnostic;
+pub(crate) use crate::location::{Location, Source};
 
 /// The largest file that is read.
 pub(crate) const MAX_FILE_BYTES: u64 = 256 << 20;
 
-/// A file's text in UTF-8, with `\n` line ends and no byte-order mark.
-#[derive(Debug)]
-pub(crate) struct Source {
-    pub path: PathBuf,
-    pub text: String,
-}
-
-/// A range of bytes in a [`Source`].
-#[derive(Clone, Debug)]
-pub(crate) struct Location {
-    pub source: Arc<Source>,
-    pub span: Range<usize>,
-}
-
 impl Source {
-    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { path: path.into(), text: text.into() })
-    }
-
     pub fn read(path: &Path) -> Result<Arc<Self>, Diagnostic> {
         let unreadable = |error| Diagnostic::io("read", path, &error);
         let file = File::open(path).map_err(unreadable)?;
@@ -48,10 +30,6 @@ impl Source {
                 .help("check that this is the file you meant, or split it"));
         }
         Ok(Self::new(path, decode(&bytes)))
-    }
-
-    pub fn at(self: &Arc<Self>, span: Range<usize>) -> Location {
-        Location { source: Arc::clone(self), span }
     }
 }
 

@@ -8,6 +8,7 @@ use super::netlist_args::load;
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{Fault, list};
+use crate::hw::scanned;
 use crate::hw::{Banner, Module};
 use crate::netlist::{Controls, Netlist};
 use crate::output::Tree;
@@ -40,7 +41,12 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     }
     let core = netlist.name.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
     netlist.check_writable()?;
-    let modules = netlist.scanned(&Ident::own(core + "_scan").hint(), &chains, &Default::default());
+    let modules = scanned::modules(
+        &netlist,
+        &Ident::own(core + "_scan").hint(),
+        &chains,
+        &Default::default(),
+    );
     let banner = Banner { command, timescale: None };
     if let Some(folder) = &args.output {
         let mut tree = Tree::new("scanned cores", vec![args.netlist.clone()]).sharing_its_folder();

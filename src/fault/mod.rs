@@ -2,6 +2,7 @@
 
 mod atpg;
 mod circuit;
+mod coverage;
 pub(crate) mod list;
 mod patterns;
 mod queue;
@@ -11,6 +12,7 @@ mod tests;
 mod wired;
 
 pub(crate) use atpg::{Cube, Cubes, Fill, Status, TestSet, TopUp};
+pub(crate) use coverage::Coverage;
 pub(crate) use list::{Fault, Site};
 pub(crate) use patterns::{Layout, Patterns, RandomPatterns};
 pub(crate) use simulate::Vector;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Plan;
 use super::schedule::{Model, Precedence, SegmentId};
-use crate::memory::Phase;
+use crate::soc::memory::Phase;
 use crate::soc::{Core, Soc, TestId, TestRef};
 use crate::units::Cycles;
 

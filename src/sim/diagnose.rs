@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::inner_chips;
 use super::verdict::Mismatch;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::plan::{self, Plan};
-use crate::program::{Locator, Pins, Place, Program, Signal};
+use crate::program::{self, Locator, Pins, Program, Signal};
 use crate::soc::Soc;
 use crate::source::{Location, Source};
 use crate::units::Cycles;
@@ -17,7 +16,7 @@ use crate::units::Cycles;
 /// In the order of time. Each line of `log` is a cycle and a pin; `#` starts a comment.
 pub(crate) fn run(soc: &Soc, plan: &Plan, log: &Arc<Source>) -> Result<Vec<Mismatch>> {
     let (soc, plan) = plan::harden(soc, plan);
-    let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    let target = program::target(&soc, &plan)?;
     let outputs = Pins::bits(&target.pins.outputs);
     let outputs =
         outputs.map(|(bit, net)| (bit, net.name.bit_name(net.range, bit.offset))).collect_vec();

@@ -7,8 +7,8 @@ use index_vec::IndexVec;
 
 use super::{Bidir, Bist, CellOptions, CellStyle, ChainId, Domain, DomainId, Gates, Mega, Port};
 use super::{PortBit, PortId, Role, Rtl, Sharing, SignaturePort, Test, TestId};
-use crate::memory::Memory;
 use crate::self_testing;
+use crate::soc::memory::Memory;
 use crate::units::Rate;
 use crate::verilog::Direction;
 

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use serde::{Deserialize, Serialize};
 
 use super::{Core, Edge, PortId};
 use crate::bist;
+pub(crate) use crate::fault::Coverage;
 use crate::netlist::{FlipFlopId, Netlist};
 use crate::verilog::Ident;
 
@@ -99,27 +99,4 @@ pub(crate) struct Pattern {
     pub inputs: IndexVec<PortId, Vec<bool>>,
     /// Likewise for the second capture of a two-pattern test. Otherwise it has no bits.
     pub second: IndexVec<PortId, Vec<bool>>,
-}
-
-/// Collapsed faults, by what became of them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, expecting = "a coverage")]
-pub(crate) struct Coverage {
-    pub faults: u64,
-    pub detected: u64,
-    /// Proved to change nothing.
-    pub redundant: u64,
-    /// Proved to have no test, but perhaps only for what a test holds still or cannot see.
-    pub blocked: u64,
-    pub aborted: u64,
-}
-
-impl Coverage {
-    /// The detected share of the faults that are not redundant, rounded down.
-    pub fn percentage(&self) -> String {
-        let counted = u128::from(self.faults.saturating_sub(self.redundant));
-        let hundredths =
-            (10_000 * u128::from(self.detected)).checked_div(counted).unwrap_or(10_000);
-        format!("{}.{:02}%", hundredths / 100, hundredths % 100)
-    }
 }

@@ -8,6 +8,7 @@ mod gates;
 mod ids;
 mod jtag;
 mod mega;
+pub(crate) mod memory;
 mod neighbours;
 mod nets;
 mod origin;

@@ -13,6 +13,7 @@ mod harness;
 mod hierarchy;
 mod interconnect;
 mod jtag;
+mod layers;
 mod library;
 mod logic_bist;
 mod memories;

@@ -9,6 +9,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::accumulator::Accumulator;
 use crate::hw::bilbo::Bilbo;
 use crate::hw::{self, Module};
+use crate::self_testing::default_increment;
 
 #[derive(clap::Args)]
 pub(super) struct CellArgs {
@@ -61,7 +62,7 @@ impl AccumulatorArgs {
         let (width, (name, arguments)) = (self.cells.width, self.cells.spell("accumulator"));
         let (increment, option) = match self.increment {
             None if self.compactor => (None, " --compactor".to_owned()),
-            None => (Some(Accumulator::default_increment(width)), String::new()),
+            None => (Some(default_increment(width)), String::new()),
             Some(value) if value.bits() > width.into() => {
                 let fault = format!("the increment needs {} bits", value.bits());
                 let cure = format!("give an --increment below 2^{width}");

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use super::cells;
 use super::instances::Instances;
-use crate::memory::Memory;
 use crate::self_testing;
 use crate::soc::Gates;
+use crate::soc::memory::Memory;
 use crate::spec::format::Spec;
 use crate::spec::report::Report;
 

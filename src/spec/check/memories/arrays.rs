@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::pins::{self, Header};
 use super::{Group, named, program};
-use crate::memory::{Array, Engine, FUSE_PORTS, Memory, Purpose};
+use crate::soc::memory::{Array, Engine, FUSE_PORTS, Memory, Purpose};
 use crate::soc::{CellOptions, Core, Level, Port, PortId, Role, Rtl, RtlSources, WRAPPER_PORTS};
 use crate::spec::check::instances::instance_names;
 use crate::spec::check::names::Scope;

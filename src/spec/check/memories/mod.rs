@@ -12,7 +12,7 @@ use indexmap::IndexMap;
 use super::Chip;
 use super::instances::Named;
 use super::names::{self, Scope};
-use crate::memory::Memory;
+use crate::soc::memory::Memory;
 use crate::soc::{Architecture, Control, Core, CoreId, Discipline};
 use crate::spec::format::{self, Spec, Text};
 use crate::spec::limits;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::import::verilog::HeaderPort;
-use crate::memory::{Array, MacroPort, Pin, Purpose};
 use crate::soc::Level;
+use crate::soc::memory::{Array, MacroPort, Pin, Purpose};
 use crate::spec::check::all;
 use crate::spec::format::{self, Memory, MemoryPins, MemoryPorts, Signal, Text};
 use crate::spec::report::Report;

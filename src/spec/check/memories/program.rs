@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Group;
-use crate::memory::{Array, Background, March, NAMED, Pause, Program};
+use crate::soc::memory::{Array, Background, March, NAMED, Pause, Program};
 use crate::spec::check::{Chip, all};
 use crate::spec::format::{Memory, Retention, Scalar, Text};
 use crate::spec::limits;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Group;
-use crate::memory::{Engine, Phase, Stage};
+use crate::soc::memory::{Engine, Phase, Stage};
 use crate::soc::{Core, Level, Port, PortBit, Role, Test, TestKind};
 use crate::spec::check::failures::fraction;
 use crate::spec::check::{Chip, all, power};
@@ -42,7 +42,7 @@ fn name(phase: Phase, block: usize) -> String {
     }
 }
 
-/// Gives `core` its tests. With the stages comes [`Memory::clean`](crate::memory::Memory::clean).
+/// Gives `core` its tests. With the stages comes [`Memory::clean`](crate::soc::memory::Memory::clean).
 pub(super) fn check(
     group: &Group<'_>,
     engine: Option<&Engine>,

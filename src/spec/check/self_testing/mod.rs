@@ -13,8 +13,8 @@ use super::{Chip, failures, power};
 use crate::diagnostic::Diagnostic;
 use crate::import;
 use crate::self_testing::logic::{Clocked, Machine, StateRegister};
-use crate::self_testing::{Block, Draft, Options};
-use crate::soc::{CellOptions, Role, Rtl, RtlSources, Test, TestKind};
+use crate::self_testing::{Block, Draft, Duty, Options};
+use crate::soc::{CellOptions, Level, Role, Rtl, RtlSources, Test, TestKind};
 use crate::source::Source;
 use crate::spec::format::{
     Core, Decimal, PatternSource, ResponseCompactor, SelfTestScheme as Scheme, SelfTesting, Text,
@@ -73,7 +73,8 @@ pub(super) fn check<'a>(
     for port in block.ports() {
         // An input that clocks nothing is data, whatever its name suggests.
         let has_options = core.ports.keys().any(|key| key.value == port.name);
-        let role = port.role.clone().or((!has_options).then(|| Role::Data(CellOptions::default())));
+        let role =
+            port.duty.map(role_of).or((!has_options).then(|| Role::Data(CellOptions::default())));
         ports.add(Ident::own(&port.name), port.direction, port.range, port.signed, role);
     }
     let mut last = block.ports().iter().rev().map(|port| ports.own_bit(&port.name, 0));
@@ -198,4 +199,14 @@ fn claim(
 ) -> bool {
     super::names::check(kind, name, report);
     scope.claim(kind, name, name.span, report) && Ident::is_simple(name)
+}
+
+fn role_of(duty: Duty) -> Role {
+    match duty {
+        Duty::Clock => Role::Clock,
+        Duty::Reset { active } => Role::Reset(if active { Level::High } else { Level::Low }),
+        Duty::TestClock => Role::TestClock,
+        Duty::TestReset => Role::TestReset,
+        Duty::SelfTest => Role::SelfTest,
+    }
 }
