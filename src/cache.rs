@@ -4,11 +4,11 @@
 //! written is not kept.
 
 use std::env::var_os;
-use std::fmt::Write as _;
 use std::fs;
-use std::io::{self, Write as _};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
+use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
 use crate::replace::replace;
@@ -27,10 +27,7 @@ pub(crate) fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
         hasher.update((part.len() as u64).to_le_bytes());
         hasher.update(part);
     }
-    hasher.finalize().iter().fold(String::new(), |mut text, byte| {
-        let _ = write!(text, "{byte:02x}");
-        text
-    })
+    format!("{:02x}", hasher.finalize().iter().format(""))
 }
 
 impl Entry {

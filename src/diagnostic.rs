@@ -59,7 +59,11 @@ impl Diagnostic {
     pub fn io(action: &str, path: &Path, error: &io::Error) -> Self {
         let help = match error.kind() {
             io::ErrorKind::NotFound => "check the path",
-            io::ErrorKind::StorageFull => "free some disk space and run the command again",
+            io::ErrorKind::IsADirectory => "name a file",
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                "free some disk space and run the command again"
+            }
+            io::ErrorKind::FileTooLarge => "raise the limit on a file's size, or use another disk",
             _ => "check the path and its permissions",
         };
         Self::error("io", format!("cannot {action} `{}`: {error}", path.display())).help(help)
@@ -170,14 +174,32 @@ impl fmt::Display for Diagnostic {
         };
         let style = if f.alternate() { colour.on_default().bold() } else { Style::new() };
         write!(f, "{style}{label}[socdft::{}]{style:#}: {}", self.code, tame(&self.message))?;
-        if let Some(location) = &self.location {
-            Excerpt::of(location).draw(f)?;
-        }
-        for (index, line) in self.help.iter().flat_map(|help| help.lines()).enumerate() {
+        let excerpt = self.location.as_ref().map(Excerpt::of);
+        excerpt.iter().try_for_each(|excerpt| excerpt.draw(f))?;
+        let hint = excerpt.and_then(|it| look_alike(&it.text)).map(|(_, what)| {
+            format!("this line holds {what}, as text from a web page or a document may; retype it")
+        });
+        for (index, line) in hint.iter().chain(&self.help).flat_map(|it| it.lines()).enumerate() {
             write!(f, "\n  {} {}", if index == 0 { "help:" } else { "     " }, tame(line))?;
         }
         Ok(())
     }
+}
+
+/// The first character that passes for plain punctuation or for nothing: its place, and what it is.
+pub(crate) fn look_alike(text: &str) -> Option<(Range<usize>, &'static str)> {
+    text.char_indices().find_map(|(at, c)| {
+        let what = match c {
+            '\u{a0}' | '\u{202f}' => "a no-break space",
+            '\u{2000}'..='\u{200a}' | '\u{3000}' => "a space that is not ASCII",
+            '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' => "an invisible character",
+            '\u{2018}' | '\u{2019}' | '\u{201c}' | '\u{201d}' => "a curly quote",
+            '\u{2010}'..='\u{2014}' | '\u{2212}' => "a dash that is no `-`",
+            '\u{ff01}'..='\u{ff5e}' => "a full-width character",
+            _ => return None,
+        };
+        Some((at..at + c.len_utf8(), what))
+    })
 }
 
 /// Keeps a character from steering the terminal, or from turning the line around.

@@ -12,6 +12,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::Source;
 
 const SCRIPT: &str = "script.ys";
+const PROBE_BYTES: usize = 64 << 10;
 const QUOTED_LINES: usize = 20;
 
 /// All paths are relative, and plain enough for a script.
@@ -70,6 +71,10 @@ impl Job {
             );
             return Err(Diagnostic::error("yosys", format!("Yosys could not {purpose}")).help(help));
         }
+        // Yosys does not notice a full disk, and a result that is cut short must not reach the cache.
+        let probe = scratch.path().join("room");
+        fs::write(&probe, [b'\n'; PROBE_BYTES])
+            .map_err(|error| Diagnostic::io("write", &probe, &error))?;
         Ok(Source::read(&scratch.path().join(self.result))?.text.clone())
     }
 }

@@ -13,6 +13,8 @@ use crate::source::Source;
 use crate::verilog::Direction;
 
 const ANY: RangeInclusive<usize> = 1..=usize::MAX;
+/// A blank, since as part of a name it would cut a wire unseen.
+const NO_BREAK_SPACE: [u8; 2] = [0xc2, 0xa0];
 const FORMS: &str = "a line is `INPUT(a)`, `OUTPUT(y)` or `y = NAND(a, b)`";
 
 #[derive(Clone, Copy)]
@@ -197,18 +199,20 @@ impl<'a> Reader<'a> {
     fn word(&mut self) -> Step<Range<usize>> {
         self.peek();
         let start = self.at;
-        let in_word =
-            |byte: &&u8| **byte > b' ' && !matches!(byte, b'(' | b')' | b',' | b'=' | b'#');
-        self.at += self.source.text.as_bytes()[start..].iter().take_while(in_word).count();
+        let in_word = |byte| byte > b' ' && !matches!(byte, b'(' | b')' | b',' | b'=' | b'#');
+        let rest = &self.source.text.as_bytes()[start..];
+        let ends = |&at: &usize| !in_word(rest[at]) || rest[at..].starts_with(&NO_BREAK_SPACE);
+        self.at += (0..rest.len()).find(ends).unwrap_or(rest.len());
         if self.at > start { Ok(start..self.at) } else { Err(self.expected("a name")) }
     }
 
     /// Skips blanks. The end of the file reads as the end of a line.
     fn peek(&mut self) -> u8 {
         loop {
-            match self.source.text.as_bytes().get(self.at) {
-                Some(b' ' | b'\t') => self.at += 1,
-                byte => return byte.copied().unwrap_or(b'\n'),
+            match &self.source.text.as_bytes()[self.at..] {
+                [b' ' | b'\t' | b'\x0c', ..] => self.at += 1,
+                rest if rest.starts_with(&NO_BREAK_SPACE) => self.at += NO_BREAK_SPACE.len(),
+                rest => return rest.first().copied().unwrap_or(b'\n'),
             }
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, SHOWN};
 use crate::source::Source;
 
 pub(crate) struct Soc<'a> {
@@ -55,7 +55,7 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Soc<'_>> {
     for text in source.text.split('\n') {
         let code = text.split('#').next().and_then(|code| code.split("//").next());
         let mut line = Line { source, at: start, rest: code.unwrap_or_default() };
-        if !line.is_empty() {
+        if !line.is_empty() && errors.len() < SHOWN {
             errors.extend(file.line(&mut line).and_then(|()| line.end()).err());
         }
         start += text.len() + 1;

@@ -124,7 +124,10 @@ pub(crate) fn read(path: &Path) -> Result<Generated, Diagnostic> {
     let mut files = Vec::new();
     for list in LISTS {
         let list = Source::read(&present(list, Path::is_file)?)?;
-        files.extend(list.text.lines().filter(|line| !line.is_empty()).map(str::to_owned));
+        // Blanks around a path are an editor's, unless there is such a file.
+        let entries = list.text.lines().filter(|line| !line.trim().is_empty());
+        let entry = |line| if present(line, Path::is_file).is_ok() { line } else { line.trim() };
+        files.extend(entries.map(entry).map(str::to_owned));
     }
     present("plan.json", Path::is_file)?;
     files.iter().try_for_each(|file| present(file, Path::is_file).map(drop))?;

@@ -7,5 +7,7 @@ pub(crate) mod manifest;
 pub(crate) mod netlist;
 pub(crate) mod stil;
 pub(crate) mod synthesis;
+#[cfg(test)]
+mod tests;
 pub(crate) mod verilog;
 mod yosys_json;

@@ -97,7 +97,7 @@ impl OutputFile {
             }
             content.may_replace(path)?;
             if path.to_string_lossy().ends_with(std::path::is_separator) {
-                return Err(unwritable(ErrorKind::IsADirectory.into()).help("name a file").into());
+                return Err(unwritable(ErrorKind::IsADirectory.into()).into());
             }
             draft_beside(&real).map_err(unwritable)?;
         }

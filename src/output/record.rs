@@ -4,9 +4,11 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::fmt::Write;
 
+use itertools::Itertools;
 use sha2::{Digest, Sha256};
+
+use crate::source::decode;
 
 pub(super) const RECORD: &str = "socdft.sha256";
 const HEADING: &str = "# Written by socdft: ";
@@ -21,10 +23,10 @@ pub(super) struct Record {
 
 impl Record {
     pub fn parse(bytes: &[u8]) -> Self {
-        let text = String::from_utf8_lossy(bytes);
-        let kind = text.lines().find_map(|line| line.strip_prefix(HEADING));
+        let text = decode(bytes);
+        let kind = text.lines().find_map(|line| line.trim_end().strip_prefix(HEADING));
         let entries = text.lines().filter_map(|line| {
-            let (sum, path) = line.split_once("  ")?;
+            let (sum, path) = line.trim_end().split_once("  ")?;
             let is_sum = sum.len() == 64 && sum.bytes().all(|digit| digit.is_ascii_hexdigit());
             (is_sum && stays_inside(path)).then(|| (path.to_owned(), sum.to_owned()))
         });
@@ -45,10 +47,7 @@ pub(super) fn stays_inside(path: &str) -> bool {
 }
 
 pub(super) fn checksum(bytes: &[u8]) -> String {
-    Sha256::digest(with_unix_line_ends(bytes)).iter().fold(String::new(), |mut sum, byte| {
-        let _ = write!(sum, "{byte:02x}");
-        sum
-    })
+    format!("{:02x}", Sha256::digest(with_unix_line_ends(bytes)).iter().format(""))
 }
 
 /// Undoes what a checkout on Windows does to a text.

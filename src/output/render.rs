@@ -11,6 +11,7 @@ use crate::hw::{Module, Rtl, Scope};
 use crate::import;
 use crate::plan::{Document, Plan};
 use crate::soc::Soc;
+use crate::source::MAX_FILE_BYTES;
 
 /// The files of a design that is to live in `folder`, and warnings.
 pub(crate) fn render(
@@ -26,6 +27,7 @@ pub(crate) fn render(
             (format!("the wrapper of core {}", core.name), soc.sources_of([core]))
         }
     };
+    let lock = lock_text(soc, plan)?;
     let rtl = Rtl::new(soc, plan, scope);
     let mut tree = Tree::new(kind, inputs(soc));
     let mut lists = FileLists::of(&sources, folder)?;
@@ -37,13 +39,23 @@ pub(crate) fn render(
     lists.rtl.extend(rtl.hardware.iter().map(|module| add("rtl", module)));
     lists.cores.extend(rtl.scanned.iter().map(|module| add("cores", module)));
     lists.cores.extend(rtl.stand_ins.iter().map(|module| add("stand_ins", module)));
-    tree.add_editable(PLAN, Document::of(soc, plan).to_json());
+    tree.add_editable(PLAN, lock);
     tree.add(MANIFEST, manifest::to_json(soc, plan, &rtl, &lists));
     if scope == Scope::Chip {
         driver::add_to(&mut tree, soc, plan, &rtl.banner);
     }
     let warnings = lists.add_to(&mut tree);
     Ok((tree, warnings))
+}
+
+/// Refuses a lock file that the next run could not read.
+fn lock_text(soc: &Soc, plan: &Plan) -> Result<String, Diagnostic> {
+    let text = Document::of(soc, plan).to_json();
+    if text.len() as u64 <= MAX_FILE_BYTES {
+        return Ok(text);
+    }
+    let message = format!("`{PLAN}` would be larger than {} MiB", MAX_FILE_BYTES >> 20);
+    Err(Diagnostic::error("too_large", message).help("use fewer wires or tests, or split the SoC"))
 }
 
 /// Every file that the SoC was read from: the spec, the manifests and lists of inner chips, netlists, the

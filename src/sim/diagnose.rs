@@ -13,7 +13,7 @@ use crate::soc::Soc;
 use crate::source::{Location, Source};
 use crate::units::Cycles;
 
-/// In the order of time. Each line of `log` is a cycle and a pin; `#` starts a comment.
+/// In the order of time.
 pub(crate) fn run(soc: &Soc, plan: &Plan, log: &Arc<Source>) -> Result<Vec<Mismatch>> {
     let (soc, plan) = plan::harden(soc, plan);
     let target = program::target(&soc, &plan)?;
@@ -53,7 +53,12 @@ pub(crate) fn run(soc: &Soc, plan: &Plan, log: &Arc<Source>) -> Result<Vec<Misma
     if errors.is_empty() { Ok(found) } else { Err(errors.into()) }
 }
 
+/// What a spreadsheet writes in place of a number. They look like comments.
+const CELL_ERRORS: [&str; 6] = ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!"];
+
 /// Each failure once, with its pin as an index into `pins`.
+///
+/// A line is a cycle and a pin, typed or saved from a table; `#` starts a comment.
 fn read(
     log: &Arc<Source>,
     pins: &[&str],
@@ -64,16 +69,24 @@ fn read(
     for line in log.text.split_inclusive('\n') {
         let at = log.at(end..end + line.trim_end().len());
         end += line.len();
-        let words = line.split([' ', '\t', ',', '\n']).filter(|word| !word.is_empty());
-        let mut words = words.take_while(|word| !word.starts_with('#'));
+        let words = line.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+        let words = words.map(|word| word.trim_matches('"')).filter(|word| !word.is_empty());
+        let mut words = words.take_while(|it| !it.starts_with('#') || CELL_ERRORS.contains(it));
         let Some(first) = words.next() else { continue };
-        let error = match (first.parse().map(Cycles), words.next().map(|pin| pin.trim_matches('"')))
-        {
+        let is_heading = ["cycle", "sep="].iter().any(|it| first.eq_ignore_ascii_case(it));
+        if is_heading && failures.is_empty() {
+            continue;
+        }
+        let error = match (first.parse().map(Cycles), words.next()) {
             (Ok(cycle), Some(_)) if cycle >= cycles => {
                 Diagnostic::error("out_of_range", format!("the program has no cycle {cycle}"))
                     .help(format!("it has {cycles}, counted from 0"))
             }
             (Ok(cycle), Some(pin)) => match places.get(pin) {
+                Some(_) if words.any(|word| word != pin && places.contains_key(word)) => {
+                    Diagnostic::error("syntax", "this names several pins")
+                        .help("give each failure a line of its own")
+                }
                 Some(&place) => {
                     failures.push((cycle, place, at));
                     continue;
@@ -81,8 +94,13 @@ fn read(
                 None => Diagnostic::error("unknown_pin", format!("the chip has no output `{pin}`"))
                     .suggest(pin, pins.iter().copied()),
             },
-            _ => Diagnostic::error("syntax", "this is not a cycle and a pin")
-                .help("write lines such as `1042 tam_out[3]`, and `#` before any other"),
+            (cycle, _) => {
+                let fault =
+                    if cycle.is_ok() { "has no pin" } else { "is no number in plain digits" };
+                let message = format!("this is not a cycle and a pin: `{first}` {fault}");
+                Diagnostic::error("syntax", message)
+                    .help("write lines such as `1042 tam_out[3]`, and `#` before any other")
+            }
         };
         errors.push(error.at(at));
         if errors.len() > crate::diagnostic::SHOWN {

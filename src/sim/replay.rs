@@ -9,7 +9,7 @@ use crate::model::Logic;
 use crate::program::{Control, Pins, Target, Vector};
 use crate::source::Source;
 
-/// What a file may take beyond the plan's cycles, counting turns of loops.
+/// What a file may take beyond the plan's cycles and its own bytes, counting turns of loops.
 const SPARE_STEPS: u64 = 1 << 24;
 
 /// Hands each cycle's vector to `sink`. The bench keeps its own timing, and makes the clocks.
@@ -42,7 +42,8 @@ pub(super) fn stream(
         functional_pins_changed: true,
         bus_words: Vec::new(),
     };
-    stil.run(target.design.plan.total_cycles.0.saturating_mul(4) + SPARE_STEPS, &mut |cycle| {
+    let steps = SPARE_STEPS + source.text.len() as u64;
+    stil.run(target.design.plan.total_cycles.0.saturating_mul(4) + steps, &mut |cycle| {
         let refuse = |signal: usize| {
             let what = format!("this waveform on `{}`", stil.signals[signal].name);
             let help = format!(

@@ -1,4 +1,4 @@
-//! The limits on a spec. All lie far above any real chip; docs/spec.md lists them.
+//! The limits on a spec. Each keeps time or memory within reach; the manual lists them.
 
 use crate::units::Rate;
 
@@ -52,11 +52,23 @@ pub(super) struct Total {
 }
 
 pub(super) const INSTANCES: Total = Total { what: "instances", most: 100_000 };
-pub(super) const PORTS: Total = Total { what: "ports", most: 5_000_000 };
+pub(super) const PORTS: Total = Total { what: "ports", most: 2_000_000 };
 pub(super) const PORT_BITS: Total = Total { what: "port bits", most: 100_000_000 };
 pub(super) const OUTPUT_PIN_BITS: Total = Total { what: "bits of output pins", most: 100_000_000 };
 pub(super) const SCAN_CELLS: Total = Total { what: "scan cells", most: 2_000_000_000 };
-pub(super) const TESTS: Total = Total { what: "tests", most: 1_000_000 };
+pub(super) const TESTS: Total = Total { what: "tests", most: 200_000 };
+pub(super) const SCAN_CHAINS: Total = Total { what: "scan chains", most: 2_000_000 };
+/// The plan has an entry for each of these two.
+pub(super) const CHAINS_IN_TESTS: Total =
+    Total { what: "scan chains, counted once for each test", most: 20_000_000 };
+pub(super) const WRAPPER_CHAINS: Total =
+    Total { what: "wrapper chains, with each test at its widest", most: 10_000_000 };
+/// What a bit borrows is worked out bit by bit.
+pub(super) const BORROWING_BITS: Total =
+    Total { what: "port bits in cores that may borrow cells", most: 4_000_000 };
+/// Routing takes time in the cube of their number.
+pub(super) const TRANSPARENT_INSTANCES: Total =
+    Total { what: "instances on a transparent TAM", most: 1_000 };
 pub(super) const CONFLICTS: Total = Total { what: "pairs in conflict", most: 10_000_000 };
 pub(super) const PRECEDENCES: Total = Total { what: "pairs in precedence", most: 1_000_000 };
 pub(super) const REFERENCES: Total = Total { what: "tests named in constraints", most: 10_000_000 };

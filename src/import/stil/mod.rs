@@ -19,8 +19,9 @@ use crate::source::Source;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
-/// The most signals of a file, and of all its groups together.
-const MAX_SIGNALS: usize = 1 << 24;
+const MAX_SIGNALS: usize = 1 << 20;
+/// Of all groups together.
+const MAX_MEMBERS: usize = 1 << 24;
 
 pub(crate) struct Stil<'a> {
     source: &'a Arc<Source>,
@@ -152,10 +153,10 @@ impl<'a> Stil<'a> {
                 self.signals.push(Signal { name, is_output, span });
             }
         }
-        if self.signals.len() + self.members > MAX_SIGNALS {
+        if self.signals.len() > MAX_SIGNALS || self.members > MAX_MEMBERS {
             return Err(self.error(
                 &statement.span,
-                "there are too many signals".into(),
+                format!("there are more than {MAX_SIGNALS} signals, or {MAX_MEMBERS} in groups"),
                 "check the ranges",
             ));
         }
@@ -173,17 +174,23 @@ impl<'a> Stil<'a> {
             !is_quoted && matches!(c, '+' | '-')
         };
         for term in text.trim_matches('\'').split_inclusive(ends) {
+            let mut named = Vec::new();
             for name in bits(term.trim_end_matches(['+', '-']).trim()) {
-                let Some(found) = self.names.get(&name).filter(|_| members.len() < MAX_SIGNALS)
-                else {
+                let Some(found) = self.names.get(&name) else {
                     let message = format!("there is no signal or group `{name}`");
                     return Err(self.error(span, message, "declare it before it is used"));
                 };
-                if removes {
-                    members.retain(|it| !found.contains(it))
-                } else {
-                    members.extend(found)
+                named.extend_from_slice(found);
+                if members.len() + named.len() > MAX_MEMBERS {
+                    let message = format!("this names more than {MAX_MEMBERS} signals");
+                    return Err(self.error(span, message, "check the ranges"));
                 }
+            }
+            if removes {
+                named.sort_unstable();
+                members.retain(|it| named.binary_search(it).is_err());
+            } else {
+                members.append(&mut named);
             }
             removes = term.ends_with('-');
         }

@@ -5,10 +5,13 @@ use std::ops::Range;
 
 use super::syntax::{Statement, parts};
 use super::{Result, Stil, Wave};
+use crate::diagnostic::Diagnostic;
 
 const MAX_CALLS: usize = 32;
-/// The most characters that one value may expand to.
+/// The most characters that one value, or all those of a call, may expand to.
 const MAX_VALUE: usize = 1 << 28;
+/// What a call passes counts too, since it need not be used.
+const CHARACTERS_PER_STEP: usize = 64;
 /// Stands for a signal that was given no value.
 const UNSET: u8 = 0;
 
@@ -86,6 +89,10 @@ impl<'a> Stil<'a> {
         }
     }
 
+    fn too_long(&self, span: &Range<usize>) -> Diagnostic {
+        self.error(span, format!("this has more than {MAX_VALUE} values"), "check its repeats")
+    }
+
     /// Each signal of an assignment with each of its characters, in the order of the text.
     fn assigned(
         &self,
@@ -107,7 +114,7 @@ impl<'a> Stil<'a> {
             }
             let length = part.len().saturating_mul(std::mem::replace(&mut times, 1));
             if length > MAX_VALUE - count {
-                return Err(self.error(span, "this value is too long".into(), "check its repeats"));
+                return Err(self.too_long(span));
             }
             for character in part.bytes().cycle().take(length) {
                 take(signals[count % signals.len()], character);
@@ -156,14 +163,14 @@ impl<'s> Runner<'s, '_> {
         if self.depth > MAX_CALLS {
             return Err(self.stil.error(span, "this calls itself".into(), "remove the recursion"));
         }
-        self.step()
+        self.spend(1)
     }
 
-    fn step(&mut self) -> Result<()> {
+    fn spend(&mut self, steps: u64) -> Result<()> {
         let error = || {
             self.stil.error(&self.span, "the patterns run for too long".into(), "check their loops")
         };
-        self.steps_left = self.steps_left.checked_sub(1).ok_or_else(error)?;
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(error)?;
         Ok(())
     }
 
@@ -192,7 +199,7 @@ impl<'s> Runner<'s, '_> {
             _ => return Err(stil.refuse(statement)),
         };
         (0..turns).try_for_each(|_| {
-            self.step()?;
+            self.spend(1)?;
             statement.block.iter().try_for_each(|inner| self.execute(inner, frame))
         })
     }
@@ -238,11 +245,15 @@ impl<'s> Runner<'s, '_> {
             )
         };
         let routine = stil.routines.get(&(name, is_macro)).ok_or_else(missing)?;
+        let mut given = 0;
         for argument in &statement.block {
-            stil.assigned(argument, |signal, it| {
-                frame.arguments.entry(signal).or_default().push_back(it)
-            })?;
+            let queue = |signal, it| frame.arguments.entry(signal).or_default().push_back(it);
+            given += stil.assigned(argument, queue)?.0;
+            if given > MAX_VALUE {
+                return Err(stil.too_long(&argument.span));
+            }
         }
+        self.spend((given / CHARACTERS_PER_STEP) as u64)?;
         // The longest data sets the number of shifts. Shorter data goes in last, and comes out first.
         let mut uses = HashMap::new();
         self.count_uses(&routine.block, false, &mut uses)?;
@@ -316,6 +327,6 @@ impl<'s> Runner<'s, '_> {
             };
         }
         (self.sink)(&Cycle { waves: &self.waves, span, load: self.load })?;
-        self.step()
+        self.spend(1)
     }
 }

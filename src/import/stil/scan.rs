@@ -7,8 +7,11 @@ use std::ops::Range;
 
 use super::{Cycle, Result, Stil, Wave};
 
-/// Cycles and turns of loops.
-const MAX_STEPS: u64 = 1 << 32;
+/// Cycles and turns of loops: so many, and more for each byte of the file.
+const STEPS: u64 = 1 << 22;
+const STEPS_PER_BYTE: u64 = 256;
+/// The cells and signals of all patterns together.
+const MAX_BITS: usize = 1 << 29;
 
 /// `None` is a bit that does not matter, or is masked.
 pub(crate) type Bits = Vec<Option<bool>>;
@@ -54,7 +57,7 @@ impl Stil<'_> {
         }
         let mut follower =
             Follower { entered: vec![Vec::new(); self.chains.len()], ..Follower::default() };
-        self.run(MAX_STEPS, &mut |cycle| {
+        self.run(STEPS + STEPS_PER_BYTE * self.source.text.len() as u64, &mut |cycle| {
             for (signal, wave) in self.signals.iter().zip(cycle.waves) {
                 let what = match wave {
                     Wave::Other => "a waveform that is no level, pulse or comparison with 0 or 1",
@@ -212,6 +215,12 @@ impl Follower {
             let help =
                 "turn off compression and pipelining, and list every chain under `ScanStructures`";
             return Err(stil.unsupported(cycle.span, &what, help));
+        }
+        let cells: usize = stil.chains.iter().map(|chain| chain.length).sum();
+        if (self.test.patterns.len() + 1) * (cells + stil.signals.len()) > MAX_BITS {
+            let message =
+                format!("the patterns have more than {MAX_BITS} cells and signals in all");
+            return Err(stil.error(cycle.span, message, "split them into files, with a test each"));
         }
         let loads = stil.chains.iter().zip(&self.entered);
         self.test.patterns.push(ScanPattern {

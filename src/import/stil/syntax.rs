@@ -97,7 +97,7 @@ impl<'a> Parser<'a> {
                 Some(_) => {
                     let ends = |c: char| c.is_whitespace() || "{};=:\"'".contains(c);
                     let word = &rest[..rest.find(ends).unwrap_or(rest.len())];
-                    word.find("//").or(word.find("/*")).unwrap_or(word.len())
+                    ["//", "/*"].iter().flat_map(|it| word.find(it)).min().unwrap_or(word.len())
                 }
             };
             self.at += length;

@@ -18,19 +18,15 @@ use format::{Bit, Cell, File, Flow, Module, Name};
 pub(crate) const RECIPE: &str = "yosys -p 'synth -flatten -top TOP; write_json core.json' FILE...";
 const SPLIT: &str = "give the core an input, an output and an enable, and keep the pad outside it";
 const MOST_DEPTH: usize = 100;
-const MOST_CELLS: u64 = 20_000_000;
+const MOST_CELLS: u64 = 10_000_000;
 
 type Step<T> = Result<T, Diagnostic>;
 
 /// The netlist, and a warning if it has lost initial values.
 pub(crate) fn read(source: &Arc<Source>) -> Result<(Netlist, Option<Diagnostic>)> {
-    let file: File = serde_json::from_str(&source.text).map_err(|error| {
-        let lines = source.text.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-        let message = error.to_string();
-        let message = message.rsplit_once(" at line ").map_or(&*message, |(what, _)| what);
-        let error = Diagnostic::error("yosys_json", format!("not a Yosys netlist: {message}"));
-        error.help(format!("write one with {RECIPE}")).at(source.at(at..at + 1))
+    let file: File = source.json().map_err(|(reason, location)| {
+        let error = Diagnostic::error("yosys_json", format!("not a Yosys netlist: {reason}"));
+        error.help(format!("write one with {RECIPE}")).at(location)
     })?;
     let mut reader = Reader {
         source,
@@ -96,32 +92,33 @@ impl<'a> Reader<'a> {
         self.file.modules.get(kind).filter(|module| !module.is_black_box())
     }
 
-    /// The cells of a module once it is flat. Refuses a hierarchy that is endless or vast.
+    /// The cells of a module once it is flat, and its levels. Refuses a hierarchy that is endless or vast.
     fn measure(
         &self,
         name: &'a Name,
         depth: usize,
-        sizes: &mut HashMap<&'a str, u64>,
-    ) -> Step<u64> {
-        let Some(module) = self.body(name) else { return Ok(1) };
-        if let Some(&size) = sizes.get(&**name) {
-            return Ok(size);
-        }
-        let span = name.span(&self.source.text).unwrap_or_default();
-        if depth == MOST_DEPTH {
+        sizes: &mut HashMap<&'a str, (u64, usize)>,
+    ) -> Step<(u64, usize)> {
+        let Some(module) = self.body(name) else { return Ok((1, 0)) };
+        let (known, span) = (sizes.get(&**name), name.span(&self.source.text).unwrap_or_default());
+        if depth + known.map_or(1, |&(_, levels)| levels) > MOST_DEPTH {
             let message = format!("`{}` holds itself, or lies {MOST_DEPTH} modules deep", &**name);
             return Err(self.error(&span, message, &format!("flatten the design with {RECIPE}")));
         }
-        let mut size = 1;
+        if let Some(&known) = known {
+            return Ok(known);
+        }
+        let (mut size, mut levels) = (1, 1);
         for cell in module.cells.values() {
-            size += self.measure(&cell.kind, depth + 1, sizes)?;
+            let (inner, below) = self.measure(&cell.kind, depth + 1, sizes)?;
+            (size, levels) = (size + inner, levels.max(below + 1));
         }
         if size > MOST_CELLS {
             let message = format!("`{}` has more than {MOST_CELLS} cells", &**name);
             return Err(self.error(&span, message, "test its parts as cores of their own"));
         }
-        sizes.insert(name, size);
-        Ok(size)
+        sizes.insert(name, (size, levels));
+        Ok((size, levels))
     }
 
     /// A net takes the name of an input, or else the user's name that is least deep and shortest.

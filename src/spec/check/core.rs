@@ -109,6 +109,7 @@ pub(super) fn check(
     let scan_cells: u64 = core.chains.iter().map(|chain| u64::from(chain.length)).sum();
     spend(limits::SCAN_CELLS, scan_cells, report)?;
     spend(limits::TESTS, core.tests.len() as u64, report)?;
+    demands.sizes(&core).into_iter().try_for_each(|(total, each)| spend(total, each, report))?;
     spend(limits::CYCLES, demands.cycles(&core, scan_cells), report)?;
     Some(core)
 }

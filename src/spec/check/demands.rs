@@ -4,9 +4,9 @@ use std::ops::Add;
 
 use super::Chip;
 use super::rates::Rates;
-use crate::soc::{Core, Domain, DomainId, Tam, Test, TestKind};
+use crate::soc::{Architecture, Core, Domain, DomainId, Tam, Test, TestKind};
 use crate::spec::format;
-use crate::spec::limits;
+use crate::spec::limits::{self, Total};
 use crate::spec::report::Report;
 use crate::spec::yaml::Span;
 use crate::units::{Power, Rate};
@@ -116,6 +116,31 @@ impl<'a> Demands<'a> {
             return report.refuse(span, "too_narrow", message, help);
         }
         Some(())
+    }
+
+    /// What one instance adds, at most, to the totals on which the planner's work depends.
+    pub fn sizes(&self, core: &Core) -> [(Total, u64); 5] {
+        let (chains, cells) = (core.chains.len() as u64, u64::from(core.wbr_length()));
+        let lengths = core.chains.iter().map(|chain| u64::from(chain.length));
+        let pieces = cells + if core.is_soft { lengths.sum() } else { chains };
+        let of_tam = |tam: Tam| match tam.packet {
+            Some(_) => limits::PACKET_CHAINS * tam.width,
+            None => tam.internal_wires.max(tam.width),
+        };
+        let widest = pieces.min(self.chip.tam.map_or(1, of_tam).into());
+        let tests = core.tests.iter().filter(|test| test.kind.uses_tam()).count() as u64;
+        let borrows =
+            self.written.wrapper.as_ref().is_some_and(|it| it.value != format::Wrapping::Full)
+                || core.has_two_pattern_test();
+        let is_routed =
+            self.chip.tam.is_some_and(|it| it.architecture == Architecture::Transparent);
+        [
+            (limits::SCAN_CHAINS, chains),
+            (limits::CHAINS_IN_TESTS, chains * core.tests.len() as u64),
+            (limits::WRAPPER_CHAINS, tests * core.width.map_or(widest, u64::from)),
+            (limits::BORROWING_BITS, if borrows { cells } else { 0 }),
+            (limits::TRANSPARENT_INSTANCES, is_routed.into()),
+        ]
     }
 
     /// More cycles than any plan gives the tests of one instance.

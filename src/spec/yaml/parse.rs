@@ -7,6 +7,7 @@ use std::sync::Arc;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput, Tag};
 
 use super::{Node, Span, Value};
+use crate::diagnostic::look_alike;
 use crate::spec::limits;
 use crate::spec::report::Report;
 
@@ -61,7 +62,7 @@ impl<'a> Builder<'a> {
             }
             Some(Err(error)) => {
                 let at = self.byte(error.marker());
-                let span = (at..at + 1).into();
+                let span = self.cause_before(at).unwrap_or(at..at + 1).into();
                 if error.info().contains("recursion limit") {
                     return self.too_deep(span);
                 }
@@ -70,6 +71,19 @@ impl<'a> Builder<'a> {
                 self.report.refuse(span, "syntax", format!("invalid YAML: {}", error.info()), help)
             }
         }
+    }
+
+    /// The parser notices a key that has gone wrong only in the next line.
+    fn cause_before(&self, at: usize) -> Option<Range<usize>> {
+        let mut end = at;
+        let lines = self.report.source.text.get(..at)?.rsplit('\n').map(|line| {
+            let start = end - line.len();
+            end = start.saturating_sub(1);
+            (start, line.split('#').next().unwrap_or_default())
+        });
+        lines.filter(|(_, code)| !code.is_empty()).take(2).find_map(|(start, code)| {
+            look_alike(code).map(|(span, _)| start + span.start..start + span.end)
+        })
     }
 
     fn document(&mut self) -> Option<Node> {
