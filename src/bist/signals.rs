@@ -2,7 +2,7 @@
 
 use super::Design;
 use super::terms::Variable;
-use crate::netlist::{Names, Netlist};
+use crate::netlist::Netlist;
 use crate::verilog::{Direction, Literal, Net};
 
 /// The ports that a self-test adds to a core's module.
@@ -25,10 +25,7 @@ pub(crate) struct Pins {
 
 impl Pins {
     pub fn new(netlist: &Netlist, design: &Design, member: usize) -> Self {
-        let mut names = Names::default();
-        for port in &netlist.ports {
-            names.take(&port.name);
-        }
+        let mut names = netlist.port_names();
         let mut name = |hint: &str| names.fresh(&format!("self_test_{hint}"));
         let [clock, reset, start, pass, fail, shift, scan_in, scan_out] =
             ["clk", "rst_n", "start", "pass", "fail", "shift", "si", "so"]

@@ -58,7 +58,7 @@ impl Names {
 }
 
 /// The name of the top as a VHDL entity.
-pub(super) fn entity(soc: &Soc) -> String {
+fn entity(soc: &Soc) -> String {
     Names(HashSet::new()).fresh(&format!("{}_top", soc.name))
 }
 

@@ -133,12 +133,6 @@ fn nanoseconds(picoseconds: u64) -> String {
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-/// `bits[0]` is the rightmost.
-fn hexadecimal(bits: &[bool]) -> String {
-    let digit = |group: &[bool]| group.iter().rev().fold(0, |sum, &bit| 2 * sum + u32::from(bit));
-    bits.chunks(4).rev().filter_map(|group| char::from_digit(digit(group), 16)).collect()
-}
-
 /// `items` with `separator` between them, in lines that each start with `indent`.
 fn wrapped(items: impl IntoIterator<Item = String>, separator: &str, indent: &str) -> String {
     let (mut text, mut column) = (String::new(), 0);

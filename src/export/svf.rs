@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::{banner, free_clocks, hexadecimal};
+use super::{banner, free_clocks};
+use crate::bits::digits;
 use crate::diagnostic::Diagnostic;
 use crate::model::Logic;
 use crate::model::tap_state::{Column, Row, TapState};
@@ -59,7 +60,7 @@ fn scan(out: &mut dyn Write, column: Column, bits: &[(bool, Logic)]) -> io::Resu
         ("MASK", |bit| bit.1.known().is_some()),
     ];
     for (name, pick) in fields {
-        let digits = hexadecimal(&Vec::from_iter(bits.iter().map(pick)));
+        let digits = digits(&Vec::from_iter(bits.iter().map(pick)), 4);
         write!(out, "{}{name} (", if digits.len() > LINE / 4 { "\n  " } else { " " })?;
         for (index, line) in digits.as_bytes().chunks(LINE).enumerate() {
             out.write_all(if index > 0 { b"\n    " } else { b"" })?;

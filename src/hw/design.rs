@@ -156,6 +156,11 @@ impl<'a> Design<'a> {
         Stream::of(self.soc, core, &core.tests[test], &self.plan.tests[instance][test])
     }
 
+    /// What starts the name of each net to or from an instance's wrapper.
+    pub fn prefix(&self, instance: InstanceId) -> String {
+        format!("{}_", self.soc.instances[instance].name)
+    }
+
     /// `core.test`.
     pub fn label(&self, slot: &Slot) -> String {
         let test = &self.soc.core_of(slot.instance).tests[slot.test];

@@ -34,17 +34,14 @@ pub(super) fn build(design: &Design) -> Built {
     let run = module.input(Net::scalar("test_run"));
     let fast = design.rates.is_fast().then(|| module.input(Net::scalar("test_clock")));
     let phase = design.rates.phase().map(|phase| module.input(phase));
-    fast.iter().chain(&phase).for_each(|net| module.optional(net));
+    module.all_optional(fast.iter().chain(&phase));
     let done = module.output(Net::scalar("test_done"));
     let fail = test_access::fail_pin(design).map(|net| module.output(net));
     let hold = module.output(Net::scalar("seq_hold"));
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To {}.", instance.name));
-        side_band(design, id).nets().for_each(|net| drop(module.output(net.clone())));
-        test_access::lend_port(design, id)
-            .iter()
-            .flat_map(LendPort::controls)
-            .for_each(|net| drop(module.output(net.clone())));
+        module.outputs(side_band(design, id).nets());
+        module.outputs(test_access::lend_port(design, id).iter().flat_map(LendPort::controls));
         module.inputs(&test_access::failing(design, id));
         module.inputs(&test_access::failed(design, id));
         module.inputs(&test_access::pending(design, id));
@@ -52,7 +49,7 @@ pub(super) fn build(design: &Design) -> Built {
     let windows: Vec<_> = design.slots.iter().map(|slot| transit::window(design, slot)).collect();
     if windows.iter().any(Option::is_some) {
         module.port_heading("To the TAM.");
-        windows.iter().flatten().for_each(|net| drop(module.output(net.clone())));
+        module.outputs(windows.iter().flatten());
     }
 
     module.section("The table. Each test is a bit of its core's select.");

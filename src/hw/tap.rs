@@ -164,7 +164,7 @@ fn build(design: &Design, jtag: Jtag) -> Built {
     let [select_segments, select_tam, select_pins, extest, tam_so, tam_step] =
         ["select_segments", "select_tam", "select_pins", "extest", "tam_so", "tam_step"]
             .map(|name| module.wire(name));
-    [&update_next, &select_pins, &extest].into_iter().for_each(|net| module.optional(net));
+    module.all_optional([&update_next, &select_pins, &extest]);
     let register = |module: &mut Structure, block, hint: &str, selected: &Net| {
         let register = module.block(block, hint).inputs([&tck]).input("selected", selected);
         register.inputs([&capture_dr, &shift_dr])
@@ -225,9 +225,8 @@ fn build(design: &Design, jtag: Jtag) -> Built {
     }
 
     module.section("The controller.");
-    let identity = (0..Jtag::IDCODE_WIDTH).map(|bit| jtag.idcode >> bit & 1 == 1).collect_vec();
     let controller = (module.block(Block::TapController, "u_controller"))
-        .literal("IDENTITY", Literal::bits(&identity))
+        .literal("IDENTITY", Literal::word(Jtag::IDCODE_WIDTH, jtag.idcode.into()))
         .literal("BOUNDARY_SCAN", Literal::bit(jtag.boundary_scan))
         .inputs([&tck, &trst_n, &tms, &tdi])
         .outputs([&tdo, &tdo_oe, &wrstn, &wrck_enable, &select_wir, &test_run])

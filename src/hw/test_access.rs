@@ -33,33 +33,31 @@ pub(super) fn fail_pin(design: &Design) -> Option<Net> {
 
 /// The output of an instance's wrapper that tells of a failure, as this module and its parent name it.
 pub(super) fn failing(design: &Design, instance: InstanceId) -> Option<Net> {
-    let prefix = format!("{}_", design.soc.instances[instance].name);
-    side_band::failing(design.soc, design.soc.core_of(instance), &prefix)
+    side_band::failing(design.soc, design.soc.core_of(instance), &design.prefix(instance))
+}
+
+/// The same for the output that tells of it before the test has ended.
+pub(super) fn failed(design: &Design, instance: InstanceId) -> Option<Net> {
+    side_band::failed(design.soc, design.soc.core_of(instance), &design.prefix(instance))
 }
 
 /// The same for the output that asks for a repair.
-pub(super) fn failed(design: &Design, instance: InstanceId) -> Option<Net> {
-    let prefix = format!("{}_", design.soc.instances[instance].name);
-    side_band::failed(design.soc, design.soc.core_of(instance), &prefix)
-}
-
 pub(super) fn pending(design: &Design, instance: InstanceId) -> Option<Net> {
-    side_band::pending(
-        design.soc.core_of(instance),
-        &format!("{}_", design.soc.instances[instance].name),
-    )
+    side_band::pending(design.soc.core_of(instance), &design.prefix(instance))
 }
 
 /// The side-band inputs of an instance's wrapper, as this module and its parent name them.
 pub(super) fn side_band(design: &Design, instance: InstanceId) -> SideBand {
-    let prefix = format!("{}_", design.soc.instances[instance].name);
-    SideBand::of(design.soc.core_of(instance), design.wrapper(instance).pacing, &prefix)
+    SideBand::of(
+        design.soc.core_of(instance),
+        design.wrapper(instance).pacing,
+        &design.prefix(instance),
+    )
 }
 
 /// Those through which it lends its cells.
 pub(super) fn lend_port(design: &Design, instance: InstanceId) -> Option<LendPort> {
-    let prefix = format!("{}_", design.soc.instances[instance].name);
-    LendPort::of(&design.wrapper(instance).duties, &prefix)
+    LendPort::of(&design.wrapper(instance).duties, &design.prefix(instance))
 }
 
 /// The ports that go to one wrapper, with their directions here. Each is named `<instance>_<port>`.
@@ -95,7 +93,7 @@ pub(super) fn build(design: &Design) -> Built {
     let serial = SerialControl::new();
     module.port_heading("The chip's test pins.");
     module.inputs(serial.clock_and_reset());
-    pins(design).into_iter().for_each(|(direction, net)| drop(module.port(direction, net, false)));
+    module.ports(pins(design));
     let ([run, done], [tam_in, tam_out]) =
         (["test_run", "test_done"].map(Net::scalar), tam::pins(design));
     module.port_heading("To every wrapper.");
@@ -103,9 +101,7 @@ pub(super) fn build(design: &Design) -> Built {
     let fast = design.rates.is_fast().then(|| module.output(Net::scalar("test_clock")));
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To and from {}.", instance.name));
-        for (direction, net) in wrapper_ports(design, id) {
-            module.port(direction, net, false);
-        }
+        module.ports(wrapper_ports(design, id));
     }
     for reused in tam::transit::reused(design) {
         let port = &soc.core_of(reused.instance).ports[reused.port];

@@ -2,17 +2,14 @@
 
 use itertools::Itertools;
 
-use super::{Driver, Gate, Names, NetId, Netlist, Port};
+use super::{Driver, Gate, NetId, Netlist, Port};
 use crate::verilog::{Direction, Range};
 
 impl Netlist {
     /// The same circuit, which has flip-flops, with three more ports. While the first is high the logic reads
     /// the second in the place of the flip-flops. The third shows what those would capture.
     pub fn bypassed(mut self) -> Self {
-        let mut names = Names::default();
-        for port in &self.ports {
-            names.take(&port.name);
-        }
+        let mut names = self.port_names();
         let [select, state, next] =
             ["bypass", "bypass_state", "next_state"].map(|it| names.fresh(it));
         let selecting = self.add_net(select.clone(), Driver::Input, 0..0);

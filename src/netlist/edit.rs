@@ -77,6 +77,15 @@ impl Netlist {
         readers.filter(|net| **net == old).for_each(|net| *net = new);
     }
 
+    /// A name space in which the ports' names are taken.
+    pub fn port_names(&self) -> Names {
+        let mut names = Names::default();
+        for port in &self.ports {
+            names.take(&port.name);
+        }
+        names
+    }
+
     /// Numbers the later of the nets that share a name.
     pub fn distinguish_names(&mut self) {
         let mut names = Names::default();

@@ -5,7 +5,7 @@
 
 use itertools::Itertools;
 
-use super::{Controls, FlipFlopId, Names, Netlist};
+use super::{Controls, FlipFlopId, Netlist};
 use crate::diagnostic::Diagnostic;
 
 /// Each chain, from its scan input on. Every flip-flop is in one, and none is empty.
@@ -14,7 +14,7 @@ pub(crate) struct Chains(pub Vec<Vec<FlipFlopId>>);
 
 impl Chains {
     /// `lengths` are not zero, and add up to the number of flip-flops.
-    pub fn of_lengths(netlist: &Netlist, lengths: &[usize]) -> Self {
+    fn of_lengths(netlist: &Netlist, lengths: &[usize]) -> Self {
         assert_eq!(lengths.iter().sum::<usize>(), netlist.flip_flops.len());
         let domains = Controls::of(netlist).domains;
         let mut order = netlist.flip_flops.indices().sorted_by_key(|&id| {
@@ -42,10 +42,7 @@ pub(crate) struct ScanPorts {
 
 impl ScanPorts {
     pub fn of(netlist: &Netlist) -> Self {
-        let mut names = Names::default();
-        for port in &netlist.ports {
-            names.take(&port.name);
-        }
+        let mut names = netlist.port_names();
         let [enable, input, output] =
             ["scan_enable", "scan_in", "scan_out"].map(|it| names.fresh(it));
         Self { enable, input, output }

@@ -2,6 +2,7 @@
 
 use super::pins::{PinBit, Pins, Signal};
 use super::{Place, Target, tap};
+use crate::bits::bits_of;
 use crate::hw::Design;
 use crate::model::{BusWord, Chip, Inputs, Logic, Operation, TestAccessPort};
 use crate::plan::{Protocol, WIR_WIDTH};
@@ -132,9 +133,7 @@ impl<'a, E> Tester<'a, E> {
     pub fn instruct(&mut self, opcodes: impl DoubleEndedIterator<Item = u8>) -> Result<(), E> {
         self.inputs.select_wir = true;
         self.operate(Operation::Capture)?;
-        self.shift(
-            opcodes.rev().flat_map(|opcode| (0..WIR_WIDTH).map(move |bit| opcode >> bit & 1 == 1)),
-        )?;
+        self.shift(opcodes.rev().flat_map(|opcode| bits_of(opcode.into(), WIR_WIDTH)))?;
         self.operate(Operation::Update)?;
         self.inputs.select_wir = false;
         Ok(())

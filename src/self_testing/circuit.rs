@@ -245,12 +245,3 @@ pub(super) fn ones(width: u32) -> u64 {
 pub(super) fn width_to_count(count: usize) -> u32 {
     count.next_power_of_two().ilog2()
 }
-
-/// At most 64 bits, bit 0 first.
-pub(super) fn number(bits: &[bool]) -> u64 {
-    bits.iter().rev().fold(0, |number, &bit| number << 1 | u64::from(bit))
-}
-
-pub(crate) fn bits_of(number: u64, width: u32) -> impl Iterator<Item = bool> {
-    (0..width).map(move |bit| number >> bit & 1 == 1)
-}

@@ -1,11 +1,10 @@
 //! The twin of a block under self-test. It follows each register's role, not its mode lines, and
 //! computes an operator on numbers, not in gates. The signatures come from here.
 
-use super::circuit::{
-    Bit, Circuit, Kind, RegisterKind, Role, Session, Word, bits_of, number, ones,
-};
+use super::circuit::{Bit, Circuit, Kind, RegisterKind, Role, Session, Word, ones};
 use super::program::Row;
 use super::{gates, operator};
+use crate::bits::{bits_of, number_of};
 use crate::gf2::{Feedback, Form, Polynomial};
 
 /// Of every shift register of this width.
@@ -47,7 +46,7 @@ impl<'a> Model<'a> {
         for (node, register) in circuit.registers() {
             let width = circuit.nodes[node].width;
             states[node][2] = match register.accumulates {
-                true => number(&default_increment(width)),
+                true => number_of(&default_increment(width)),
                 false => stepper(width)(1 << (width - 1)),
             };
         }
@@ -96,9 +95,9 @@ impl<'a> Model<'a> {
                 Kind::Column | Kind::Field => word(given[index]),
                 Kind::Register(_) => word(self.states[index][0]),
                 Kind::Select { by, of } => {
-                    self.read(of.get(number(&self.read(by)) as usize).unwrap_or(&of[0]))
+                    self.read(of.get(number_of(&self.read(by)) as usize).unwrap_or(&of[0]))
                 }
-                Kind::Xor(a, b) => word(number(&self.read(a)) ^ number(&self.read(b))),
+                Kind::Xor(a, b) => word(number_of(&self.read(a)) ^ number_of(&self.read(b))),
                 Kind::Unit { logic, inputs } => {
                     let (logic, inputs) = (&circuit.logic[*logic], self.read(inputs));
                     match logic.operators.iter().map(|it| it.operands()).max() {
@@ -107,8 +106,9 @@ impl<'a> Model<'a> {
                             let width = node.width as usize;
                             let (operands, select) = inputs.split_at(count * width);
                             let (a, b) = operands.split_at(width);
-                            let it = operator::selected(&logic.operators, number(select) as usize);
-                            word(it.apply(number(a), number(b), node.width))
+                            let it =
+                                operator::selected(&logic.operators, number_of(select) as usize);
+                            word(it.apply(number_of(a), number_of(b), node.width))
                         }
                     }
                 }
@@ -126,7 +126,7 @@ impl<'a> Model<'a> {
             let (width, [state, second, constant]) =
                 (self.circuit.nodes[node].width, self.states[node]);
             let is_high = |bit: Option<Bit>| bit.is_some_and(|bit| self.read(&[bit])[0]);
-            let d = number(&self.read(&register.d));
+            let d = number_of(&self.read(&register.d));
             let seed = register.seed.map_or(0, |column| self.states[column][0]);
             let stepped = |it: u64| (it << 1 & ones(width)) ^ ((it >> (width - 1)) * constant);
             let next = match session.role(node) {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use itertools::{Itertools, iproduct};
 
-use super::Block;
-use super::circuit::{Kind, Logic, bits_of, number, width_to_count};
+use super::circuit::{Kind, Logic, width_to_count};
 use super::colouring::{classes, colour};
 use super::mode_lines::Input;
 use super::model::{Model, stepper};
-use super::{Operator, gates, operator};
+use super::{Block, Operator, gates, operator};
+use crate::bits::{bits_of, number_of};
 use crate::fault::list;
 use crate::netlist::Controls;
 use crate::random::Random;
@@ -48,7 +48,7 @@ fn the_gates_of_every_operator_compute_it() {
             let inputs =
                 bits_of(a, width).chain(bits_of(b, second)).chain(bits_of(select, selects));
             let operator = operator::selected(operators, select as usize);
-            let result = number(&gates::evaluate(&netlist, &inputs.collect_vec()));
+            let result = number_of(&gates::evaluate(&netlist, &inputs.collect_vec()));
             assert_eq!(result, operator.apply(a, b, width), "{operator:?} of {a} and {b}");
         }
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::bits::{bits_of, digits};
+
 /// A sized number.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Literal(String);
@@ -20,14 +22,12 @@ impl Literal {
     pub fn bits(bits: &[bool]) -> Self {
         assert!(!bits.is_empty());
         let (base, per_digit) = if bits.len() <= 4 { ('b', 1) } else { ('h', 4) };
-        let digit =
-            |group: &[bool]| group.iter().rev().fold(0, |sum, &bit| sum * 2 + u32::from(bit));
-        let digits: String = bits
-            .chunks(per_digit)
-            .rev()
-            .filter_map(|group| char::from_digit(digit(group), 16))
-            .collect();
-        Self(format!("{}'{base}{digits}", bits.len()))
+        Self(format!("{}'{base}{}", bits.len(), digits(bits, per_digit)))
+    }
+
+    /// The low `width` bits of `value`, shown as [`Self::bits`] shows them.
+    pub fn word(width: u32, value: u64) -> Self {
+        Self::bits(&Vec::from_iter(bits_of(value, width)))
     }
 
     /// The bits that a counter needs to reach `value`: at least one.

@@ -12,5 +12,5 @@ pub(crate) use comment::Comment;
 pub(crate) use expr::{Expr, Net};
 pub(crate) use ident::Ident;
 pub(crate) use literal::{Literal, ParameterValue, Timescale};
-pub(crate) use ports::{Direction, PortList};
+pub(crate) use ports::{Direction, PortList, by_name};
 pub(crate) use range::Range;

@@ -1,4 +1,4 @@
-//! The ANSI port list of a module, in aligned columns.
+//! The ANSI port list of a module, and the lists of an instance, in aligned columns.
 
 use std::fmt;
 
@@ -124,4 +124,13 @@ impl fmt::Display for PortList {
         }
         Ok(())
     }
+}
+
+/// An instance's `.name (value)` lines. `print` is told the column in which the value starts.
+pub(crate) fn by_name<'a, T: 'a>(
+    pairs: impl Iterator<Item = (&'a Ident, &'a T)> + Clone,
+    print: impl Fn(&T, usize) -> String,
+) -> Vec<String> {
+    let width = pairs.clone().map(|(name, _)| name.to_string().len()).max().unwrap_or(0);
+    pairs.map(|(name, value)| format!(".{name:width$} ({})", print(value, width + 7))).collect()
 }

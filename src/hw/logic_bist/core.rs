@@ -128,7 +128,7 @@ impl<'a> Shell<'a> {
             ]
         });
         module.port_heading("Self-test");
-        pins.all().for_each(|(direction, net)| drop(module.port(direction, net.clone(), false)));
+        module.ports(pins.all().map(|(direction, net)| (direction, net.clone())));
 
         let mut inside = self.connect_source(&mut module, pins);
         let outputs =

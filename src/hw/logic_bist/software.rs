@@ -6,6 +6,7 @@ use itertools::Itertools;
 use crate::bist::Design;
 use crate::bist::compactor::columns;
 use crate::bist::generator::Generator;
+use crate::bits::number_of;
 use crate::gf2::linear::Bits;
 use crate::gf2::{Feedback, Form};
 use crate::netlist::{Controls, Netlist};
@@ -152,10 +153,6 @@ fn taps(feedback: &Feedback) -> Bits {
     let is_external = feedback.form == Form::External;
     let stage = |&tap: &u32| if is_external { feedback.width() - 1 - tap } else { tap } as usize;
     feedback.polynomial.taps().iter().map(stage).collect()
-}
-
-fn number_of(bits: &[bool]) -> u32 {
-    bits.iter().rev().fold(0, |number, &bit| number << 1 | u32::from(bit))
 }
 
 fn words(name: &str, values: Vec<Bits>, width: usize) -> (&'static str, String, Vec<String>) {

@@ -28,7 +28,7 @@ pub(super) fn build(naming: Naming, design: &Design) -> Built {
     let mut module = naming.structure("source");
     module.describe("The source of a logic self-test. `data` has a bit for each chain, and then for each input that is driven directly.");
     let [clk, rst_n, start] = module.scalar_inputs(["clk", "rst_n", "start"]);
-    bus.nets().for_each(|net| drop(module.output(net.clone())));
+    module.outputs(bus.nets());
 
     module.section("The controller, and what it needs to know of the session in hand.");
     let [session, next_session] =
@@ -58,7 +58,7 @@ pub(super) fn build(naming: Naming, design: &Design) -> Built {
     );
     let inputs = [&clk, &rst_n, &start, &last, &flushes, &wanted].into_iter().chain(&slowdown);
     let own = [&session, &next_session, &round, &load, &advance, &pulse, &applying, &flushing];
-    own.iter().for_each(|net| module.optional(net));
+    module.all_optional(own);
     let shared =
         [&bus.step, &bus.busy, &bus.clear, &bus.shift, &bus.unload, &bus.capture, &bus.done];
     controller::place(

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use askama::Template;
 
-use crate::verilog::{Comment, Expr, Ident, PortList};
+use crate::verilog::{Comment, Expr, Ident, PortList, by_name};
 
 #[derive(Template)]
 #[template(path = "scanned_core.v")]
@@ -53,15 +53,14 @@ impl Section {
         self.instances.push(Instance {
             module,
             name,
-            parameters: aligned(parameters, |value, _| value.to_string()),
-            connections: aligned(connections, Expr::wrapped),
+            parameters: by_name(
+                parameters.iter().map(|(name, value)| (name, value)),
+                |value, _| value.to_string(),
+            ),
+            connections: by_name(
+                connections.iter().map(|(port, value)| (port, value)),
+                Expr::wrapped,
+            ),
         });
     }
-}
-
-/// `.name (value)` lines. Each value is printed for the column in which it starts.
-fn aligned<T>(pairs: &[(Ident, T)], print: impl Fn(&T, usize) -> String) -> Vec<String> {
-    let width = pairs.iter().map(|(name, _)| name.to_string().len()).max().unwrap_or(0);
-    let line = |(name, value): &(Ident, T)| format!(".{name:width$} ({})", print(value, width + 7));
-    pairs.iter().map(line).collect()
 }

@@ -5,7 +5,8 @@ use itertools::{Itertools, izip};
 
 use crate::hw::Module;
 use crate::self_testing::Block;
-use crate::self_testing::circuit::{Circuit, Microprogram, Word, bits_of};
+use crate::self_testing::circuit::{Circuit, Microprogram, Word};
+
 use crate::verilog::{Comment, Ident, Literal, PortList, Range};
 
 /// A `case` that assigns what is not zero.
@@ -88,8 +89,8 @@ pub(super) fn with_variables(ports: &PortList) -> String {
 impl Circuit {
     /// A controller's port for a node has the node's name, whose suffix sets it apart from the others.
     fn value(&self, (node, value): (usize, u64)) -> (String, String) {
-        let bits = bits_of(value, self.nodes[node].width).collect_vec();
-        (Ident::own(&self.nodes[node].name).to_string(), Literal::bits(&bits).to_string())
+        let node = &self.nodes[node];
+        (Ident::own(&node.name).to_string(), Literal::word(node.width, value).to_string())
     }
 
     fn values(&self, word: &Word) -> Vec<(String, String)> {

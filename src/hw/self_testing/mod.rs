@@ -65,7 +65,7 @@ pub(super) fn modules(block: &Block, soc: &Soc) -> Vec<Module> {
     });
     let nets = nets.collect_vec();
     let [seeding, clearing] = ["seeding", "clearing"].map(|name| module.wire(name));
-    [&seeding, &clearing].into_iter().for_each(|net| module.optional(net));
+    module.all_optional([&seeding, &clearing]);
     let lines = block.modes.count() as u32;
     let mode = (lines > 0).then(|| module.bus("mode", lines));
     let mut signatures = nets.clone();

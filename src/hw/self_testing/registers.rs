@@ -4,12 +4,13 @@ use askama::Template;
 
 use super::Top;
 use super::controllers::with_variables;
+use crate::bits::bits_of;
 use crate::hw::accumulator::Accumulator;
 use crate::hw::bilbo::Bilbo;
 use crate::hw::lfsr::Lfsr;
 use crate::hw::misr::Misr;
 use crate::hw::{Module, circular_path};
-use crate::self_testing::circuit::{Register, RegisterKind, Role, bits_of};
+use crate::self_testing::circuit::{Register, RegisterKind, Role};
 use crate::self_testing::mode_lines::{Input, Line};
 use crate::self_testing::{default_increment, feedback};
 use crate::verilog::{Expr, Ident, Literal, PortList};

@@ -135,7 +135,7 @@ impl Vtb {
         module.inputs(SerialControl::new().clock_and_reset());
         let inputs =
             module.scalar_inputs(["selected", "shift", "capture", "last_shift", "in_window"]);
-        inputs.iter().for_each(|net| module.optional(net));
+        module.all_optional(&inputs);
         let [selected, shift, capture, last_shift, in_window] = inputs;
         let shifts = module.output(Net::vector("shifts", self.domains.len() as u32));
         let due = (!self.lanes.is_empty())

@@ -5,10 +5,11 @@ use serde_json::json;
 
 use super::cover::{Cube, minimise};
 use super::cut;
+use crate::bits::bits_of;
 use crate::self_testing::builder::Builder;
 use crate::self_testing::circuit::{
-    Bit, Kind, LEAST_WIDTH, Logic, Port, Probe, Register, RegisterKind, Role, Session, bits_of,
-    ones, width_to_count,
+    Bit, Kind, LEAST_WIDTH, Logic, Port, Probe, Register, RegisterKind, Role, Session, ones,
+    width_to_count,
 };
 use crate::self_testing::gates::Gates;
 use crate::self_testing::model::stepper;

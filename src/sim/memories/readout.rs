@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::faults::arrays;
+use crate::bits::number_of;
 use crate::plan::{Phase, Protocol, TapStep};
 use crate::program::{Pins, Signal, Target};
 use crate::soc::InstanceId;
@@ -80,12 +81,10 @@ impl Readout {
             for (_, field, places) in fields.filter(|field| std::ptr::eq(field.0, array)) {
                 let levels =
                     places.map(|place| self.ones.contains(&(id, place.into()))).collect_vec();
-                let number =
-                    |bits: &[bool]| bits.iter().rev().fold(0, |sum, &bit| 2 * sum + u64::from(bit));
-                let replaced = || levels.split_last().filter(|it| *it.0).map(|it| number(it.1));
+                let replaced = || levels.split_last().filter(|it| *it.0).map(|it| number_of(it.1));
                 match field {
                     Field::Failed => has_failed = levels[0],
-                    Field::Address => reading.address = number(&levels),
+                    Field::Address => reading.address = number_of(&levels),
                     Field::Bits => {
                         reading.bits =
                             levels.iter().positions(|&it| it).map(|it| it as u64).collect()

@@ -10,10 +10,11 @@ use super::environment::{Part, Use};
 use super::fabric::{Fabric, Source};
 use super::search::Solution;
 use super::{Graph, Origin};
+use crate::bits::bits_of;
 use crate::self_testing::builder::Builder;
 use crate::self_testing::circuit::{
     Bit, Bus, Circuit, Kind, Microprogram, Port, Probe, Register, RegisterKind, Role, Session,
-    Word, bits_of, width_to_count,
+    Word, width_to_count,
 };
 use crate::self_testing::{Duty, Options, operator};
 use crate::verilog::Direction;

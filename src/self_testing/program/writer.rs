@@ -1,113 +1,42 @@
-//! The table of the session controller: random patterns while they are of use, then stored vectors.
+//! Chooses the rows of each session, by running them on the model and simulating the faults.
 
 use itertools::{Itertools, izip};
 
-use super::Options;
-use super::circuit::{Bus, Circuit, Kind, LEAST_WIDTH, Role, Session, Word, number, ones};
-use super::coverage::{Faults, Masked};
-use super::model::Model;
+use super::Row;
+use crate::bits::number_of;
 use crate::random::Random;
+use crate::self_testing::Options;
+use crate::self_testing::circuit::{Bus, Circuit, LEAST_WIDTH, Role, Session, ones};
+use crate::self_testing::coverage::Faults;
+use crate::self_testing::model::Model;
 
 /// The seeds that functional self-test tries for each one that it keeps.
 const CANDIDATES: usize = 4;
 /// A narrow signature is compared after so many cycles, so that an error has less time to vanish.
 const CHECK_INTERVAL: u32 = 8;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Row {
-    pub comment: String,
-    /// At least one.
-    pub cycles: u32,
-    pub seeding: bool,
-    pub clearing: bool,
-    pub columns: Word,
-    /// What registers must hold in its last cycle.
-    pub expected: Word,
-}
-
-#[derive(Debug, serde::Serialize)]
-pub(crate) struct Coverage {
-    pub name: String,
-    pub faults: usize,
-    pub detectable: usize,
-    pub detected: usize,
-    /// Or seeds, in functional self-test.
-    pub stored_vectors: usize,
-}
-
-#[derive(Debug)]
-pub(crate) struct Program {
-    /// The rows of each session.
-    pub sessions: Vec<Vec<Row>>,
-    pub units: Vec<Coverage>,
-}
-
-impl Program {
-    pub fn new(circuit: &Circuit, options: &Options) -> Self {
-        let probes = || circuit.sessions.iter().flat_map(|session| &session.probes);
-        let units = circuit.nodes.iter().enumerate().filter_map(|(node, it)| match &it.kind {
-            Kind::Unit { logic, inputs } => Some((node, *logic, inputs)),
-            _ => None,
-        });
-        let units = units.collect_vec();
-        let masked = circuit.logic.iter().enumerate().map(|(index, logic)| {
-            let node = units.iter().find(|unit| unit.1 == index).map(|unit| unit.0);
-            Masked::new(&logic.netlist, &probes().filter(|it| Some(it.unit) == node).collect_vec())
-        });
-        let masked = masked.collect_vec();
-        let faults = masked.iter().map(Faults::new).collect_vec();
-        let unit = |&(node, logic, inputs): &(usize, usize, _)| {
-            let (faults, none) = (&faults[logic], vec![false; faults[logic].count()]);
-            Unit { node, inputs, faults, detected: none.clone(), judged: none, turn: 0, stored: 0 }
-        };
-        let mut writer = Writer {
-            circuit,
-            options,
-            units: units.iter().map(unit).collect(),
-            model: Model::new(circuit),
-            random: Random::new(1),
-            number: 0,
-            tested: Vec::new(),
-            rows: Vec::new(),
-        };
-        let sessions = (0..circuit.sessions.len()).map(|number| writer.session(number)).collect();
-        let coverage = |unit: &Unit| Coverage {
-            name: circuit.nodes[unit.node].label.clone(),
-            faults: unit.faults.count(),
-            detectable: unit.faults.detectable(&unit.detected),
-            detected: unit.detected.iter().filter(|&&it| it).count(),
-            stored_vectors: unit.stored,
-        };
-        Self { sessions, units: writer.units.iter().map(coverage).collect() }
-    }
-
-    pub fn cycles(&self) -> u64 {
-        self.sessions.iter().flatten().map(|row| u64::from(row.cycles)).sum()
-    }
-}
-
-struct Unit<'a> {
-    node: usize,
-    inputs: &'a Bus,
-    faults: &'a Faults<'a>,
-    detected: Vec<bool>,
+pub(super) struct Unit<'a> {
+    pub node: usize,
+    pub inputs: &'a Bus,
+    pub faults: &'a Faults<'a>,
+    pub detected: Vec<bool>,
     /// The faults that some session so far could have detected.
-    judged: Vec<bool>,
+    pub judged: Vec<bool>,
     /// How many of its sessions have ended.
-    turn: usize,
-    stored: usize,
+    pub turn: usize,
+    pub stored: usize,
 }
 
-struct Writer<'a> {
-    circuit: &'a Circuit,
-    options: &'a Options,
-    units: Vec<Unit<'a>>,
-    model: Model<'a>,
-    random: Random,
+pub(super) struct Writer<'a> {
+    pub circuit: &'a Circuit,
+    pub options: &'a Options,
+    pub units: Vec<Unit<'a>>,
+    pub model: Model<'a>,
+    pub random: Random,
     /// The present session, the unit of each of its probes, and its rows so far.
-    number: usize,
-    tested: Vec<usize>,
-    rows: Vec<Row>,
+    pub number: usize,
+    pub tested: Vec<usize>,
+    pub rows: Vec<Row>,
 }
 
 impl<'a> Writer<'a> {
@@ -115,7 +44,7 @@ impl<'a> Writer<'a> {
         &self.circuit.sessions[self.number]
     }
 
-    fn session(&mut self, number: usize) -> Vec<Row> {
+    pub(super) fn session(&mut self, number: usize) -> Vec<Row> {
         self.number = number;
         let session = self.present();
         let place = |node| self.units.iter().position(|unit| unit.node == node);
@@ -167,7 +96,7 @@ impl<'a> Writer<'a> {
                     Row { cycles: probe.hold, ..self.seeds(&format!("a vector for {name}")) };
                 for feed in &probe.feeds {
                     let width = feed.bits.len() as u32;
-                    let wanted = number(&vector[feed.bits.clone()]);
+                    let wanted = number_of(&vector[feed.bits.clone()]);
                     let seed = feed.undo.iter().fold(wanted, |value, it| it.apply(value, 0, width));
                     row.columns.retain(|it| it.0 != feed.column);
                     row.columns.push((feed.column, seed));

@@ -1,40 +1,14 @@
-//! Timing constraints for one mode of the chip, on a netlist that has kept its hierarchy.
-//!
-//! Clocks are followed from the pins through the gates and multiplexers of the generated modules.
+//! Follows the clocks from the pins through the gates and multiplexers of the generated modules.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use super::{banner, nanoseconds};
-use crate::diagnostic::Diagnostic;
-use crate::hw::{Placed, Rtl, Scope, packet};
-use crate::program::{Control, Pins, Signal, Target, period};
+use super::Mode;
+use crate::export::wrapped;
+use crate::hw::Placed;
 use crate::soc::{CellKind, Driver, InstanceId, PortId, Soc, Terminal};
-use crate::verilog::Direction;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Mode {
-    /// The test logic is in reset
-    #[default]
-    Functional,
-    /// The scan chains shift
-    Shift,
-    /// The cores capture, clock domains at speed
-    Capture,
-}
-
-pub(super) fn check(soc: &Soc) -> Result<(), Diagnostic> {
-    let mut names = soc.wiring.pins.iter().map(|pin| pin.name.as_str());
-    names.find(|name| name.contains(['{', '}', '\\', '*', '?', '/', '[', ']'])).map_or(
-        Ok(()),
-        |name| {
-            let message = format!("SDC would read the name of pin `{name}` as a pattern or a path");
-            Err(Diagnostic::error("unexportable_name", message).help("rename it in `connections`"))
-        },
-    )
-}
 
 /// A clock cell, or the control of a wrapper, somewhere below the top.
 struct Found<'a> {
@@ -63,117 +37,20 @@ fn find<'a>(
 }
 
 /// Says of each bit of a net which clock it carries.
-type Carried = HashMap<(String, u32), String>;
+pub(super) type Carried = HashMap<(String, u32), String>;
 
-struct Writer<'a> {
-    soc: &'a Soc,
-    mode: Mode,
-    modules: HashMap<&'a str, &'a [Placed]>,
+pub(super) struct ClockTree<'a> {
+    pub soc: &'a Soc,
+    pub mode: Mode,
+    pub modules: HashMap<&'a str, &'a [Placed]>,
     /// Each clock, with the pin's clock that it comes from.
-    roots: BTreeMap<String, String>,
-    lines: Vec<String>,
+    pub roots: BTreeMap<String, String>,
+    pub lines: Vec<String>,
 }
 
-pub(super) fn write(out: &mut dyn Write, target: &Target, mode: Mode) -> io::Result<()> {
-    let Target { design, pins, .. } = target;
-    let (soc, rtl) = (design.soc, Rtl::new(design.soc, design.plan, Scope::Chip));
-    let top = rtl.top.as_deref().unwrap_or_default();
-    let mode_name = format!("{mode:?}").to_lowercase();
-    banner(out, "#", soc, &format!("sdc --mode {mode_name}"))?;
-    writeln!(out, "# For {top} with its hierarchy kept. Times are in nanoseconds.\n")?;
-    let modules = rtl.hardware.iter().map(|it| (it.name.as_str(), &it.instances[..])).collect();
-    let mut writer = Writer { soc, mode, modules, roots: BTreeMap::new(), lines: Vec::new() };
-    let (mut carried, period) = (Carried::new(), period(soc));
-
-    // Name and offset of the net, the pin, and the period.
-    let mut clocks = Vec::new();
-    let is_test = mode != Mode::Functional;
-    if is_test {
-        clocks.push((pins.clock.to_owned(), 0, pins.clock.to_owned(), nanoseconds(period)));
-    }
-    let mut data = Vec::new();
-    for (bit, net) in Pins::bits(&pins.inputs) {
-        let pin = net.name.bit_name(net.range, bit.offset);
-        let period = match pins.controls.get(&bit) {
-            Some(Control::Clock(Some(frequency))) => nanoseconds(frequency.picoseconds(1) as u64),
-            Some(Control::Clock(None)) if !is_test => "$functional_period".into(),
-            Some(Control::Clock(None)) => continue,
-            _ => {
-                data.push((bit.signal, pin));
-                continue;
-            }
-        };
-        clocks.push((net.name.as_str().to_owned(), bit.offset, pin, period));
-    }
-    if clocks.iter().any(|clock| clock.3.starts_with('$')) {
-        writeln!(
-            out,
-            "# The spec gives these clocks no frequency: set this before you read the file."
-        )?;
-        let default = nanoseconds(period);
-        writeln!(
-            out,
-            "if {{![info exists functional_period]}} {{ set functional_period {default} }}"
-        )?;
-    }
-    for (net, offset, pin, period) in clocks {
-        let name = pin.replace('[', "_").replace(']', "");
-        writeln!(out, "create_clock -name {{{name}}} -period {period} [get_ports {{{pin}}}]")?;
-        writer.roots.insert(name.clone(), name.clone());
-        carried.insert((net, offset), name);
-    }
-    if is_test && design.rates.is_fast() {
-        let half = period / 2 / design.rates.clock.multiplier();
-        let [rise, fall] = [half, 2 * half].map(nanoseconds);
-        writeln!(out, "# It falls whenever {} does.", pins.clock)?;
-        writeln!(
-            out,
-            "create_clock -name tam_clock -period {fall} -waveform {{{rise} {fall}}} [get_ports tam_clock]"
-        )?;
-        writer.roots.insert("tam_clock".into(), pins.clock.into());
-        carried.insert(("tam_clock".into(), 0), "tam_clock".into());
-    }
-
-    let reset = &data[0].1;
-    writeln!(out, "\nset_case_analysis {} [get_ports {{{reset}}}]", u8::from(is_test))?;
-    if is_test {
-        // The tester drives just after the clock falls, and compares just before it rises.
-        let tenth = nanoseconds(period / 10);
-        let ports =
-            |names: Vec<String>| format!("[get_ports {{{}}}]", super::wrapped(names, " ", "  "));
-        let is_test_pin = |signal| !matches!(signal, Signal::Functional(_));
-        let inputs = data[1..].iter().filter(|it| is_test_pin(it.0)).map(|it| it.1.clone());
-        let outputs = Pins::bits(&pins.outputs).filter(|(bit, _)| is_test_pin(bit.signal));
-        let outputs = outputs.map(|(bit, net)| net.name.bit_name(net.range, bit.offset));
-        writeln!(
-            out,
-            "set_input_delay {tenth} -clock {} -clock_fall {}",
-            pins.clock,
-            ports(inputs.collect())
-        )?;
-        writeln!(
-            out,
-            "set_output_delay {tenth} -clock {} {}",
-            pins.clock,
-            ports(outputs.collect())
-        )?;
-        let mut master = soc.tam.packet.iter().flat_map(packet::master_pins);
-        if let Some((_, net)) =
-            master.find(|it| it.0 == Direction::Input && it.1.name.as_str().ends_with("resetn"))
-        {
-            writeln!(out, "set_case_analysis 0 [get_ports {{{}}}]", net.name)?;
-        }
-    }
-
-    writeln!(out, "\n# Which way each clock multiplexer stands, and the clocks behind the gates.")?;
-    writer.follow(top, "", &mut carried);
-    writer.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
-    writer.crossings(out, top, pins.clock)
-}
-
-impl Writer<'_> {
+impl ClockTree<'_> {
     /// Adds the clocks of a module's nets to those of its ports.
-    fn follow(&mut self, module: &str, prefix: &str, carried: &mut Carried) {
+    pub(super) fn follow(&mut self, module: &str, prefix: &str, carried: &mut Carried) {
         let instances = self.modules.get(module).copied().unwrap_or_default();
         // The TAP and the test access come before the wrappers, and a cell before its readers.
         for placed in instances {
@@ -234,7 +111,12 @@ impl Writer<'_> {
         name
     }
 
-    fn crossings(&self, out: &mut dyn Write, top: &str, test_clock: &str) -> io::Result<()> {
+    pub(super) fn crossings(
+        &self,
+        out: &mut dyn Write,
+        top: &str,
+        test_clock: &str,
+    ) -> io::Result<()> {
         let mut found = Vec::new();
         find(&self.modules, top, "", &mut found);
         if self.mode == Mode::Shift {
@@ -282,7 +164,7 @@ impl Writer<'_> {
             )?;
             write!(out, "set_clock_groups -asynchronous")?;
             for (_, clocks) in groups {
-                let clocks = super::wrapped(clocks.into_iter().cloned(), " ", "    ");
+                let clocks = wrapped(clocks.into_iter().cloned(), " ", "    ");
                 write!(out, " \\\n  -group [get_clocks {{{clocks}}}]")?;
             }
             writeln!(out)?;
@@ -301,6 +183,11 @@ impl Writer<'_> {
         let Driver::Tap(from) = &link.from else { return None };
         let Terminal::Pin(pin) = from.terminal else { return None };
         let pin = &self.soc.wiring.pins[pin];
-        Some(pin.name.bit_name(pin.range, from.offset).replace('[', "_").replace(']', ""))
+        Some(clock_name(&pin.name.bit_name(pin.range, from.offset)))
     }
+}
+
+/// The name of the clock at a pin, or at a bit of one.
+pub(super) fn clock_name(pin: &str) -> String {
+    pin.replace('[', "_").replace(']', "")
 }

@@ -20,10 +20,7 @@ pub(super) const NAME: &str = "tam";
 
 /// The parallel port of an instance, as the TAM and its parents name it.
 pub(super) fn parallel_port(design: &Design, instance: InstanceId) -> ParallelPort {
-    ParallelPort::of(
-        design.wrapper(instance).width,
-        &format!("{}_", design.soc.instances[instance].name),
-    )
+    ParallelPort::of(design.wrapper(instance).width, &design.prefix(instance))
 }
 
 /// The TAM's ports for borrowed cells and for routes. Its parent has nets of the same names.
@@ -45,7 +42,7 @@ pub(super) fn neighbour_ports(design: &Design) -> Vec<(Direction, Net)> {
 }
 
 /// Those that sit in the functional wiring.
-pub(super) fn reused_ports(design: &Design) -> impl Iterator<Item = (Direction, Net)> {
+fn reused_ports(design: &Design) -> impl Iterator<Item = (Direction, Net)> {
     transit::reused(design).into_iter().flat_map(|it| {
         [(Direction::Input, it.core), (Direction::Output, it.sent), (Direction::Input, it.received)]
     })
@@ -93,11 +90,7 @@ impl Ends {
             (wires, merged) = (module.bus("wires", inner), module.bus("merged", inner));
             design.rates.convert(module, design.soc, [&stimuli, &responses], [&wires, &merged]);
         }
-        [&tam_in, &stimuli, &wires]
-            .into_iter()
-            .dedup()
-            .skip(1)
-            .for_each(|net| module.optional(net));
+        module.all_optional([&tam_in, &stimuli, &wires].into_iter().dedup().skip(1));
         Self { wires, merged, responses, tam_out }
     }
 

@@ -1,6 +1,8 @@
 //! The TAM of a chip that is tested over its bus: the test interface controller, the switch between it and
 //! a master of the user's, the address decoder, and every core's port.
 
+mod masters;
+
 use std::collections::HashMap;
 
 use index_vec::IndexVec;
@@ -8,11 +10,9 @@ use itertools::Itertools;
 
 use super::port;
 use super::protocol::{self, ADDRESS_BITS, Kind, OFFSET_BITS, master_pins, signals};
-use crate::hw::library::Block;
 use crate::hw::side_band::SerialControl;
 use crate::hw::structure::{Built, Instance, Structure};
 use crate::hw::{Design, sequencer, tam, test_access};
-use crate::plan::packet::SLOTS;
 use crate::soc::{BusProtocol, CellKind, InstanceId, PacketBus, TEST_BUS};
 use crate::verilog::{Direction, Expr, Ident, Literal, Net};
 
@@ -67,9 +67,7 @@ pub(in crate::hw) fn build(design: &Design, bus: PacketBus) -> Built {
     let hold = module.input(Net::scalar("seq_hold"));
     let pins = tam::declare_pins(&mut module, design);
     module.port_heading("From and to a master of your own.");
-    master_pins(&bus)
-        .into_iter()
-        .for_each(|(direction, net)| drop(module.port(direction, net, false)));
+    module.ports(master_pins(&bus));
     for (id, instance) in soc.instances.iter_enumerated() {
         module.port_heading(format!("To and from {}.", instance.name));
         for (direction, net) in instance_ports(design, id) {
@@ -146,75 +144,10 @@ fn pages(design: &Design) -> IndexVec<InstanceId, Option<u32>> {
 }
 
 fn page_literal(page: u32) -> Expr {
-    Literal::bits(&(0..PAGE_BITS).map(|bit| page >> bit & 1 == 1).collect_vec()).into()
+    Literal::word(PAGE_BITS, page.into()).into()
 }
 
 impl Builder<'_> {
-    /// Whether a test owns the present slot, and the page of its core.
-    fn packet_set(&mut self) -> (Expr, Expr) {
-        let (design, module) = (self.design, &mut self.module);
-        module.section("The packet set, which repeats from the start of the schedule.");
-        let (slot_bits, within) = (SLOTS.ilog2(), self.bus.protocol.slot_cycles().ilog2());
-        let (width, stopped) = (slot_bits + within, !self.hold.all());
-        let cycle =
-            module.counter("cycle", width, (1 << width) - 1, true, stopped, Expr::constant(true));
-        let (pages, mut owners) = (pages(design), Vec::new());
-        for slot in &design.slots {
-            let (Some(packets), Some(select), Some(page)) = (
-                design.planned(slot).packets,
-                sequencer::side_band(design, slot.instance).select,
-                pages[slot.instance],
-            ) else {
-                continue;
-            };
-            let name = design.label(slot).replace('.', "_");
-            let is_due = module.wire(&format!("{name}_is_due"));
-            let mask = (0..SLOTS).map(|bit| packets.slots >> bit & 1 == 1).collect_vec();
-            let slots = (module.block(Block::PacketSlots, &format!("u_{name}_slots")))
-                .literal("SLOTS", Literal::bits(&mask))
-                .input("active", select.bit(slot.test.raw()))
-                .input("slot", cycle.part(within, slot_bits))
-                .output("is_due", &is_due);
-            module.add(slots);
-            owners.push((is_due.all(), page));
-        }
-        let page = owners
-            .iter()
-            .map(|(is_due, page)| is_due.clone().repeat(PAGE_BITS).and(page_literal(*page)));
-        let page = if owners.is_empty() { Expr::zeros(PAGE_BITS) } else { Expr::any(page) };
-        (Expr::any(owners.into_iter().map(|(is_due, _)| is_due)), page)
-    }
-
-    fn masters(&mut self, ends: &tam::Ends) {
-        let (is_owned, page) = self.packet_set();
-        let module = &mut self.module;
-        module.section("The two masters. Yours waits while the schedule runs.");
-        let mut interface = protocol::test_interface(module, &self.bus)
-            .input("clk", &self.serial.wrck)
-            .inputs([&self.serial.wrstn])
-            .input("hold", &self.hold)
-            .input("is_owned", is_owned)
-            .input("page", page)
-            .input("stimuli", &ends.wires)
-            .output("responses", &ends.merged);
-        for signal in signals(&self.bus) {
-            let (net, outside) = (&self.nets[signal.name], signal.net(TEST_BUS));
-            if signal.is_from_master() {
-                let ours = module.wire_like(&format!("tester_{}", signal.name), net);
-                module.assign(net, Expr::select([(self.hold.all(), ours.all())], outside.all()));
-                interface = interface.output(signal.name, &ours);
-            } else {
-                let is_handshake = net.range.is_none();
-                module.assign(
-                    &outside,
-                    if is_handshake { net.all().and(!self.hold.all()) } else { net.all() },
-                );
-                interface = interface.input(signal.name, net);
-            }
-        }
-        module.add(interface);
-    }
-
     /// Gives, for each address of the bus, whether it is this port's.
     fn port(&mut self, id: InstanceId, page: u32) -> Vec<Net> {
         let (design, name) = (self.design, &self.design.soc.instances[id].name);
