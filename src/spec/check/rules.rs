@@ -59,7 +59,8 @@ fn aborts(spec: &Spec, references: &References<'_>) -> Option<Span> {
     let of_cores = references.cores.iter().find_map(|core| {
         let of_mega = || core.mega_core.as_ref()?.defect_probability.as_ref();
         let of_tests = core.tests.iter().find_map(|test| test.defect_probability.as_ref());
-        Some(of_tests.or_else(of_mega)?.span)
+        let of_block = || core.self_testing.as_ref()?.defect_probability.as_ref();
+        Some(of_tests.or_else(of_mega).or_else(of_block)?.span)
     });
     of_cores.or_else(|| memories::aborts(spec))
 }
@@ -103,6 +104,14 @@ fn resource(
     Some(SharedResource { title, capacity: capacity.into(), users })
 }
 
+fn has_self_test(spec: &Spec) -> bool {
+    !spec.memories.is_empty()
+        || spec.cores.iter().flatten().any(|core| {
+            core.self_testing.is_some()
+                || core.tests.iter().any(|test| test.cycles.is_some() || test.logic_bist.is_some())
+        })
+}
+
 /// The pins that the chip's own leave to the tests' `control_pins`.
 fn pins(
     limit: &At<u32>,
@@ -115,8 +124,7 @@ fn pins(
     let is_control = |pin: &str| match pin {
         "tam_in" | "tam_out" => false,
         "tam_clock" => tam.packet.map_or(tam.fastest, |bus| bus.rate) > Rate::TESTER,
-        "test_fail" if !spec.memories.is_empty() => aborts,
-        "test_fail" => aborts && references.written().any(|(_, test)| test.cycles.is_some()),
+        "test_fail" => aborts && has_self_test(spec),
         _ => spec.jtag.is_none(),
     };
     // `tdo` and `tdo_oe` share a pad.
