@@ -36,7 +36,7 @@ pub(super) struct Verdict {
 }
 
 /// A unit for each operation and a register for each variable, and what each register is able to do.
-fn unbound(graph: &Graph) -> (Fabric, Vec<[bool; 2]>) {
+pub(super) fn unbound(graph: &Graph) -> (Fabric, Vec<[bool; 2]>) {
     let mut graph = graph.clone();
     graph.units = vec![String::new(); graph.operations.len()];
     graph.registers = vec![String::new(); graph.variables.len()];

@@ -54,7 +54,7 @@ impl Library {
             .map_or(0, |more| self.multiplexer + self.multiplexer_input * more as i64)
     }
 
-    fn of_unit(&self, operators: &[Operator]) -> i64 {
+    pub(super) fn of_unit(&self, operators: &[Operator]) -> i64 {
         operators.iter().map(|it| self.operators.get(it).unwrap_or(&self.register)).sum()
     }
 }
