@@ -15,6 +15,7 @@ use std::path::Path;
 pub(crate) use sdc::Mode;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::spec_arguments;
 use crate::output::{self, Content, OutputFile};
 use crate::plan::{self, Plan};
 use crate::program::{self, Control, Pins, Program, Target};
@@ -86,9 +87,8 @@ pub(crate) fn export(
 
 /// The first line of a file, behind the format's sign for a comment.
 fn banner(out: &mut dyn Write, comment: &str, soc: &Soc, format: &str) -> io::Result<()> {
-    let spec = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
-    let (spec, flags) = (spec.escape_debug(), soc.origin.overrides.flags());
-    writeln!(out, "{comment} {MARK}. Regenerate with: socdft export {format} {spec}{flags} -o FILE")
+    let spec = spec_arguments(soc);
+    writeln!(out, "{comment} {MARK}. Regenerate with: socdft export {format} {spec} -o FILE")
 }
 
 /// The responses of a core by counts are its stand-in's, and no real chip gives them.

@@ -32,5 +32,5 @@ pub(crate) mod wrapper;
 pub(crate) use design::{Design, Slot};
 pub(crate) use instruction::Instruction;
 pub(crate) use module::{Banner, Module, Placed};
-pub(crate) use rtl::{Rtl, Scope};
+pub(crate) use rtl::{Rtl, Scope, spec_arguments};
 pub(crate) use time_division::Lane;

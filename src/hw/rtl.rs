@@ -115,18 +115,25 @@ fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     scanned::modules(&gates.netlist, rtl.top.as_str(), &Chains(chains.collect()), &soc.cells)
 }
 
-fn banner(soc: &Soc, scope: Scope) -> Banner {
+/// The spec and its overrides as words of a shell, for a command that makes a file again. They fit
+/// in a comment of one line.
+pub(crate) fn spec_arguments(soc: &Soc) -> String {
     // The file's name alone, so that the bytes do not depend on the folder that the command ran in.
-    let spec = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
-    let is_plain = spec.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c));
-    let spec =
-        if is_plain { spec.into_owned() } else { format!("'{}'", spec.replace('\'', r"'\''")) };
+    let name = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c));
+    let folder = if name.starts_with('-') { "./" } else { "" };
+    let name = name.replace(char::is_control, "?").replace('\'', r"'\''");
+    let quote = if is_plain { "" } else { "'" };
+    format!("{folder}{quote}{name}{quote}{}", soc.origin.overrides.flags())
+}
+
+fn banner(soc: &Soc, scope: Scope) -> Banner {
     let core = match scope {
         Scope::Chip => String::new(),
         Scope::Core(core) => format!(" --core {}", soc.cores[core].name),
     };
     Banner {
-        command: format!("socdft generate {spec}{}{core}", soc.origin.overrides.flags()),
+        command: format!("socdft generate {}{core}", spec_arguments(soc)),
         timescale: soc.sources_of(&soc.cores).timescale,
     }
 }

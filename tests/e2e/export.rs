@@ -194,3 +194,18 @@ fn diagnose_blames_only_the_self_test_that_stopped_the_chip() {
     assert_eq!(result["failing_cores"], serde_json::json!([core]));
     assert_eq!(result["failures"].as_array().unwrap().len(), 1);
 }
+
+#[test]
+fn the_command_in_a_banner_runs_whatever_the_spec_is_called() {
+    let sandbox = Sandbox::new();
+    let spec = "{ version: 1, name: c, tam: { width: 1 }, \
+                cores: [{ name: a, inputs: 1, tests: [{ name: t, patterns: 1 }] }] }";
+    for name in ["my chip's $HOME.yaml", "./-chip.yaml"] {
+        sandbox.write(name, spec).socdft(&["export", "ctl", name, "-o", "first"]).exits(0);
+        let first = sandbox.read("first");
+        let command = first.lines().find_map(|line| line.split_once("Regenerate with: socdft"));
+        let script = format!("\"$0\"{}", command.unwrap().1);
+        sandbox.tool("sh", &["-c", &script, env!("CARGO_BIN_EXE_socdft")]).exits(0);
+        assert_eq!(sandbox.read("FILE"), first);
+    }
+}
