@@ -1,6 +1,7 @@
 //! Plans the test of a system-on-chip and generates its design-for-test hardware as Verilog.
 
 mod bist;
+mod bits;
 mod cache;
 mod cli;
 mod diagnostic;
