@@ -12,7 +12,7 @@ cores:
       - { name: link, frequency: 133 MHz, bidirs: 2, scan_chains: [2, 2], power: 30 }
     hazards: [[cpu, bus], [bus, link]]
     tests:
-      - { name: transition, patterns: 12, launch: last_shift }
-      - { name: broadside, patterns: 12, launch: broadside }
+      - { name: transition, patterns: 12, launch: shift }
+      - { name: by_capture, patterns: 12, launch: capture }
       - { name: stuck_at, patterns: 12 }
   - { name: timer, inputs: 8, outputs: 4, scan_chains: [24], tests: [{ name: stuck_at, patterns: 8 }] }

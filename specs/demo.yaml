@@ -22,7 +22,7 @@ cores:
     inputs: 12
     outputs: 10
     scan_chains: [24, 24]
-    bist: { chains: 3, lfsr: { width: 16 }, misr: { width: 16 } }
+    wrapper_bist: { chains: 3, lfsr: { width: 16 }, misr: { width: 16 } }
     tests: [{ name: random, random_patterns: 40, power: 120 }]
   - name: uart                # described by its RTL, from which the ports are read
     rtl: { files: [rtl/uart.v], top: uart, parameters: { WIDTH: 8 } }

@@ -68,4 +68,4 @@ cores:
       - [d200, d133]
       - [d120, d75]
     tests:
-      - { name: at_speed, patterns: 4, launch: last_shift }
+      - { name: at_speed, patterns: 4, launch: shift }

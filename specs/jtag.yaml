@@ -15,7 +15,7 @@ cores:
     inputs: 4
     outputs: 3
     scan_chains: [9]
-    bist: { lfsr: { width: 8 }, misr: { width: 16 } }
+    wrapper_bist: { lfsr: { width: 8 }, misr: { width: 16 } }
     tests: [{ name: random, random_patterns: 10 }]
   - name: arbiter
     netlist: rtl/arbiter.bench

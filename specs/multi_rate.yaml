@@ -8,7 +8,7 @@ cores:
     inputs: 16
     outputs: 16
     scan_chains: [90, 88]
-    scan_frequency: { max: 100 MHz }
+    shift_frequency: { max: 100 MHz }
     tests:
       - { name: stuck_at, patterns: 16 }
       - { name: self_test, cycles: 50 }
@@ -16,11 +16,11 @@ cores:
     inputs: 6
     outputs: 6
     scan_chains: [12, 12, 11]
-    scan_frequency: { max: 12.5 MHz }
+    shift_frequency: { max: 12.5 MHz }
     tests: [{ name: stuck_at, patterns: 10 }]
   - name: crypto              # a soft core: the planner cuts its flip-flops into chains
     inputs: 8
     outputs: 8
     scan_flip_flops: 100
-    scan_frequency: { max: 50 MHz }
+    shift_frequency: { max: 50 MHz }
     tests: [{ name: stuck_at, patterns: 8 }]

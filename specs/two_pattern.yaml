@@ -8,20 +8,20 @@ cores:
     outputs: 8
     scan_chains: [9, 8]
     second_vector: enhanced
-    tests: [{ name: transition, patterns: 5, launch: broadside }]
+    tests: [{ name: transition, patterns: 5, launch: capture }]
   - name: dma
     inputs: 3
     outputs: 5
     scan_chains: [6]
     second_vector: shifted
-    tests: [{ name: transition, patterns: 4, launch: broadside }]
+    tests: [{ name: transition, patterns: 4, launch: capture }]
   - name: dsp                    # from cpu's cells, from a driver of the bus, and one bit from a spare
     inputs: 8
     outputs: 2
     scan_chains: [7, 7]
     tests:
       - { name: stuck_at, patterns: 3 }
-      - { name: transition, patterns: 6, launch: broadside }
+      - { name: transition, patterns: 6, launch: capture }
   - name: arbiter
     netlist: rtl/arbiter.bench
     tests: [{ name: transition, faults: transition }]

@@ -15,20 +15,20 @@ macro_rules! choice {
     ($name:ident { $($variants:tt)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
         #[serde(rename_all = "snake_case")]
+        #[value(rename_all = "snake_case")]
         pub(crate) enum $name { $($variants)* }
     };
 }
 
 choice!(Scheme {
     /// Pseudorandom patterns alone
-    #[value(alias = "stumps")]
     Random,
     /// Pseudorandom patterns, and then weighted ones
     Weighted,
     /// Every value of all inputs and flip-flops
     Exhaustive,
     /// Every value of the inputs of each cone
-    #[value(alias = "pseudo_exhaustive")]
+    #[value(alias = "pseudo-exhaustive")]
     PseudoExhaustive,
     /// Pseudorandom patterns, and then stored ones
     Hybrid,
@@ -37,17 +37,18 @@ choice!(Scheme {
     /// Pseudorandom patterns, and then computed seeds
     Reseeding,
     /// Pseudorandom patterns in which logic inverts some bits
-    #[value(alias = "bit_flipping")]
+    #[value(alias = "bit-flipping")]
     BitFlipping,
     /// Many seeds, each with only the chains that it needs
-    #[value(alias = "low_power")]
     LowPower,
 });
 
 choice!(Application {
     /// Shift each pattern through chains (STUMPS)
+    #[value(alias = "per-scan")]
     PerScan,
     /// A pattern in every cycle, with the flip-flops bypassed
+    #[value(alias = "per-clock")]
     PerClock,
 });
 
@@ -60,16 +61,14 @@ choice!(GeneratorKind {
 
 choice!(Launch {
     /// A capture
-    #[value(alias = "loc")]
     Capture,
     /// A shift
-    #[value(alias = "los")]
     Shift,
     /// A capture and then a shift
-    #[value(alias = "locs")]
+    #[value(alias = "capture-shift")]
     CaptureShift,
     /// A shift and then a capture
-    #[value(alias = "losc")]
+    #[value(alias = "shift-capture")]
     ShiftCapture,
 });
 
@@ -144,7 +143,7 @@ pub(crate) struct Options {
     /// In a hybrid test: the most bits of stored patterns. The test is then made shortest.
     #[arg(long, value_name = "BITS")]
     #[schemars(range(max = MOST_BITS))]
-    pub memory_limit: Option<u64>,
+    pub stored_pattern_limit: Option<u64>,
     /// With reseeding: the most polynomials. By default 16.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
     #[schemars(range(min = 1, max = 64))]
@@ -193,7 +192,7 @@ impl Scheme {
     }
 
     pub(super) fn words(self) -> String {
-        self.to_possible_value().map_or(String::new(), |it| it.get_name().replace('-', " "))
+        self.to_possible_value().map_or(String::new(), |it| it.get_name().replace('_', " "))
     }
 }
 
@@ -207,7 +206,7 @@ impl Options {
         }
         let keys = given!(
             apply launch chains cluster patterns seeds weights generator width polynomial form
-            separation misr_width checks byte_cost memory_limit polynomials window divider
+            separation misr_width checks byte_cost stored_pattern_limit polynomials window divider
             power_limit base_power seed effort; port_cells gate_chains suppress
         );
         keys.into_iter().filter(|(_, is_given)| *is_given).map(|(key, _)| key).collect()
@@ -220,7 +219,7 @@ impl Options {
         let is_cellular = self.generator == Some(GeneratorKind::Cellular);
         let has_polynomials = self.polynomials.is_some_and(|count| count > 1);
         let rules: [(bool, &str, &str); 10] = [
-            (!scheme.is_hybrid(), "byte_cost memory_limit", &with_scheme),
+            (!scheme.is_hybrid(), "byte_cost stored_pattern_limit", &with_scheme),
             (scheme != Scheme::Reseeding, "polynomials window", &with_scheme),
             (scheme.is_hybrid() || scheme == Scheme::BitFlipping, "seeds weights", &with_scheme),
             (
@@ -240,7 +239,7 @@ impl Options {
                 "a test per clock",
             ),
             (is_cellular, "polynomial form polynomials", "a cellular automaton"),
-            (self.memory_limit.is_some(), "byte_cost", "`memory_limit`"),
+            (self.stored_pattern_limit.is_some(), "byte_cost", "`stored_pattern_limit`"),
             (has_polynomials && self.form == Some(Form::External), "form", "several polynomials"),
         ];
         for (_, keys, with) in rules.into_iter().filter(|rule| rule.0) {

@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::netlist_args::{NetlistArgs, share, spelling, write};
+use super::netlist_args::{NetlistArgs, describe, share, words, write};
 use super::{Outcome, terminal};
 use crate::diagnostic::Result;
-use crate::fault::{Fill, ScanTest, Status, TestSet};
+use crate::fault::{FaultModel, Fill, ScanTest, Status, TestSet};
 use crate::netlist::{FlipFlopId, NetId, ScanPorts};
 use crate::verilog::Direction;
 
@@ -32,11 +32,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { output, fill, effort, netlist: args }: Args) -> Result<Outcome> {
+    let model = args.model()?;
     let (netlist, chains) = args.load()?;
-    let test = ScanTest::new(&netlist, &chains, args.model);
+    let test = ScanTest::new(&netlist, &chains, model);
     let set = test.generate_with_effort(fill, args.seed, effort);
     if let Some(path) = output {
-        write(&path, &format!("{:#}\n", document(&args, &test, &set)))?;
+        write(&path, &format!("{:#}\n", document(&args, model, &test, &set)))?;
     }
     args.write_list(&test, set.statuses.iter().copied().map(Some))?;
 
@@ -63,13 +64,13 @@ pub(super) fn run(Args { output, fill, effort, netlist: args }: Args) -> Result<
              redundant  {redundant}{remark}\n\
              aborted    {aborted}\n\
              patterns   {patterns}\n",
-            spelling(args.model)
+            describe(model)
         )
     })?;
     Ok(Outcome::Success)
 }
 
-fn document(args: &NetlistArgs, test: &ScanTest, set: &TestSet) -> Value {
+fn document(args: &NetlistArgs, model: FaultModel, test: &ScanTest, set: &TestSet) -> Value {
     let ScanTest { netlist, chains, controls, layout, .. } = test;
     let mut port_names = netlist.per_net(String::new());
     let inputs = netlist.port_bits(Direction::Input).zip(netlist.port_bit_names(Direction::Input));
@@ -107,9 +108,11 @@ fn document(args: &NetlistArgs, test: &ScanTest, set: &TestSet) -> Value {
         let ScanPorts { enable, input, output } = ScanPorts::of(netlist);
         json!({ "enable": enable, "in": input, "out": output })
     });
+    let (faults, launch) = words(model);
     json!({
         "version": 1,
-        "model": spelling(args.model),
+        "faults": faults,
+        "launch": launch,
         "clocks": controls.clocks.iter().map(port).collect_vec(),
         "held": held.collect::<Map<String, Value>>(),
         "inputs": controls.data.iter().map(port).collect_vec(),

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::netlist_args::{NetlistArgs, share, spelling};
+use super::netlist_args::{NetlistArgs, describe, share, spelling};
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{RandomPatterns, ScanTest, Status, Vector};
@@ -19,16 +19,16 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { random, netlist: args }: Args) -> Result<Outcome> {
-    let vector = vector()?;
+    let (model, vector) = (args.model()?, vector()?);
     let (netlist, chains) = args.load()?;
-    let test = ScanTest::new(&netlist, &chains, args.model);
+    let test = ScanTest::new(&netlist, &chains, model);
     let firsts = test.simulate(&RandomPatterns { seed: args.seed, count: random }, vector);
     args.write_list(&test, firsts.iter().map(|first| first.map(Status::Detected)))?;
     let (faults, detected) = (firsts.len(), firsts.iter().flatten().count());
     terminal::print(if args.json {
         format!("{:#}\n", json!({ "faults": faults, "detected": detected }))
     } else {
-        let (model, coverage) = (spelling(args.model), share(detected, faults));
+        let (model, coverage) = (describe(model), share(detected, faults));
         format!(
             "faults    {faults} ({model})\ndetected  {detected} ({coverage})\npatterns  {random}\n"
         )

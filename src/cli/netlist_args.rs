@@ -16,9 +16,12 @@ use crate::netlist::{Chains, Netlist};
 pub(super) struct NetlistArgs {
     /// A `.bench` file, or Yosys's JSON of a synthesised design
     netlist: PathBuf,
-    /// The faults to detect
-    #[arg(long, value_enum, default_value_t)]
-    pub model: FaultModel,
+    /// The faults to detect [default: stuck_at, or transition with --launch]
+    #[arg(long, value_name = "KIND")]
+    faults: Option<Faults>,
+    /// What launches a transition [default: capture]
+    #[arg(long, value_name = "KIND")]
+    launch: Option<Launch>,
     /// Test the core that `socdft scan --chains N` writes
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub chains: Option<u32>,
@@ -36,7 +39,36 @@ pub(super) struct NetlistArgs {
     pub json: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Faults {
+    /// A net that stays low, or high
+    #[value(name = "stuck_at", alias = "stuck-at")]
+    StuckAt,
+    /// A net that is slow to rise, or to fall
+    Transition,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Launch {
+    /// A first capture (broadside)
+    Capture,
+    /// One more shift
+    Shift,
+}
+
 impl NetlistArgs {
+    pub fn model(&self) -> Result<FaultModel, Diagnostic> {
+        match (self.faults, self.launch) {
+            (None | Some(Faults::StuckAt), None) => Ok(FaultModel::StuckAt),
+            (Some(Faults::StuckAt), Some(_)) => {
+                let message = "`--launch` is only for transition faults";
+                Err(Diagnostic::error("conflicting_flags", message).help("leave one of them out"))
+            }
+            (_, Some(Launch::Shift)) => Ok(FaultModel::LaunchOnShift),
+            _ => Ok(FaultModel::LaunchOnCapture),
+        }
+    }
+
     pub fn load(&self) -> Result<(Netlist, Chains)> {
         start_threads(self.threads)?;
         load(&self.netlist, self.chains)
@@ -90,6 +122,21 @@ pub(super) fn load(path: &Path, chains: Option<u32>) -> Result<(Netlist, Chains)
 
 pub(super) fn write(path: &Path, text: &str) -> Result<()> {
     Ok(fs::write(path, text).map_err(|error| Diagnostic::io("write", path, &error))?)
+}
+
+/// The values of `--faults` and `--launch` that ask for it.
+pub(super) fn words(model: FaultModel) -> (String, Option<String>) {
+    let (faults, launch) = match model {
+        FaultModel::StuckAt => (Faults::StuckAt, None),
+        FaultModel::LaunchOnCapture => (Faults::Transition, Some(Launch::Capture)),
+        FaultModel::LaunchOnShift => (Faults::Transition, Some(Launch::Shift)),
+    };
+    (spelling(faults), launch.map(spelling))
+}
+
+pub(super) fn describe(model: FaultModel) -> String {
+    let (faults, launch) = words(model);
+    faults + &launch.map_or(String::new(), |launch| format!(", launched by {launch}"))
 }
 
 /// As it is written on the command line.

@@ -33,7 +33,7 @@ pub(super) struct Args {
     inject: Option<String>,
     /// Put a fault into a memory's array, as MEMORY:KIND:WORD.BIT; may be repeated
     #[arg(long, value_name = "FAULT", conflicts_with = "program")]
-    fault: Vec<String>,
+    inject_memory: Vec<String>,
     /// Take the vectors from this STIL file, which `export` wrote
     #[arg(long, value_name = "FILE", conflicts_with_all = ["program", "keep"])]
     replay: Option<PathBuf>,
@@ -59,7 +59,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         simulator: args.simulator,
         program: args.program,
         inject: args.inject.map(|name| instance_named(&soc, &name)).transpose()?,
-        faults: args.fault.iter().map(|text| ArrayFault::parse(&soc, text)).try_collect()?,
+        faults: args
+            .inject_memory
+            .iter()
+            .map(|text| ArrayFault::parse(&soc, text))
+            .try_collect()?,
         replay: args.replay.as_deref().map(Source::read).transpose()?,
         keep: args.keep.as_deref(),
         vcd: args.vcd.as_deref(),

@@ -26,7 +26,7 @@ const BUS_WIDTH: u32 = 32;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  socdft bist core.json --scheme hybrid -o self_test")]
 pub(super) struct Args {
-    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --memory-limit
+    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --stored-pattern-limit
     #[arg(required = true, value_name = "NETLIST")]
     netlists: Vec<PathBuf>,
     #[command(flatten)]
@@ -133,8 +133,9 @@ impl Args {
         let refuse =
             |message, help| Err(Diagnostic::error("conflicting_flags", message).help(help));
         let is_shared = is_several && options.scheme != Scheme::Broadcast;
-        if is_shared && (options.scheme != Scheme::Hybrid || options.memory_limit.is_none()) {
-            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --memory-limit BITS`";
+        if is_shared && (options.scheme != Scheme::Hybrid || options.stored_pattern_limit.is_none())
+        {
+            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --stored-pattern-limit BITS`";
             return refuse("these netlists have nothing to share", help);
         }
         let width = self.bus_width.or(is_shared.then_some(BUS_WIDTH));

@@ -20,13 +20,13 @@ use crate::units::{Cycles, Power};
 #[command(
     after_help = "A LIST has values and ranges with a step, as in 4,6,8..64:8. With nothing \
     to try, the widths go up to twice the spec's.\n\n\
-    Example:\n  socdft explore specs/demo.yaml --widths 2..16:2 --svg widths.svg"
+    Example:\n  socdft explore specs/demo.yaml --tam-widths 2..16:2 --svg widths.svg"
 )]
 pub(super) struct Args {
     /// Try these TAM widths
     #[arg(long, value_name = "LIST", value_parser = sweep::widths, group = "swept")]
     #[arg(conflicts_with = "tam_width")]
-    widths: Option<Sweep>,
+    tam_widths: Option<Sweep>,
     /// Try these power limits
     #[arg(long, value_name = "LIST", value_parser = sweep::powers, group = "swept")]
     #[arg(conflicts_with = "power_limit")]
@@ -63,11 +63,11 @@ struct Figures {
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
-    let sweep = match args.widths.or(args.power_limits).or(args.controls.then_some(Sweep::Controls))
-    {
-        Some(sweep) => sweep,
-        None => Sweep::around(args.spec.load_quietly(args.spec.overrides())?.0.tam.width),
-    };
+    let sweep =
+        match args.tam_widths.or(args.power_limits).or(args.controls.then_some(Sweep::Controls)) {
+            Some(sweep) => sweep,
+            None => Sweep::around(args.spec.load_quietly(args.spec.overrides())?.0.tam.width),
+        };
     let mut remarks = None;
     let mut load = |overrides: Overrides| {
         let (soc, own) = args.spec.load_quietly(overrides)?;

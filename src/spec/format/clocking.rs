@@ -62,6 +62,6 @@ pub(in crate::spec) struct ClockDomain {
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(in crate::spec) enum Launch {
-    LastShift,
-    Broadside,
+    Shift,
+    Capture,
 }

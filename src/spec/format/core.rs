@@ -31,7 +31,7 @@ pub(in crate::spec) struct Core {
     #[schemars(range(min = 1, max = limits::INTERNAL_WIRES))]
     pub width: Option<At<u32>>,
     /// The frequencies at which its chains may shift. By default any.
-    pub scan_frequency: Option<At<FrequencyRange>>,
+    pub shift_frequency: Option<At<FrequencyRange>>,
 
     /// By counts: the functional input bits.
     #[schemars(range(max = limits::PORT_WIDTH))]
@@ -69,7 +69,7 @@ pub(in crate::spec) struct Core {
     /// With `rtl`: the scan ports.
     pub scan: Option<At<Scan>>,
     /// With `rtl`: the bidirectional ports. By default, every `x_i`, `x_o`, `x_oe` triple.
-    pub bidirectional: Option<At<Vec<Bidir>>>,
+    pub bidir_ports: Option<At<Vec<Bidir>>>,
 
     /// Makes it a multi-frequency core, with these clock domains.
     #[schemars(length(min = 1, max = limits::DOMAINS))]
@@ -95,8 +95,8 @@ pub(in crate::spec) struct Core {
     /// The tests. A core with none is only wrapped.
     #[serde(default)]
     pub tests: At<Vec<At<Test>>>,
-    /// The LFSR and MISR that tests with `random_patterns` use.
-    pub bist: Option<At<Bist>>,
+    /// The LFSR and MISR in its wrapper, which tests with `random_patterns` use.
+    pub wrapper_bist: Option<At<Bist>>,
 }
 
 impl Core {
@@ -240,7 +240,8 @@ pub(in crate::spec) struct Test {
     pub stil: Option<Text>,
     /// With `patterns`: `false` shifts only the boundary cells.
     pub scan: Option<At<bool>>,
-    /// With `patterns`: what launches a transition. By default nothing. `last_shift` needs `clock_domains`.
+    /// With `patterns`: what launches a transition: a first `capture` (broadside), or with
+    /// `clock_domains` the last `shift`. By default nothing.
     pub launch: Option<At<Launch>>,
     /// The core's own self-test, which runs for this many cycles.
     #[schemars(range(min = 1, max = limits::CYCLES.most))]

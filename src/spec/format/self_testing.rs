@@ -31,9 +31,9 @@ pub(in crate::spec) struct SelfTesting {
     pub patterns: Option<u32>,
     /// The percentage of each unit's detectable faults that is enough. 100 by default.
     pub coverage: Option<At<Decimal>>,
-    /// The most stored vectors for each unit. 256 by default.
+    /// The most stored patterns for each unit. 256 by default.
     #[schemars(range(max = 4096))]
-    pub stored_vectors: Option<u32>,
+    pub stored_patterns: Option<u32>,
     /// What a register that only generates patterns is.
     #[serde(default)]
     pub generator: PatternSource,
