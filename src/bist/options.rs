@@ -77,106 +77,129 @@ choice!(Launch {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Options {
     /// Which patterns it applies.
-    #[arg(long, value_enum)]
+    #[arg(long, value_name = "KIND")]
     pub scheme: Scheme,
     /// With `broadcast`: the core whose self-test drives this one.
     #[arg(skip)]
     pub source: Option<String>,
-    /// How a pattern reaches the logic. By default per scan.
-    #[arg(long, value_enum)]
+    /// How a pattern reaches the logic. By default per_scan.
+    #[arg(long, value_name = "KIND")]
+    #[arg(help_heading = "Chains")]
     pub apply: Option<Application>,
-    /// Tests transition faults, launched by this. By default stuck-at faults.
-    #[arg(long, value_enum)]
+    /// What launches a transition, for a test of transition faults. By default stuck-at faults.
+    #[arg(long, value_name = "KIND")]
     pub launch: Option<Launch>,
     /// The chains of the self-test. By default one for 8 cells, and at most 32.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=4096))]
+    #[arg(help_heading = "Chains")]
     #[schemars(range(min = 1, max = 4096))]
     pub chains: Option<u32>,
-    /// Gives each input and output a cell in a chain.
+    /// Whether each input and output gets a cell in a chain.
     #[arg(long)]
+    #[arg(help_heading = "Chains")]
     #[serde(default)]
     pub port_cells: bool,
-    /// Puts the cells of a cone into few chains. By default if chains are gated.
+    /// Whether the cells of a cone go into few chains. By default if chains are gated.
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    #[arg(help_heading = "Chains")]
     pub cluster: Option<bool>,
     /// The pseudorandom patterns of each seed. In a hybrid test, the most.
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_PATTERNS))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 1, max = MOST_PATTERNS))]
     pub patterns: Option<u64>,
-    /// The seeds of the pseudorandom patterns. By default 1, and 200 for low power.
+    /// The seeds of the pseudorandom patterns. By default 1, and 200 for low_power.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=4096))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 1, max = 4096))]
     pub seeds: Option<u32>,
     /// The most sets of weights. By default none, and 4 for a weighted test.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=256))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(max = 256))]
     pub weights: Option<u32>,
-    /// What makes the pseudorandom bits. By default an LFSR.
-    #[arg(long, value_enum)]
+    /// What makes the pseudorandom bits. By default lfsr.
+    #[arg(long, value_name = "KIND")]
+    #[arg(help_heading = "Generator")]
     pub generator: Option<GeneratorKind>,
     /// The generator's stages. By default 32 or 64, or what reseeding needs.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=256))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 2, max = 256))]
     pub width: Option<u32>,
     /// The LFSR's feedback, as in "x^4 + x + 1". It must be primitive.
-    #[arg(long)]
+    #[arg(long, value_name = "TERMS")]
+    #[arg(help_heading = "Generator")]
     pub polynomial: Option<String>,
-    /// Where the LFSR's XOR gates sit. By default between its stages.
-    #[arg(long, value_enum)]
+    /// Where the LFSR's XOR gates sit. By default internal.
+    #[arg(long, value_name = "KIND")]
+    #[arg(help_heading = "Generator")]
     pub form: Option<Form>,
     /// The least cycles by which any two channels of the phase shifter lie apart.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1 << 20))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 1, max = 1 << 20))]
     pub separation: Option<u32>,
     /// The stages of the signature register. By default 32 or 64.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(4..=256))]
+    #[arg(help_heading = "Signature")]
     #[schemars(range(min = 4, max = 256))]
     pub misr_width: Option<u32>,
     /// The most signatures that are compared before the last.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=64))]
+    #[arg(help_heading = "Signature")]
     #[schemars(range(max = 64))]
     pub checks: Option<u32>,
     /// In a hybrid test: what a stored byte costs, in pseudorandom patterns. By default 1.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(min = 1, max = 1_000_000))]
     pub byte_cost: Option<u32>,
     /// In a hybrid test: the most bits of stored patterns. The test is then made shortest.
     #[arg(long, value_name = "BITS")]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(max = MOST_BITS))]
     pub stored_pattern_limit: Option<u64>,
     /// With reseeding: the most polynomials. By default 16.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(min = 1, max = 64))]
     pub polynomials: Option<u32>,
     /// With reseeding: the patterns of each computed seed. By default 8.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(min = 1, max = 64))]
     pub window: Option<u32>,
-    /// Clocks only the chains that each seed needs, as low power does.
+    /// Whether only the chains that each seed needs are clocked, as with low_power.
     #[arg(long)]
+    #[arg(help_heading = "Power")]
     #[serde(default)]
     pub gate_chains: bool,
-    /// Stops the chains during the patterns that detect nothing new.
+    /// Whether the chains stop during the patterns that detect nothing new.
     #[arg(long)]
+    #[arg(help_heading = "Power")]
     #[serde(default)]
     pub suppress: bool,
     /// The least cycles of a shift. By default 1.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1024))]
+    #[arg(help_heading = "Power")]
     #[schemars(range(min = 1, max = 1024))]
     pub divider: Option<u32>,
     /// The most that the test may draw. Each seed shifts as slowly as that takes.
     #[arg(long, value_name = "P")]
+    #[arg(help_heading = "Power")]
     #[schemars(with = "Option<f64>")]
     pub power_limit: Option<String>,
     /// What it draws with no chain clocked. By default 0.
     #[arg(long, value_name = "P")]
+    #[arg(help_heading = "Power")]
     #[schemars(with = "Option<f64>")]
     pub base_power: Option<String>,
-    /// Decides all random choices. By default 1.
+    /// The seed of all random choices. By default 1.
     #[arg(long, value_name = "N")]
     #[schemars(range(max = u64::MAX))]
     pub seed: Option<u64>,
-    /// Multiplies the searches' limits. By default 1. With 0, no fault is proved redundant needlessly.
+    /// The work of the searches, as a multiple of the usual; 0 spares needless proofs. By default 1.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=100))]
     #[schemars(range(max = 100))]
     pub effort: Option<u32>,

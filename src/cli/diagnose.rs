@@ -13,15 +13,14 @@ use crate::source::Source;
 
 /// Name the core, pattern, chain and cell of each failure that a tester has seen
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft diagnose specs/demo.yaml fails.txt")]
+#[command(after_help = "Example:\n  socdft diagnose soc.yaml fails.txt")]
 pub(super) struct Args {
     #[command(flatten)]
     spec: LockedSpecArgs,
-    /// A cycle of the STIL, from 0, and a pin on each line
-    #[arg(help_heading = "Arguments")]
+    /// A file with a failure on each line: the cycle of the STIL, from 0, and the pin
     failures: PathBuf,
     /// Print the result as JSON
-    #[arg(long, help_heading = "Options")]
+    #[arg(long)]
     json: bool,
 }
 

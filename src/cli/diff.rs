@@ -10,12 +10,15 @@ use super::{Outcome, terminal};
 use crate::diagnostic::Result;
 use crate::output::{self, Change};
 
-/// Shows what `generate` would change: a summary, then a unified diff. Writes nothing
+/// Show what `generate` would change: a summary, then a unified diff
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   socdft diff soc.yaml
-  socdft diff soc.yaml -o build/dft --replan")]
+  socdft diff soc.yaml --summary --replan -o build/dft")]
 pub(super) struct Args {
+    /// Leave out the unified diff
+    #[arg(long)]
+    summary: bool,
     #[command(flatten)]
     target: TargetArgs,
 }
@@ -24,7 +27,10 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     let target = args.target.render()?;
     let changes = target.tree.compare(&target.folder)?;
     if !changes.is_empty() {
-        terminal::print(output::summary(&target.tree, &changes).join("\n") + "\n\n")?;
+        terminal::print(output::summary(&target.tree, &changes).join("\n") + "\n")?;
+    }
+    if !changes.is_empty() && !args.summary {
+        terminal::print("\n")?;
         changes.files.iter().try_for_each(|change| terminal::print(unified(change)))?;
     }
     Ok(target.verdict(&changes))

@@ -9,8 +9,9 @@ use crate::export::{self, Format, Mode};
 
 /// Write a file for a tester, a JTAG player or a timing tool
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  socdft export stil specs/demo.yaml -o demo.stil\n  \
-    socdft export sdc specs/demo.yaml --mode shift -o shift.sdc")]
+#[command(after_help = "Examples:
+  socdft export stil soc.yaml -o soc.stil
+  socdft export sdc soc.yaml --mode shift -o shift.sdc")]
 pub(super) struct Args {
     /// What to write
     #[arg(value_enum)]
@@ -36,5 +37,6 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     if matches!(args.format, Format::Stil | Format::Svf) {
         terminal::report(&super::sim::limits_of_the_test(&soc));
     }
+    terminal::status(format!("wrote {}", args.output.display()));
     Ok(Outcome::Success)
 }

@@ -9,7 +9,9 @@ use crate::fault::{RandomPatterns, ScanTest, Status, Vector};
 
 /// Simulate the faults of a full-scan netlist under random patterns
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft faultsim core.json --random 32768")]
+#[command(after_help = "Examples:
+  socdft faultsim core.json --random 32768
+  socdft faultsim core.bench --random 1000 --faults transition --list faults.txt")]
 pub(super) struct Args {
     /// How many patterns
     #[arg(long, value_name = "N")]

@@ -1,17 +1,17 @@
 //! `socdft generate`, and the arguments that it shares with `socdft diff`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use itertools::Itertools;
 
 use super::spec_args::SpecArgs;
-use super::{Outcome, terminal};
+use super::{Outcome, shell, terminal};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::hw::Scope;
 use crate::output::{self, Changes, Depfile, Folder, Tree};
 use crate::soc::Soc;
 
-/// Writes the test hardware of a chip as Verilog, with its plan and file lists
+/// Write the test hardware of a chip as Verilog, with its plan and file lists
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   socdft generate soc.yaml
@@ -40,8 +40,8 @@ pub(super) struct TargetArgs {
     /// Plan afresh instead of keeping the decisions in the folder's plan.json
     #[arg(long)]
     replan: bool,
-    /// Only the wrapper of this core
-    #[arg(long, value_name = "NAME")]
+    /// Generate only the wrapper of this core
+    #[arg(long, value_name = "CORE")]
     core: Option<String>,
     #[command(flatten)]
     spec: SpecArgs,
@@ -91,8 +91,8 @@ impl TargetArgs {
     }
 
     fn command(&self, soc: &Soc) -> String {
-        let mut command = format!("socdft generate {}", shell_word(&soc.origin.spec));
-        command.extend(self.output.iter().map(|folder| format!(" -o {}", shell_word(folder))));
+        let mut command = format!("socdft generate {}", shell::path(&soc.origin.spec));
+        command.extend(self.output.iter().map(|folder| format!(" -o {}", shell::path(folder))));
         command += &soc.origin.overrides.flags();
         command.extend(self.core.iter().map(|core| format!(" --core {core}")));
         command.extend(self.replan.then_some(" --replan"));
@@ -126,14 +126,4 @@ fn core_scope(soc: &Soc, name: &str) -> Result<Scope> {
             .suggest(name, soc.cores.iter().map(|core| core.name.as_str()))
             .into()
     })
-}
-
-/// A path as one word of a POSIX shell, and not an option.
-fn shell_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
-    if text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./+".contains(c)) {
-        return text;
-    }
-    format!("'{}'", text.replace('\'', r"'\''"))
 }

@@ -25,10 +25,10 @@ pub(super) struct NetlistArgs {
     /// Test the core that `socdft scan --chains N` writes
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub chains: Option<u32>,
-    /// Decides all random bits
+    /// The seed of all random bits
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
-    /// The result is the same with any number [default: all processors]
+    /// How many threads; the result is the same with any number [default: all processors]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Write each fault's name and what became of it

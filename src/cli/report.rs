@@ -10,9 +10,9 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::output::replace;
 use crate::report::{self, Areas, MARK};
 
-/// Write one HTML page with the schedule, the power, the bottleneck and the size of the hardware
+/// Write an HTML page with the schedule, the power, the bottleneck and the area
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft report specs/demo.yaml -o demo.html --svg schedule.svg")]
+#[command(after_help = "Example:\n  socdft report soc.yaml -o soc.html --svg schedule.svg")]
 pub(super) struct Args {
     /// The page [default: <name>.html]
     #[arg(short, long, value_name = "FILE")]

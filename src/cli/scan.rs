@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::netlist_args::{load, write};
-use super::{Outcome, terminal};
+use super::{Outcome, shell, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{Fault, list};
 use crate::hw::{Banner, Module};
@@ -32,11 +32,11 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
     let (mut netlist, chains) = load(&args.netlist, Some(args.chains))?;
-    let file = args.netlist.file_name().unwrap_or_default().to_string_lossy();
+    let file = shell::path(args.netlist.file_name().unwrap_or_default().as_ref());
     let mut command = format!("socdft scan {file} --chains {}", args.chains);
     if let Some(name) = &args.inject {
         netlist = find(&netlist, name)?.put_into(netlist);
-        command += &format!(" --inject '{name}'");
+        command += &format!(" --inject {}", shell::word(name));
     }
     let core = netlist.name.replace(|character: char| !character.is_ascii_alphanumeric(), "_");
     netlist.check_writable()?;

@@ -7,9 +7,9 @@ use crate::diagnostic::Result;
 use crate::sim::Simulator;
 use crate::sim::serve::{self, Event};
 
-/// Run the chip's RTL behind OpenOCD's remote_bitbang protocol, on 127.0.0.1, until interrupted
+/// Simulate the chip for OpenOCD's remote_bitbang, on 127.0.0.1, until interrupted
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft serve specs/jtag.yaml --port 44853")]
+#[command(after_help = "Example:\n  socdft serve soc.yaml --port 44853")]
 pub(super) struct Args {
     /// The TCP port; with 0 the system picks one
     #[arg(long, value_name = "N", default_value_t = 0)]

@@ -19,8 +19,10 @@ use crate::units::Cycles;
 
 /// Run the test program against the RTL, and compare it with the golden model
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  socdft sim specs/demo.yaml\n  \
-    socdft sim specs/demo.yaml --simulator verilator --inject dsp")]
+#[command(after_help = "Examples:
+  socdft sim soc.yaml
+  socdft sim soc.yaml --simulator verilator --inject uart --vcd waves.vcd
+  socdft sim soc.yaml --inject-memory cache:stuck_at_0:7.3")]
 pub(super) struct Args {
     /// The simulator to run
     #[arg(long, value_name = "NAME", value_enum, default_value_t)]
@@ -40,10 +42,10 @@ pub(super) struct Args {
     /// Leave a folder in which `make icarus` and `make verilator` rerun the simulation
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
-    /// Write the waves to this file
+    /// Write the waves to this file [default: waves.vcd]
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "waves.vcd")]
     vcd: Option<PathBuf>,
-    /// Pick other phases between the clocks of clock domains
+    /// The seed of the phases between unrelated clocks
     #[arg(long, value_name = "N", default_value_t = 1)]
     phases: u32,
     /// Print the result as JSON
@@ -122,7 +124,12 @@ pub(super) fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
             core.name
         );
         if !core.tests.iter().any(|test| program::captures(core, test)) {
-            notes.push(Diagnostic::note("chains_only", message));
+            let help = if core.chains.is_empty() {
+                "to test its logic, give it `synthesize: true` and a test with `faults: stuck_at`"
+            } else {
+                "to test its logic, give it a test with the `stil` of the tool that made its chains"
+            };
+            notes.push(Diagnostic::note("chains_only", message).help(help));
         }
         for test in core
             .tests

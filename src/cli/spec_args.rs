@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::terminal;
+use super::{shell, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::{self, Folder};
 use crate::plan::{self, Document, Plan};
@@ -10,30 +10,33 @@ use crate::soc::{Architecture, Control, Discipline, Overrides, Soc};
 use crate::spec;
 use crate::units::Power;
 
+/// The heading of the flags that stand in for keys of the spec.
+pub(super) const OVERRIDES: &str = "Overrides";
+
 #[derive(clap::Args)]
 pub(super) struct SpecArgs {
     /// A YAML spec or an ITC'02 `.soc` file
     spec: PathBuf,
     /// Use this many TAM wires
-    #[arg(long, value_name = "N", help_heading = "Overrides")]
+    #[arg(long, value_name = "N", help_heading = OVERRIDES)]
     tam_width: Option<u32>,
     /// Use this power limit
-    #[arg(long, value_name = "P|none", value_parser = power_limit, help_heading = "Overrides")]
+    #[arg(long, value_name = "P|none", value_parser = power_limit, help_heading = OVERRIDES)]
     power_limit: Option<PowerLimit>,
     /// Use this TAM architecture
-    #[arg(long, value_name = "KIND", help_heading = "Overrides")]
+    #[arg(long, value_name = "KIND", help_heading = OVERRIDES)]
     tam: Option<Architecture>,
     /// Schedule under this discipline
-    #[arg(long, value_name = "KIND", help_heading = "Overrides")]
+    #[arg(long, value_name = "KIND", help_heading = OVERRIDES)]
     discipline: Option<Discipline>,
     /// Start the tests by this kind of control
-    #[arg(long, value_name = "KIND", help_heading = "Overrides")]
+    #[arg(long, value_name = "KIND", help_heading = OVERRIDES)]
     control: Option<Control>,
     /// Keep the hierarchy of an ITC'02 file: no module is tested together with its parent
-    #[arg(long, help_heading = "Overrides")]
+    #[arg(long, help_heading = OVERRIDES)]
     hierarchy: bool,
     /// Search this many times as long as usual; 0 only builds by rule
-    #[arg(long, value_name = "N", help_heading = "Overrides")]
+    #[arg(long, value_name = "N", help_heading = OVERRIDES)]
     #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(spec::MAX_EFFORT)))]
     effort: Option<u32>,
 }
@@ -59,6 +62,11 @@ impl SpecArgs {
 
     /// The effort is no override, since a lock file is valid whatever it took to find.
     pub fn load_quietly(&self, overrides: Overrides) -> Result<(Soc, Vec<Diagnostic>)> {
+        if self.spec.extension().is_some_and(|it| it == "v" || it == "sv") {
+            let message = format!("`{}` is Verilog, not a spec", self.spec.display());
+            let help = format!("make one: socdft import {} -o soc.yaml", shell::path(&self.spec));
+            return Err(Diagnostic::error("not_a_spec", message).help(help).into());
+        }
         let (mut soc, remarks) = spec::load(&self.spec, overrides)?;
         soc.rules.effort = self.effort.unwrap_or(soc.rules.effort);
         Ok((soc, remarks))

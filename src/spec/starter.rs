@@ -1,9 +1,11 @@
 //! Writes a first spec from an ITC'02 file or from Verilog. It loads as it is.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use petgraph::graph::DiGraph;
+use petgraph::visit::DfsPostOrder;
 
 use super::check::names;
 use super::format::VERSION;
@@ -56,12 +58,17 @@ pub(crate) struct Verilog {
     pub files: Vec<PathBuf>,
     /// By default, the modules that no other instantiates.
     pub tops: Vec<String>,
+    /// Whether cores with no scan ports are to get chains and patterns.
+    pub synthesize: bool,
     pub include_dirs: Vec<PathBuf>,
     pub defines: Vec<(String, String)>,
 }
 
-/// A spec with a core for each top module. Its paths are as they were given.
-pub(crate) fn from_verilog(input: &Verilog) -> Result<String> {
+/// A spec with a core for each top module. `spell` gives a path as the spec is to have it.
+pub(crate) fn from_verilog(
+    input: &Verilog,
+    spell: &dyn Fn(&Path) -> Result<String>,
+) -> Result<String> {
     let real = |file: &&PathBuf| file.canonicalize().unwrap_or_else(|_| file.into());
     let files = input.files.iter().unique_by(real).cloned().collect_vec();
     // As with a compiler, the last value of a macro holds.
@@ -71,7 +78,12 @@ pub(crate) fn from_verilog(input: &Verilog) -> Result<String> {
         let message = format!("`{}` is not a folder", folder.display());
         return Err(Diagnostic::error("io", message).help("check the path after `-I`").into());
     }
-    let library = Library::read(&files, &input.include_dirs, &defines)?;
+    let read = |files: &[PathBuf]| Library::read(files, &input.include_dirs, &defines);
+    let library = read(&files)?;
+    // Another order may put a macro after its use.
+    let sorted =
+        Some(packages_first(&files, &library)).filter(|it| *it != files && read(it).is_ok());
+    let files = sorted.unwrap_or(files);
     let modules = library.modules();
     let mut tops = input.tops.iter().map(String::as_str).unique().collect_vec();
     if tops.is_empty() {
@@ -91,7 +103,9 @@ pub(crate) fn from_verilog(input: &Verilog) -> Result<String> {
     let is_free = |name: &str| !modules.iter().any(|m| m.starts_with(&format!("{name}_")));
     let mut lines = heading(&free_name(&stem, is_free), 16);
     lines.insert(0, "# Paths are relative to this file.".into());
-    let paths = |paths: &[PathBuf]| paths.iter().map(|p| quote(&p.to_string_lossy())).collect_vec();
+    let paths = |paths: &[PathBuf]| -> Result<Vec<String>> {
+        paths.iter().map(|path| Ok(quote(&spell(path)?))).collect()
+    };
     let mut cores = HashSet::new();
     let mut pins: HashSet<String> = TEST_PINS.map(String::from).into();
     for (index, (top, ports)) in tops.iter().zip(&headers).enumerate() {
@@ -104,23 +118,69 @@ pub(crate) fn from_verilog(input: &Verilog) -> Result<String> {
         pins.extend(pins_of(&name));
         lines.extend([format!("  - name: {}", quote(&name)), "    rtl:".into()]);
         lines.push(match (index, tops.len()) {
-            (0, 1) => list("      files:", paths(&files)),
-            (0, _) => list("      files: &files", paths(&files)),
+            (0, 1) => list("      files:", paths(&files)?),
+            (0, _) => list("      files: &files", paths(&files)?),
             _ => "      files: *files".into(),
         });
         lines.push(format!("      top: {}", quote(top)));
         if !input.include_dirs.is_empty() {
-            lines.push(list("      include_dirs:", paths(&input.include_dirs)));
+            lines.push(list("      include_dirs:", paths(&input.include_dirs)?));
         }
         if !defines.is_empty() {
             let mut all = defines.iter().map(|(k, v)| format!("{}: {}", quote(k), quote(v)));
             lines.push(format!("      defines: {{ {} }}", all.join(", ")));
         }
-        lines.extend(roles(ports));
-        lines.push("    tests:".into());
-        lines.push("      - { name: stuck_at, patterns: 100 }  # a placeholder".into());
+        lines.extend(roles_and_test(top, ports, input.synthesize)?);
     }
     Ok(lines.join("\n") + "\n")
+}
+
+/// The files in their order, but each after those whose packages it names, as compilers need them.
+fn packages_first(files: &[PathBuf], library: &Library) -> Vec<PathBuf> {
+    let homes: HashMap<&str, usize> = library
+        .packages()
+        .filter_map(|(name, home)| Some((name, files.iter().position(|file| *file == home)?)))
+        .collect();
+    let mut uses = DiGraph::<&PathBuf, ()>::new();
+    let nodes = files.iter().map(|file| uses.add_node(file)).collect_vec();
+    for (&node, file) in nodes.iter().zip(files) {
+        let Ok(source) = Source::read(file) else { continue };
+        for before in source.text.rsplit("::").skip(1) {
+            let name =
+                before.trim_end().rsplit(|it: char| !it.is_alphanumeric() && it != '_').next();
+            if let Some(&home) = name.and_then(|name| homes.get(name)) {
+                uses.update_edge(node, nodes[home], ());
+            }
+        }
+    }
+    let (mut walk, mut order) = (DfsPostOrder::empty(&uses), Vec::new());
+    for node in nodes {
+        walk.move_to(node);
+        order.extend(std::iter::from_fn(|| walk.next(&uses)).map(|it| uses[it].clone()));
+    }
+    order
+}
+
+/// The keys of a core that follow its `rtl`.
+fn roles_and_test(top: &str, ports: &[HeaderPort], synthesize: bool) -> Result<Vec<String>> {
+    let (mut lines, has_scan) = roles(ports);
+    let test = if has_scan {
+        "patterns: 100 }  # a placeholder"
+    } else if !synthesize {
+        "patterns: 100 }  # a placeholder: to test its logic, import with --synthesize"
+    } else if let Some(port) = ports.iter().find(|port| port.direction == Direction::Inout) {
+        let message = format!("`{top}` has an inout, so scan cannot be inserted into it");
+        let help = "give it an input, an output and an enable, and keep the pad outside it; \
+                    or leave out --synthesize";
+        let error = Diagnostic::error("inout_port", message).help(help);
+        return Err(error.at(port.location.clone()).into());
+    } else {
+        lines =
+            vec!["    synthesize: true  # its clocks and resets are found in the netlist".into()];
+        "faults: stuck_at }"
+    };
+    lines.extend(["    tests:".into(), format!("      - {{ name: stuck_at, {test}")]);
+    Ok(lines)
 }
 
 fn heading(name: &str, width: u32) -> Vec<String> {
@@ -142,8 +202,8 @@ fn free_name(stem: &str, is_free: impl Fn(&str) -> bool) -> String {
     [stem.to_owned()].into_iter().chain(numbered).find(|name| is_free(name)).unwrap_or_default()
 }
 
-/// The keys that give ports their roles.
-fn roles(ports: &[HeaderPort]) -> Vec<String> {
+/// The keys that give ports their roles, and whether there are scan chains among them.
+fn roles(ports: &[HeaderPort]) -> (Vec<String>, bool) {
     let name = |port: &HeaderPort| quote(port.name.as_str());
     let (mut clocks, mut resets, mut modes, mut enables) = (vec![], vec![], vec![], vec![]);
     let (mut starts, mut ends, mut inouts) = (vec![], vec![], vec![]);
@@ -171,7 +231,8 @@ fn roles(ports: &[HeaderPort]) -> Vec<String> {
         lines.extend((!items.is_empty()).then(|| list(&format!("    {key}:"), items.clone())));
     }
     let has_chains = !enables.is_empty() && !starts.is_empty() && starts.len() == ends.len();
-    if let Some(clock) = clocks.first().filter(|_| has_chains) {
+    let scan_clock = clocks.first().filter(|_| has_chains);
+    if let Some(clock) = scan_clock {
         let clock = if clocks.len() > 1 { format!(", clock: {clock}") } else { String::new() };
         lines.extend(["    scan:".into(), list("      enable:", enables)]);
         lines.push("      chains:  # each length is a placeholder: put in the true one".into());
@@ -187,7 +248,7 @@ fn roles(ports: &[HeaderPort]) -> Vec<String> {
             .push("    ports:  # an inout gets no cell unless it is split into _i, _o, _oe".into());
         lines.extend(inouts.iter().map(|port| format!("      {port}: {{ wrap: false }}")));
     }
-    lines
+    (lines, scan_clock.is_some())
 }
 
 /// How a spec names each bit of a port, the rightmost first.

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::bist::Design;
 use crate::bist::hookup::flip_flops;
 use crate::cli::netlist_args::write;
-use crate::cli::terminal;
+use crate::cli::{shell, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::hw::logic_bist::{self, Naming, Shell, software};
 use crate::hw::structure::Built;
@@ -123,13 +123,7 @@ fn command() -> String {
                 .file_name()
                 .filter(|_| is_path)
                 .map_or(word.clone(), |it| it.to_string_lossy());
-            let is_plain =
-                word.chars().all(|it| it.is_ascii_alphanumeric() || "._-+=".contains(it));
-            words.push(if is_plain {
-                word.into()
-            } else {
-                format!("'{}'", word.replace('\'', r"'\''"))
-            });
+            words.push(shell::word(&word));
         }
     }
     words.join(" ")

@@ -22,9 +22,12 @@ use crate::{cache, import};
 /// The width of a bus that several hybrid tests share, unless it is given.
 const BUS_WIDTH: u32 = 32;
 
-/// Try a self-test scheme on a netlist
+/// Try a scheme of `logic_bist` on a netlist
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft bist core.json --scheme hybrid -o self_test")]
+#[command(after_help = "Examples:
+  socdft bist core.json --scheme hybrid -o self_test
+  socdft bist core.json --scheme low_power --launch capture --toggles")]
+#[command(mut_args = as_flag)]
 pub(super) struct Args {
     /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --stored-pattern-limit
     #[arg(required = true, value_name = "NETLIST")]
@@ -32,10 +35,11 @@ pub(super) struct Args {
     #[command(flatten)]
     options: Options,
     /// What the test draws with all chains clocked
-    #[arg(long, value_name = "P", default_value = "100")]
+    #[arg(long, value_name = "P", default_value = "100", help_heading = "Power")]
     power: Power,
-    /// Tops the test up with patterns over a bus of this width, and not from a ROM
+    /// Top the test up with patterns over a bus of this width, and not from a ROM
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(help_heading = "Stored patterns")]
     bus_width: Option<u32>,
     /// Write the RTL, a bench, and the test as C
     #[arg(short, long, value_name = "DIR")]
@@ -52,12 +56,21 @@ pub(super) struct Args {
     /// Count the toggles of all nets, with and without gating
     #[arg(long)]
     toggles: bool,
-    /// The result is the same with any number [default: all processors]
+    /// How many threads; the result is the same with any number [default: all processors]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
+}
+
+/// The keys of `logic_bist` are described for the schema, where a default ends the text as a sentence.
+fn as_flag(argument: clap::Arg) -> clap::Arg {
+    let help = argument.get_help().map(ToString::to_string).unwrap_or_default();
+    match help.split_once(". By default ") {
+        Some((meaning, default)) => argument.help(format!("{meaning} [default: {default}]")),
+        None => argument,
+    }
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {

@@ -82,7 +82,7 @@ struct RegisterArgs {
     #[arg(long, value_enum, default_value_t)]
     form: Form,
     /// As 'x^4 + x + 1' or 4,1,0 [default: a primitive one of fewest terms]
-    #[arg(long)]
+    #[arg(long, value_name = "TERMS")]
     polynomial: Option<Polynomial>,
     /// The module's name [default: the block and its width, as in lfsr32]
     #[arg(long, value_parser = module_name)]

@@ -20,7 +20,7 @@ use crate::units::{Cycles, Power};
 #[command(
     after_help = "A LIST has values and ranges with a step, as in 4,6,8..64:8. With nothing \
     to try, the widths go up to twice the spec's.\n\n\
-    Example:\n  socdft explore specs/demo.yaml --tam-widths 2..16:2 --svg widths.svg"
+    Example:\n  socdft explore soc.yaml --tam-widths 2..16:2 --svg widths.svg"
 )]
 pub(super) struct Args {
     /// Try these TAM widths

@@ -14,9 +14,10 @@ use crate::soc::Coverage;
 use crate::soc::Discipline;
 use crate::units::Rate;
 
-/// Plan the test afresh and print its schedule; writes nothing
+/// Check a spec, plan its test afresh, and print the schedule
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft plan specs/demo.yaml --tam bus --tam-width 8")]
+#[command(after_help = "Example:
+  socdft plan soc.yaml --tam bus --tam-width 8")]
 pub(super) struct Args {
     /// Print the plan in the format of plan.json
     #[arg(long)]

@@ -33,19 +33,19 @@ pub(super) fn check(core: &Core, report: &mut Report) -> Option<()> {
     };
     let owner = &format!("core `{}`", core.name);
     let counts = given!(core; inputs, outputs, bidirs, scan_chains, scan_flip_flops);
-    let of_rtl = given!(core; clocks, resets, test_mode, scan, bidirectional);
+    let of_rtl = given!(core; clocks, resets, test_mode, scan, bidir_ports);
 
     if core.self_testing.is_some() {
-        let mut keys = given!(core; rtl, netlist, clock_domains, mega_core, bist);
+        let mut keys = given!(core; rtl, netlist, clock_domains, mega_core, wrapper_bist);
         keys.extend(core.tests.first().map(|_| ("tests", core.tests.span)));
         let help = "remove it: the block's ports, Verilog and test are generated";
         refuse(owner, [keys, counts.clone(), of_rtl].concat(), "and `self_testing`", help);
     } else if let Some(mega) = &core.mega_core {
         let mut keys =
-            given!(core; scan_chains, scan_flip_flops, clock_domains, rtl, netlist, bist);
+            given!(core; scan_chains, scan_flip_flops, clock_domains, rtl, netlist, wrapper_bist);
         keys.extend(core.tests.first().map(|_| ("tests", core.tests.span)));
         // The triples among the pins of a generated chip are only a guess from their names.
-        keys.extend(of_rtl.iter().filter(|it| it.0 != "bidirectional" || mega.manifest.is_none()));
+        keys.extend(of_rtl.iter().filter(|it| it.0 != "bidir_ports" || mega.manifest.is_none()));
         let help = "remove it: a mega-core's insides and its test are its own";
         refuse(owner, keys, "and `mega_core`", help);
         if mega.manifest.is_some() {
@@ -58,16 +58,11 @@ pub(super) fn check(core: &Core, report: &mut Report) -> Option<()> {
         let with = if core.netlist.is_some() { "and a `netlist`" } else { "and `synthesize`" };
         let both = given!(core; rtl, synthesize).into_iter().filter(|_| core.netlist.is_some());
         refuse(owner, both.collect(), with, "keep the netlist, or `rtl` with `synthesize`");
-        let help = "remove it: its ports, clocks and asynchronous resets are found in the netlist";
-        refuse(
-            owner,
-            [counts.clone(), given!(core; clocks, resets, test_mode)].concat(),
-            with,
-            help,
-        );
+        let help = "remove it: its ports and what they are for are found in the netlist";
+        refuse(owner, [counts.clone(), given!(core; test_mode)].concat(), with, help);
         refuse(owner, given!(core; scan), with, "remove it: the chains are inserted for you");
         let help = "remove it: patterns need a cell on every port. Give an enable a `safe` value";
-        refuse(owner, given!(core; bidirectional), with, help);
+        refuse(owner, given!(core; bidir_ports), with, help);
         let help = "remove it: all clocks of a netlist shift and capture together";
         refuse(owner, given!(core; clock_domains), with, help);
     } else if core.rtl.is_some() {

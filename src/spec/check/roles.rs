@@ -22,6 +22,26 @@ fn listed<T>(list: &Option<At<Vec<T>>>) -> &[T] {
     list.as_deref().map_or(&[], Vec::as_slice)
 }
 
+/// A netlist shows its clocks and resets, so those that the spec lists are only compared with them.
+pub(super) fn confirm(core: &Core, ports: &Ports<'_>, report: &mut Report) {
+    let clocks = listed(&core.clocks).iter().map(|name| (name, Role::Clock));
+    let resets = listed(&core.resets).iter().map(|it| (&it.port, Role::Reset(level(it.active))));
+    for (name, role) in clocks.chain(resets) {
+        let Some(port) = ports.find(name, report) else { continue };
+        let (fault, help) = match (&role, &ports[port].role) {
+            (role, Some(found)) if role == found => continue,
+            (Role::Clock, _) => ("clocks no flip-flop", "remove it from `clocks`"),
+            (_, Some(Role::Reset(_))) => ("resets at the other level", "change `active`"),
+            _ => (
+                "is no asynchronous reset",
+                "remove it from `resets`: patterns drive a synchronous reset as they do data",
+            ),
+        };
+        let message = format!("in the netlist of core `{}`, `{name}` {fault}", core.name);
+        report.error(name.span, "netlist_port", message, help);
+    }
+}
+
 /// Assigns the control and scan ports of a core with RTL, and returns the chains that are sound.
 pub(super) fn controls(
     core: &Core,

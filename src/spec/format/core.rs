@@ -5,9 +5,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    ClockDomain, Decimal, Detection, FrequencyRange, Launch, LogicBist, Scalar, SelfTesting, Text,
-    Wrapping, signals,
+    ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, SelfTesting, Text, Wrapping,
+    signals,
 };
+use crate::bist::Options as LogicBist;
 use crate::gf2::{Form, Polynomial};
 use crate::soc::SecondVector;
 use crate::spec::limits;
@@ -58,9 +59,9 @@ pub(in crate::spec) struct Core {
     pub netlist: Option<Text>,
     /// With `synthesize` or `netlist`: the Verilog files of modules that stay as they are, such as memories.
     pub black_boxes: Option<At<Vec<Text>>>,
-    /// With `rtl`: the clock inputs.
+    /// With `rtl`: the clock inputs. Those of a netlist are found, and need not be listed.
     pub clocks: Option<At<Vec<Text>>>,
-    /// With `rtl`: the reset inputs.
+    /// With `rtl`: the reset inputs. Those of a netlist are found, and need not be listed.
     pub resets: Option<At<Vec<Reset>>>,
     /// With `rtl`: inputs that are active while the wrapper has taken the core over.
     #[serde(default)]
