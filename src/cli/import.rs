@@ -1,6 +1,5 @@
 //! `socdft import`: a starter spec from an ITC'02 file or from Verilog.
 
-use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +7,7 @@ use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::import::itc02;
 use crate::output::Folder;
+use crate::replace::replace;
 use crate::spec::starter::{self, Verilog};
 use crate::verilog::Ident;
 
@@ -88,8 +88,7 @@ fn write_new(file: &Path, spec: &str) -> Result<()> {
         let error = Diagnostic::error("foreign_file", format!("`{}` exists", file.display()));
         return Err(error.help("move it, or name another file").into());
     }
-    File::create_new(file)
-        .and_then(|mut new| new.write_all(spec.as_bytes()))
+    replace(file, |draft| draft.write_all(spec.as_bytes()))
         .map_err(|error| Diagnostic::io("write", file, &error))?;
     terminal::status(format!("wrote {}", file.display()));
     Ok(())

@@ -20,7 +20,8 @@ pub(super) struct Args {}
 const ENVIRONMENT: [(&str, &str); 2] = [
     (
         "SOCDFT_CACHE",
-        "The folder for netlists and patterns that are kept between runs. It may be deleted at any time.",
+        "The folder that keeps netlists and patterns between runs, and may be deleted at any time. \
+         By default it is socdft in $XDG_CACHE_HOME or in ~/.cache.",
     ),
     ("NO_COLOR", "Turns colour off."),
 ];
