@@ -15,20 +15,20 @@ macro_rules! choice {
     ($name:ident { $($variants:tt)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, ValueEnum)]
         #[serde(rename_all = "snake_case")]
+        #[value(rename_all = "snake_case")]
         pub(crate) enum $name { $($variants)* }
     };
 }
 
 choice!(Scheme {
     /// Pseudorandom patterns alone
-    #[value(alias = "stumps")]
     Random,
     /// Pseudorandom patterns, and then weighted ones
     Weighted,
     /// Every value of all inputs and flip-flops
     Exhaustive,
     /// Every value of the inputs of each cone
-    #[value(alias = "pseudo_exhaustive")]
+    #[value(alias = "pseudo-exhaustive")]
     PseudoExhaustive,
     /// Pseudorandom patterns, and then stored ones
     Hybrid,
@@ -37,17 +37,18 @@ choice!(Scheme {
     /// Pseudorandom patterns, and then computed seeds
     Reseeding,
     /// Pseudorandom patterns in which logic inverts some bits
-    #[value(alias = "bit_flipping")]
+    #[value(alias = "bit-flipping")]
     BitFlipping,
     /// Many seeds, each with only the chains that it needs
-    #[value(alias = "low_power")]
     LowPower,
 });
 
 choice!(Application {
     /// Shift each pattern through chains (STUMPS)
+    #[value(alias = "per-scan")]
     PerScan,
     /// A pattern in every cycle, with the flip-flops bypassed
+    #[value(alias = "per-clock")]
     PerClock,
 });
 
@@ -60,16 +61,14 @@ choice!(GeneratorKind {
 
 choice!(Launch {
     /// A capture
-    #[value(alias = "loc")]
     Capture,
     /// A shift
-    #[value(alias = "los")]
     Shift,
     /// A capture and then a shift
-    #[value(alias = "locs")]
+    #[value(alias = "capture-shift")]
     CaptureShift,
     /// A shift and then a capture
-    #[value(alias = "losc")]
+    #[value(alias = "shift-capture")]
     ShiftCapture,
 });
 
@@ -78,106 +77,129 @@ choice!(Launch {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Options {
     /// Which patterns it applies.
-    #[arg(long, value_enum)]
+    #[arg(long, value_name = "KIND")]
     pub scheme: Scheme,
     /// With `broadcast`: the core whose self-test drives this one.
     #[arg(skip)]
     pub source: Option<String>,
-    /// How a pattern reaches the logic. By default per scan.
-    #[arg(long, value_enum)]
+    /// How a pattern reaches the logic. By default per_scan.
+    #[arg(long, value_name = "KIND")]
+    #[arg(help_heading = "Chains")]
     pub apply: Option<Application>,
-    /// Tests transition faults, launched by this. By default stuck-at faults.
-    #[arg(long, value_enum)]
+    /// What launches a transition, for a test of transition faults. By default stuck-at faults.
+    #[arg(long, value_name = "KIND")]
     pub launch: Option<Launch>,
     /// The chains of the self-test. By default one for 8 cells, and at most 32.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=4096))]
+    #[arg(help_heading = "Chains")]
     #[schemars(range(min = 1, max = 4096))]
     pub chains: Option<u32>,
-    /// Gives each input and output a cell in a chain.
+    /// Whether each input and output gets a cell in a chain.
     #[arg(long)]
+    #[arg(help_heading = "Chains")]
     #[serde(default)]
     pub port_cells: bool,
-    /// Puts the cells of a cone into few chains. By default if chains are gated.
+    /// Whether the cells of a cone go into few chains. By default if chains are gated.
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
+    #[arg(help_heading = "Chains")]
     pub cluster: Option<bool>,
     /// The pseudorandom patterns of each seed. In a hybrid test, the most.
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_PATTERNS))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 1, max = MOST_PATTERNS))]
     pub patterns: Option<u64>,
-    /// The seeds of the pseudorandom patterns. By default 1, and 200 for low power.
+    /// The seeds of the pseudorandom patterns. By default 1, and 200 for low_power.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=4096))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 1, max = 4096))]
     pub seeds: Option<u32>,
     /// The most sets of weights. By default none, and 4 for a weighted test.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=256))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(max = 256))]
     pub weights: Option<u32>,
-    /// What makes the pseudorandom bits. By default an LFSR.
-    #[arg(long, value_enum)]
+    /// What makes the pseudorandom bits. By default lfsr.
+    #[arg(long, value_name = "KIND")]
+    #[arg(help_heading = "Generator")]
     pub generator: Option<GeneratorKind>,
     /// The generator's stages. By default 32 or 64, or what reseeding needs.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(2..=256))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 2, max = 256))]
     pub width: Option<u32>,
     /// The LFSR's feedback, as in "x^4 + x + 1". It must be primitive.
-    #[arg(long)]
+    #[arg(long, value_name = "TERMS")]
+    #[arg(help_heading = "Generator")]
     pub polynomial: Option<String>,
-    /// Where the LFSR's XOR gates sit. By default between its stages.
-    #[arg(long, value_enum)]
+    /// Where the LFSR's XOR gates sit. By default internal.
+    #[arg(long, value_name = "KIND")]
+    #[arg(help_heading = "Generator")]
     pub form: Option<Form>,
     /// The least cycles by which any two channels of the phase shifter lie apart.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1 << 20))]
+    #[arg(help_heading = "Generator")]
     #[schemars(range(min = 1, max = 1 << 20))]
     pub separation: Option<u32>,
     /// The stages of the signature register. By default 32 or 64.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(4..=256))]
+    #[arg(help_heading = "Signature")]
     #[schemars(range(min = 4, max = 256))]
     pub misr_width: Option<u32>,
     /// The most signatures that are compared before the last.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=64))]
+    #[arg(help_heading = "Signature")]
     #[schemars(range(max = 64))]
     pub checks: Option<u32>,
     /// In a hybrid test: what a stored byte costs, in pseudorandom patterns. By default 1.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1_000_000))]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(min = 1, max = 1_000_000))]
     pub byte_cost: Option<u32>,
     /// In a hybrid test: the most bits of stored patterns. The test is then made shortest.
     #[arg(long, value_name = "BITS")]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(max = MOST_BITS))]
-    pub memory_limit: Option<u64>,
+    pub stored_pattern_limit: Option<u64>,
     /// With reseeding: the most polynomials. By default 16.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(min = 1, max = 64))]
     pub polynomials: Option<u32>,
     /// With reseeding: the patterns of each computed seed. By default 8.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=64))]
+    #[arg(help_heading = "Stored patterns")]
     #[schemars(range(min = 1, max = 64))]
     pub window: Option<u32>,
-    /// Clocks only the chains that each seed needs, as low power does.
+    /// Whether only the chains that each seed needs are clocked, as with low_power.
     #[arg(long)]
+    #[arg(help_heading = "Power")]
     #[serde(default)]
     pub gate_chains: bool,
-    /// Stops the chains during the patterns that detect nothing new.
+    /// Whether the chains stop during the patterns that detect nothing new.
     #[arg(long)]
+    #[arg(help_heading = "Power")]
     #[serde(default)]
     pub suppress: bool,
     /// The least cycles of a shift. By default 1.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=1024))]
+    #[arg(help_heading = "Power")]
     #[schemars(range(min = 1, max = 1024))]
     pub divider: Option<u32>,
     /// The most that the test may draw. Each seed shifts as slowly as that takes.
     #[arg(long, value_name = "P")]
+    #[arg(help_heading = "Power")]
     #[schemars(with = "Option<f64>")]
     pub power_limit: Option<String>,
     /// What it draws with no chain clocked. By default 0.
     #[arg(long, value_name = "P")]
+    #[arg(help_heading = "Power")]
     #[schemars(with = "Option<f64>")]
     pub base_power: Option<String>,
-    /// Decides all random choices. By default 1.
+    /// The seed of all random choices. By default 1.
     #[arg(long, value_name = "N")]
     #[schemars(range(max = u64::MAX))]
     pub seed: Option<u64>,
-    /// Multiplies the searches' limits. By default 1. With 0, no fault is proved redundant needlessly.
+    /// The work of the searches, as a multiple of the usual; 0 spares needless proofs. By default 1.
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(0..=100))]
     #[schemars(range(max = 100))]
     pub effort: Option<u32>,
@@ -193,7 +215,7 @@ impl Scheme {
     }
 
     pub(super) fn words(self) -> String {
-        self.to_possible_value().map_or(String::new(), |it| it.get_name().replace('-', " "))
+        self.to_possible_value().map_or(String::new(), |it| it.get_name().replace('_', " "))
     }
 }
 
@@ -207,7 +229,7 @@ impl Options {
         }
         let keys = given!(
             apply launch chains cluster patterns seeds weights generator width polynomial form
-            separation misr_width checks byte_cost memory_limit polynomials window divider
+            separation misr_width checks byte_cost stored_pattern_limit polynomials window divider
             power_limit base_power seed effort; port_cells gate_chains suppress
         );
         keys.into_iter().filter(|(_, is_given)| *is_given).map(|(key, _)| key).collect()
@@ -220,7 +242,7 @@ impl Options {
         let is_cellular = self.generator == Some(GeneratorKind::Cellular);
         let has_polynomials = self.polynomials.is_some_and(|count| count > 1);
         let rules: [(bool, &str, &str); 10] = [
-            (!scheme.is_hybrid(), "byte_cost memory_limit", &with_scheme),
+            (!scheme.is_hybrid(), "byte_cost stored_pattern_limit", &with_scheme),
             (scheme != Scheme::Reseeding, "polynomials window", &with_scheme),
             (scheme.is_hybrid() || scheme == Scheme::BitFlipping, "seeds weights", &with_scheme),
             (
@@ -240,7 +262,7 @@ impl Options {
                 "a test per clock",
             ),
             (is_cellular, "polynomial form polynomials", "a cellular automaton"),
-            (self.memory_limit.is_some(), "byte_cost", "`memory_limit`"),
+            (self.stored_pattern_limit.is_some(), "byte_cost", "`stored_pattern_limit`"),
             (has_polynomials && self.form == Some(Form::External), "form", "several polynomials"),
         ];
         for (_, keys, with) in rules.into_iter().filter(|rule| rule.0) {

@@ -16,16 +16,19 @@ use crate::output::{Content, OutputFile};
 pub(super) struct NetlistArgs {
     /// A `.bench` file, or Yosys's JSON of a synthesised design
     netlist: PathBuf,
-    /// The faults to detect
-    #[arg(long, value_enum, default_value_t)]
-    pub model: FaultModel,
+    /// The faults to detect [default: stuck_at, or transition with --launch]
+    #[arg(long, value_name = "KIND")]
+    faults: Option<Faults>,
+    /// What launches a transition [default: capture]
+    #[arg(long, value_name = "KIND")]
+    launch: Option<Launch>,
     /// Test the core that `socdft scan --chains N` writes
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub chains: Option<u32>,
-    /// Decides all random bits
+    /// The seed of all random bits
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
-    /// The result is the same with any number [default: all processors]
+    /// How many threads; the result is the same with any number [default: all processors]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Write each fault's name and what became of it
@@ -36,7 +39,36 @@ pub(super) struct NetlistArgs {
     pub json: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Faults {
+    /// A net that stays low, or high
+    #[value(name = "stuck_at", alias = "stuck-at")]
+    StuckAt,
+    /// A net that is slow to rise, or to fall
+    Transition,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Launch {
+    /// A first capture (broadside)
+    Capture,
+    /// One more shift
+    Shift,
+}
+
 impl NetlistArgs {
+    pub fn model(&self) -> Result<FaultModel, Diagnostic> {
+        match (self.faults, self.launch) {
+            (None | Some(Faults::StuckAt), None) => Ok(FaultModel::StuckAt),
+            (Some(Faults::StuckAt), Some(_)) => {
+                let message = "`--launch` is only for transition faults";
+                Err(Diagnostic::error("conflicting_flags", message).help("leave one of them out"))
+            }
+            (_, Some(Launch::Shift)) => Ok(FaultModel::LaunchOnShift),
+            _ => Ok(FaultModel::LaunchOnCapture),
+        }
+    }
+
     pub fn load(&self) -> Result<(Netlist, Chains)> {
         start_threads(self.threads)?;
         load(&self.netlist, self.chains)
@@ -94,6 +126,21 @@ pub(super) fn load(path: &Path, chains: Option<u32>) -> Result<(Netlist, Chains)
     terminal::report(&remarks);
     let chains = Chains::balanced(&netlist, chains.unwrap_or(1) as usize);
     Ok((netlist, chains))
+}
+
+/// The values of `--faults` and `--launch` that ask for it.
+pub(super) fn words(model: FaultModel) -> (String, Option<String>) {
+    let (faults, launch) = match model {
+        FaultModel::StuckAt => (Faults::StuckAt, None),
+        FaultModel::LaunchOnCapture => (Faults::Transition, Some(Launch::Capture)),
+        FaultModel::LaunchOnShift => (Faults::Transition, Some(Launch::Shift)),
+    };
+    (spelling(faults), launch.map(spelling))
+}
+
+pub(super) fn describe(model: FaultModel) -> String {
+    let (faults, launch) = words(model);
+    faults + &launch.map_or(String::new(), |launch| format!(", launched by {launch}"))
 }
 
 /// As it is written on the command line.
