@@ -68,7 +68,11 @@ fn broadcast(folder: &Path) {
     );
     for (system, cores, lengths) in SYSTEMS {
         for (limit, published) in LIMITS.into_iter().zip(lengths) {
-            let run = Run::of(folder, cores, &format!("--scheme broadcast --memory-limit {limit}"));
+            let run = Run::of(
+                folder,
+                cores,
+                &format!("--scheme broadcast --stored-pattern-limit {limit}"),
+            );
             let figures = run.cells("random_patterns stored_patterns pattern_bits");
             let length = run.at("random_patterns") + run.at("stored_patterns");
             println!(
@@ -83,7 +87,7 @@ fn broadcast(folder: &Path) {
 fn bus(folder: &Path) {
     heading("Limit, bits | Missed | Stored | Bits | Cycles | Seconds");
     for limit in [12_000, 16_000, 24_000] {
-        let flags = format!("--scheme hybrid --bus-width 32 --memory-limit {limit}");
+        let flags = format!("--scheme hybrid --bus-width 32 --stored-pattern-limit {limit}");
         let run = Run::of(folder, "c2670 c3540 c1908 c880 c1355 c432", &flags);
         let figures = run.cells("stored_patterns pattern_bits cycles");
         println!("| {limit} | {} | {figures} | {:.0} |", run.missed(), run.seconds);

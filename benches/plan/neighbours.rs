@@ -34,7 +34,7 @@ pub fn two_pattern(benchmarks: &Path) {
         let is_scanned = core["scan_chains"].as_array().is_some_and(|chains| !chains.is_empty());
         let tests = core["tests"].as_array_mut().into_iter().flatten();
         for test in tests.filter(|test| is_scanned && test.get("patterns").is_some()) {
-            test["launch"] = json!("broadside");
+            test["launch"] = json!("capture");
         }
     });
 }

@@ -99,22 +99,22 @@ pub(crate) struct TopUpSet {
 }
 
 /// A design for each task, from the cache if it is there. Several tasks are hybrid tests that share a bus,
-/// and then end soonest within `memory_limit`. An error comes with the task that it is about.
+/// and then end soonest within `stored_pattern_limit`. An error comes with the task that it is about.
 pub(crate) fn design(
     tasks: &[Task],
-    memory_limit: Option<u64>,
+    stored_pattern_limit: Option<u64>,
 ) -> Result<Vec<Design>, (usize, Diagnostic)> {
     let describe =
         |it: &Task| format!("{} {:?} {} {:?}", it.digest, it.options, it.power, it.bus_width);
     let key: Vec<String> =
-        tasks.iter().map(describe).chain([format!("{memory_limit:?}")]).collect();
+        tasks.iter().map(describe).chain([format!("{stored_pattern_limit:?}")]).collect();
     let mut made = None;
     let text = cache::Entry::new("bist", key.iter().map(String::as_str)).or_make(|| {
-        let designs = made.insert(select::designs(tasks, memory_limit)?);
+        let designs = made.insert(select::designs(tasks, stored_pattern_limit)?);
         Ok(serde_json::to_string(designs).expect("it is plain data"))
     })?;
     let kept = made.or_else(|| serde_json::from_str(&text).ok());
-    let mut designs = kept.map_or_else(|| select::designs(tasks, memory_limit), Ok)?;
+    let mut designs = kept.map_or_else(|| select::designs(tasks, stored_pattern_limit), Ok)?;
     for outcome in designs.iter_mut().flat_map(|design| &mut design.results) {
         outcome.summary.mend();
     }

@@ -56,7 +56,7 @@ pub(super) fn designs(
     let options = &tasks[0].options;
     if options.scheme.is_hybrid() {
         let cost = Goal::Cost(options.byte_cost.unwrap_or(1).into());
-        let goal = limit.or(options.memory_limit).map_or(cost, Goal::Time);
+        let goal = limit.or(options.stored_pattern_limit).map_or(cost, Goal::Time);
         switch(&benches, &mut selections, goal).map_err(|error| (0, error))?;
     }
     each(benches.iter().zip(selections), |(bench, selection)| finish::design(bench, selection))

@@ -153,7 +153,7 @@ fn a_launch_joins_the_copies_of_the_logic() {
          d1 = XOR(a, p3); d2 = AND(p1, p3); d3 = NOT(p2); y = OR(p1, p2)",
     );
     let capture = |[p1, p2, p3]: [bool; 3], a: bool| [a ^ p3, p1 & p3, !p2];
-    for launch in ["loc", "los", "locs", "losc"] {
+    for launch in ["capture", "shift", "capture_shift", "shift_capture"] {
         let hookup = Hookup::new(&[&core], &options(&format!("random --launch {launch}")));
         let (width, random) = (hookup.slots.len(), RandomPatterns { seed: 1, count: 64 });
         WiredTest::new(width, &hookup.wired(&[&core], false)).respond(&random, |_, words| {

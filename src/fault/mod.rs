@@ -22,16 +22,13 @@ use crate::netlist::{Chains, Controls, Netlist};
 use circuit::{Circuit, Literal, Target};
 use simulate::Kernel;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FaultModel {
     /// Stuck-at faults
-    #[default]
     StuckAt,
     /// Transition faults, launched by one more shift
-    #[value(name = "transition-shift")]
     LaunchOnShift,
     /// Transition faults, launched by a first capture
-    #[value(name = "transition-capture")]
     LaunchOnCapture,
 }
 

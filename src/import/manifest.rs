@@ -23,7 +23,7 @@ pub(crate) struct Chip {
     pub peak_power: String,
     pub clocks: Vec<String>,
     pub resets: Vec<Reset>,
-    pub bidirectional: Vec<Bidir>,
+    pub bidir_ports: Vec<Bidir>,
     /// Why it cannot be a mega-core.
     pub obstacle: Option<String>,
 }

@@ -48,7 +48,7 @@ impl Content {
             }
             Self::Page => is_marked && start.contains("<html"),
             Self::Patterns => {
-                start.split_whitespace().take(4).eq(["{", "\"version\":", "1,", "\"model\":"])
+                start.split_whitespace().take(4).eq(["{", "\"version\":", "1,", "\"faults\":"])
             }
             Self::Picture => is_marked && !start.contains("<html"),
             Self::Vectors => {

@@ -127,7 +127,7 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
         }
     }
     let controls: HashSet<_> = clocks.iter().chain(resets.iter().map(|it| &it.pin)).collect();
-    let bidirectional = bidirs(soc).filter(|bidir| !controls.contains(&bidir.input)).collect();
+    let bidir_ports = bidirs(soc).filter(|bidir| !controls.contains(&bidir.input)).collect();
     Chip {
         spec: soc.origin.spec.file_name().unwrap_or_default().to_string_lossy().into(),
         tam_width: soc.tam.width,
@@ -135,7 +135,7 @@ fn chip(soc: &Soc, plan: &Plan) -> Chip {
         peak_power: plan.peak_power(soc).to_string(),
         clocks,
         resets,
-        bidirectional,
+        bidir_ports,
         obstacle: obstacles.into_iter().next(),
     }
 }

@@ -173,7 +173,7 @@ pub(crate) struct Probe {
     /// The ranges of its output bits that reach a signature, if it is tested in several sessions.
     pub observed: Vec<Range<usize>>,
     pub feeds: Vec<Feed>,
-    /// The cycles for which a stored vector must be held, so that its parts meet at the unit.
+    /// The cycles for which a stored pattern must be held, so that its parts meet at the unit.
     pub hold: u32,
 }
 

@@ -41,7 +41,7 @@ pub(crate) struct Options {
     /// The percentage of a unit's detectable faults that is enough.
     pub coverage: f64,
     /// The most for each unit.
-    pub stored_vectors: u32,
+    pub stored_patterns: u32,
     pub accumulates_patterns: bool,
     pub accumulates_responses: bool,
 }
@@ -52,7 +52,7 @@ impl Default for Options {
             sessions: usize::MAX,
             patterns: 256,
             coverage: 100.0,
-            stored_vectors: 256,
+            stored_patterns: 256,
             accumulates_patterns: false,
             accumulates_responses: false,
         }
@@ -146,7 +146,7 @@ impl Block {
             count(self.circuit.sessions.len(), "session"),
             count(self.modes.count(), "mode line"),
             self.coverage(),
-            count(self.program.units.iter().map(|it| it.stored_vectors).sum(), "stored vector"),
+            count(self.program.units.iter().map(|it| it.stored_patterns).sum(), "stored pattern"),
         )
     }
 

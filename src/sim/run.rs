@@ -38,7 +38,7 @@ pub(super) fn compile(
     let message = format!("{} could not compile the chip", words[0]);
     let help = format!(
         "check that the cores' `files` are complete and that `{}` is installed; `--keep DIR` leaves the \
-         sources. It said:\n{}",
+         sources, and Verilator reads more SystemVerilog than Icarus (`--simulator`). It said:\n{}",
         simulator.packages(),
         log.lines().take(QUOTED_LINES).join("\n")
     );

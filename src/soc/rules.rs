@@ -55,6 +55,7 @@ pub(crate) enum Discipline {
     Sessions,
     /// A test starts at any time, and then runs to its end.
     #[default]
+    #[value(alias = "run-to-completion")]
     RunToCompletion,
     /// A test may also pause after any pattern, and go on over other wires.
     Preemptive,

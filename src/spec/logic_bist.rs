@@ -53,8 +53,10 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc, report: &mut Report) -> Optio
         report.add(limit.span, warning.help("add a test with `top_up`, or remove the limit"));
     }
     for options in sharing.iter().map(|group| group[0].options) {
-        if let Some(key) =
-            options.given().into_iter().find(|key| ["memory_limit", "byte_cost"].contains(key))
+        if let Some(key) = options
+            .given()
+            .into_iter()
+            .find(|key| ["stored_pattern_limit", "byte_cost"].contains(key))
         {
             let message = format!("`{key}` does not go with the chip's `stored_pattern_limit`");
             return report.refuse(options.span, "conflicting_keys", message, "remove one of them");
@@ -72,7 +74,7 @@ pub(super) fn generate(spec: &Spec, soc: &mut Soc, report: &mut Report) -> Optio
                 groups.iter().zip(designs).for_each(|(it, design)| adopt(it, design, soc, report))
             }
             Err((task, error)) => {
-                let limit = limit.filter(|_| error.code == "memory_limit");
+                let limit = limit.filter(|_| error.code == "stored_pattern_limit");
                 report.add(limit.map_or(groups[task][0].options.span, |limit| limit.span), error);
             }
         }

@@ -66,7 +66,7 @@ fn the_phases_between_unrelated_clocks_do_not_matter() {
 
 #[test]
 fn skew_between_domains_needs_the_capture_window() {
-    for launch in ["", "launch: last_shift", "launch: broadside"] {
+    for launch in ["", "launch: shift", "launch: capture"] {
         for (hazards, status) in [("[[x, y]]", 0), ("[]", 2)] {
             // Both pass as they are. Then the clock of one domain arrives a nanosecond late.
             let sandbox = pair(hazards, launch);
@@ -83,9 +83,7 @@ fn skew_between_domains_needs_the_capture_window() {
 
 #[test]
 fn a_slow_path_is_caught_at_speed_and_missed_at_shift_speed() {
-    for (launch, at_speed) in
-        [("launch: last_shift", true), ("launch: broadside", true), ("", false)]
-    {
+    for (launch, at_speed) in [("launch: shift", true), ("launch: capture", true), ("", false)] {
         // The period of domain x is 5 ns.
         for (delay, is_slow) in [(4_000, false), (6_000, true)] {
             let (sandbox, stand_in) = (pair("[[x, y]]", launch), "kept/rtl/a_c_stand_in.v");
@@ -112,12 +110,12 @@ fn the_monitors_catch_what_they_watch_for() {
         ("x_period == 3'd4", "x_period == 3'd3", "a period is 10000 ps"),
         ("x_period == 3'd4", "x_period == 3'd2", "clocked together"),
     ] {
-        let sandbox = pair("[[x, y]]", "launch: broadside");
+        let sandbox = pair("[[x, y]]", "launch: capture");
         edit(&sandbox, control, good, bad);
         rerun(&sandbox).exits(2).says(violation);
     }
 
-    let sandbox = pair("[[x, y]]", "launch: broadside");
+    let sandbox = pair("[[x, y]]", "launch: capture");
     edit(&sandbox, control, ".select  (y_taken)", ".select  (take_over)");
     rerun(&sandbox);
     assert!((1..10).any(|phases| at_phases(&sandbox, phases).stdout.contains("a runt pulse")));

@@ -6,6 +6,7 @@ mod compression;
 mod export;
 mod faults;
 mod figures;
+mod first_use;
 mod flows;
 mod generate;
 mod hardware_rules;

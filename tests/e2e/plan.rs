@@ -117,8 +117,8 @@ fn the_budget_decides_between_converters_or_is_refused() {
 #[test]
 fn rates_that_no_buses_can_serve_are_explained() {
     let cores = "tester: { frequency: 100 MHz }\ncores:
-  - { name: a, inputs: 1, scan_frequency: { max: 50 MHz }, tests: [{ name: t, patterns: 1 }] }
-  - { name: b, inputs: 1, scan_frequency: { min: 100 MHz }, tests: [{ name: t, patterns: 1 }] }";
+  - { name: a, inputs: 1, shift_frequency: { max: 50 MHz }, tests: [{ name: t, patterns: 1 }] }
+  - { name: b, inputs: 1, shift_frequency: { min: 100 MHz }, tests: [{ name: t, patterns: 1 }] }";
     let sandbox = spec("width: 1, architecture: bus, slowest: 2, internal_wires: 2", cores);
     sandbox.socdft(&["plan", "soc.yaml"]).exits(2).says("`a` needs 1 wire at 1/2 times");
 }

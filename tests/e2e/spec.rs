@@ -66,7 +66,7 @@ fn a_manifest_describes_its_chip_to_an_outer_one() {
     let expected = serde_json::json!({
         "spec": "inner.yaml", "tam_width": 2, "total_cycles": json("inner/plan.json")["total_cycles"],
         "peak_power": "12.5", "clocks": ["clk"], "resets": [{ "pin": "b_rst_n", "active": "low" }],
-        "bidirectional": [{ "in": "a_bidir_i", "out": "a_bidir_o", "enable": "a_bidir_oe", "active": "high" }],
+        "bidir_ports": [{ "in": "a_bidir_i", "out": "a_bidir_o", "enable": "a_bidir_oe", "active": "high" }],
         "obstacle": null
     });
     assert_eq!(json("inner/manifest.json")["chip"], expected);

@@ -5,7 +5,7 @@ cores:
   - name: pads
     count: 2
     rtl: { files: [pads.v], top: pads }
-    bidirectional:
+    bidir_ports:
       - { in: gpio_i, out: gpio_o, enable: gpio_oe }
       - { in: sda_in, out: sda_out, enable: sda_off, active: low }
     ports: { dq: { wrap: false } }

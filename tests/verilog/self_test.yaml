@@ -7,7 +7,7 @@ cores:
     clocks: [clk]
     resets: [{ port: rst, active: high }]
     scan: { enable: se, chains: [{ in: si, out: so, length: 5 }] }
-    bist: { lfsr: { width: 8 }, misr: { width: 8 } }
+    wrapper_bist: { lfsr: { width: 8 }, misr: { width: 8 } }
     tests:
       - { name: scan, patterns: 4 }
       - { name: ring, patterns: 3, scan: false }

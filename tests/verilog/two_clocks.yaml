@@ -14,4 +14,4 @@ cores:
     clock_domains:
       - { name: fast, frequency: 400 MHz, clock: fast_clk, scan_enable: fast_se, ports: ["fast_*"] }
       - { name: slow, frequency: 133.333 MHz, physical_clock: fast, clock: slow_clk, scan_enable: slow_se_n, ports: ["slow_*"] }
-    tests: [{ name: transition, patterns: 6, launch: last_shift }]
+    tests: [{ name: transition, patterns: 6, launch: shift }]

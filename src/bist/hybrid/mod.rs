@@ -100,7 +100,7 @@ pub(super) fn search(mut explorers: Vec<Explorer>, goal: Goal) -> Result<Vec<Poi
         ((chosen, false), Goal::Time(limit)) => {
             let bits: u64 = chosen.iter().map(|point| point.price.bits).sum();
             let message = format!("the stored patterns need {bits} bits, but the limit is {limit}");
-            Err(Diagnostic::error("memory_limit", message)
+            Err(Diagnostic::error("stored_pattern_limit", message)
                 .help("raise the limit, or allow more `patterns`"))
         }
         ((chosen, _), _) => Ok(chosen),

@@ -31,6 +31,7 @@ pub(crate) enum Fill {
     #[default]
     Random,
     /// The neighbour's bit in the chain, for few toggles while shifting
+    #[value(name = "low_power", alias = "low-power")]
     LowPower,
 }
 

@@ -84,6 +84,12 @@ impl Library {
         self.unit.modules.keys().map(String::as_str).collect()
     }
 
+    /// Every package, with the file that holds it.
+    pub fn packages(&self) -> impl Iterator<Item = (&str, PathBuf)> {
+        let packages = self.unit.packages.iter();
+        packages.map(|(name, (token, _))| (name.as_str(), token.location().source.path.clone()))
+    }
+
     /// The modules that no other instantiates.
     pub fn tops(&self) -> Vec<&str> {
         let mut used = HashSet::new();

@@ -44,11 +44,11 @@ tam: {{ width: 7, architecture: {architecture}, slowest: 2, fastest: 2, converte
 power_limit: 100
 cores:
   - name: slow
-    scan_frequency: {{ max: 50 MHz }}
+    shift_frequency: {{ max: 50 MHz }}
     scan_flip_flops: 40
     tests: [{{ name: t, patterns: 9, power: 60 }}]
   - name: fast
-    scan_frequency: {{ min: 200 MHz }}
+    shift_frequency: {{ min: 200 MHz }}
     scan_chains: [30, 20]
     tests: [{{ name: t, patterns: 12, power: 40 }}]
   - name: bridge

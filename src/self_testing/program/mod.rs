@@ -1,4 +1,4 @@
-//! The table of the session controller: random patterns while they are of use, then stored vectors.
+//! The table of the session controller: random patterns while they are of use, then stored patterns.
 
 mod writer;
 
@@ -30,7 +30,7 @@ pub(crate) struct Coverage {
     pub detectable: usize,
     pub detected: usize,
     /// Or seeds, in functional self-test.
-    pub stored_vectors: usize,
+    pub stored_patterns: usize,
 }
 
 #[derive(Debug)]
@@ -74,7 +74,7 @@ impl Program {
             faults: unit.faults.count(),
             detectable: unit.faults.detectable(&unit.detected),
             detected: unit.detected.iter().filter(|&&it| it).count(),
-            stored_vectors: unit.stored,
+            stored_patterns: unit.stored,
         };
         Self { sessions, units: writer.units.iter().map(coverage).collect() }
     }

@@ -119,7 +119,7 @@ impl<'a> Writer<'a> {
             self.append(Row { clearing: true, cycles, ..first.clone() }, false);
         }
         self.apply(vec![Row { cycles: period, ..first }]);
-        for _ in 0..self.options.stored_vectors {
+        for _ in 0..self.options.stored_patterns {
             if self.tested.iter().all(|&unit| self.is_covered(unit)) {
                 break;
             }
@@ -169,7 +169,7 @@ impl<'a> Writer<'a> {
             (gains, vectors) = kept.sorted_by_key(|it| std::cmp::Reverse(it.0)).unzip();
         }
         let needed = (0..gains.len()).take_while(|&at| gains[at..].iter().sum::<usize>() > spared);
-        vectors.truncate(needed.count().min(self.options.stored_vectors as usize - *stored));
+        vectors.truncate(needed.count().min(self.options.stored_patterns as usize - *stored));
         *stored += vectors.len();
         vectors
     }

@@ -15,14 +15,14 @@ const DEFAULT_SEED: u64 = 0x9e37_79b9_7f4a_7c15;
 /// `None` also for a core that needs none.
 pub(super) fn check(core: &format::Core, scan_chains: usize, report: &mut Report) -> Option<Bist> {
     if core.tests.iter().all(|test| test.random_patterns.is_none()) {
-        let unused = core.bist.as_ref().filter(|_| core.tests.flaws == 0)?;
-        let message = format!("core `{}` has no test that uses its `bist`", core.name);
+        let unused = core.wrapper_bist.as_ref().filter(|_| core.tests.flaws == 0)?;
+        let message = format!("core `{}` has no test that uses its `wrapper_bist`", core.name);
         let help = "add a test with `random_patterns`";
         report.add(unused.span, Diagnostic::warning("unused_bist", message).help(help));
         return None;
     }
     let default = format::Bist::default();
-    let written = match &core.bist {
+    let written = match &core.wrapper_bist {
         Some(bist) if bist.flaws > 0 => return None,
         bist => bist.as_deref().unwrap_or(&default),
     };

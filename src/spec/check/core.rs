@@ -29,7 +29,8 @@ pub(super) fn check(
     };
 
     // With a key cut out, most of what could be said of the ports would be wrong.
-    let elsewhere = written.tests.flaws + written.bist.as_ref().map_or(0, |bist| bist.flaws);
+    let elsewhere =
+        written.tests.flaws + written.wrapper_bist.as_ref().map_or(0, |bist| bist.flaws);
     let described = (written.flaws == elsewhere).then(|| keys::check(written, report)).flatten();
     let described = described.and(domains::names(written, report));
     let clocking =
@@ -81,7 +82,7 @@ pub(super) fn check(
     let (block, own_test) = own.unzip();
     tests.extend(inner_test.into_iter().chain(own_test));
     let is_generated = netlist.is_some() || block.is_some();
-    let listed = written.bidirectional.as_deref().or(inner.map(|inner| &inner.bidirs));
+    let listed = written.bidir_ports.as_deref().or(inner.map(|inner| &inner.bidirs));
     let listed = listed.map(Vec::as_slice).or(is_generated.then_some(&[][..]));
     let bidirs = roles::bidirs(listed, &mut ports, report);
     let mut core = Core {

@@ -63,7 +63,7 @@ impl<'a> Demands<'a> {
         }
         let fed = u64::from(tam.width) * rate.divider() / rate.multiplier();
         let most = fed.min(tam.internal_wires.into());
-        if let Some(range) = self.written.scan_frequency.as_ref().filter(|_| most == 0) {
+        if let Some(range) = self.written.shift_frequency.as_ref().filter(|_| most == 0) {
             let message = format!(
                 "one wire of core `{name}` takes {rate} of the tester's, but the TAM has {}",
                 tam.width

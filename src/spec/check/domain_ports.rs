@@ -123,7 +123,7 @@ impl Named<'_> {
                     both(other, enable),
                     test.name
                 );
-                let help = "give each domain its own `scan_enable`, or use `launch: broadside`";
+                let help = "give each domain its own `scan_enable`, or use `launch: capture`";
                 return report.refuse(span(&domain.scan_enable), "role_conflict", message, help);
             }
             Some(())

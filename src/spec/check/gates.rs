@@ -39,14 +39,18 @@ pub(super) fn check<'a>(
         None => RtlSources::default(),
     };
     let (source, inputs) = read(core, &black_boxes.files, chip, report)?;
-    let (mut netlist, remarks) = relay(import::netlist::parse(&source), report)?;
-    for remark in remarks {
+    let (netlist, diagnostics) = match import::netlist::parse(&source) {
+        Ok((netlist, remarks)) => (Some(netlist), remarks),
+        Err(error) => (None, error.diagnostics),
+    };
+    for diagnostic in diagnostics {
         match &core.rtl {
             // The lines of a netlist that the user never sees would tell them nothing.
-            Some(rtl) => report.add(rtl.top.span, remark),
-            None => report.push(remark),
+            Some(rtl) => report.add(rtl.top.span, diagnostic),
+            None => report.push(diagnostic),
         }
     }
+    let mut netlist = netlist?;
     relay(netlist.check_writable().map_err(Into::into), report)?;
     // The names go into Verilog, and may be at fault.
     let soc = chip.name.filter(|soc| Ident::is_simple(soc) && Ident::is_simple(&core.name))?;
@@ -56,6 +60,7 @@ pub(super) fn check<'a>(
 
     let controls = Controls::of(&netlist);
     let mut ports = ports(core, &netlist, own_ports, &controls, report)?;
+    super::roles::confirm(core, &ports, report);
     let cells = netlist.flip_flops.len();
     let order = Chains::balanced(&netlist, 1).0.concat();
     let port_of = |net: NetId| {

@@ -78,7 +78,7 @@ impl Inner {
             defines: defines.into_iter().map(define).collect(),
             include_dirs: paths(include_dirs),
         };
-        let bidirs = chip.bidirectional.iter().map(|bidir| format::Bidir {
+        let bidirs = chip.bidir_ports.iter().map(|bidir| format::Bidir {
             input: text(&bidir.input),
             output: text(&bidir.output),
             enable: text(&bidir.enable),

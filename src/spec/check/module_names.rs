@@ -61,7 +61,7 @@ const OF_CHIP: &[&str] = &[
     "axi_test_interface",
     "march_controller",
     "memory_checker",
-    "repair_analyser",
+    "repair_analyzer",
     "repair_register",
     "repair_monitor",
     "row_remap",

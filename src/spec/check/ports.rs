@@ -205,7 +205,7 @@ impl<'a> Ports<'a> {
             let help = match role {
                 Role::Bidir if has_rtl => {
                     "a bidir is safe when undriven; to make its ports plain data, list only the \
-                     others under `bidirectional`"
+                     others under `bidir_ports`"
                 }
                 _ => "remove the entry: only data ports take options",
             };

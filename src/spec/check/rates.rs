@@ -37,7 +37,7 @@ pub(super) fn tester(spec: &Spec, report: &mut Report) -> Option<Hertz> {
     }
     let span = spec.cores.iter().flatten().find_map(|core| {
         let of_domains = || Some(core.clock_domains.as_ref()?.first()?.frequency.span);
-        core.scan_frequency.as_ref().map(|range| range.span).or_else(of_domains)
+        core.shift_frequency.as_ref().map(|range| range.span).or_else(of_domains)
     })?;
     let message = "this frequency means nothing without the tester's";
     report.refuse(span, "missing_key", message, "add `tester: { frequency: 100 MHz }` to the spec")
@@ -80,7 +80,7 @@ pub(super) fn of_core(core: &Core, chip: &Chip<'_>, report: &mut Report) -> Opti
     let launches =
         core.clock_domains.is_none() && core.tests.iter().any(|test| test.is_two_pattern());
     let allowed = |rates| if launches { Rate::TESTER..=Rate::TESTER } else { rates };
-    let Some(range) = &core.scan_frequency else { return Some(allowed(ANY)) };
+    let Some(range) = &core.shift_frequency else { return Some(allowed(ANY)) };
     let name = &core.name;
     let rates = within(range, &format!("core `{name}`"), ANY, chip.tester, report)?;
     let (tam, tester) = (chip.tam?, chip.tester?);

@@ -177,12 +177,12 @@ fn with_domains(
     let name = &core.name;
     let (span, message, help) = match (kind, &core.clock_domains, &test.launch, &test.scan) {
         (TestKind::Scan { .. }, None, Some(launch), _)
-            if core.flaws == 0 && matches!(launch.value, format::Launch::LastShift) =>
+            if core.flaws == 0 && matches!(launch.value, format::Launch::Shift) =>
         {
             (
                 launch.span,
                 format!("core `{name}` has no clock domains, so its last shift cannot launch"),
-                "give it `clock_domains` with their frequencies, even just one, or use `broadside`",
+                "give it `clock_domains` with their frequencies, even just one, or use `launch: capture`",
             )
         }
         (TestKind::Scan { uses_chains: false, .. }, Some(_), _, Some(scan)) => (
@@ -198,8 +198,8 @@ fn with_domains(
         (TestKind::Scan { patterns, .. }, Some(_), launch, _) => {
             let launch = match launch.as_deref() {
                 None => Launch::None,
-                Some(format::Launch::LastShift) => Launch::LastShift,
-                Some(format::Launch::Broadside) => Launch::Broadside,
+                Some(format::Launch::Shift) => Launch::LastShift,
+                Some(format::Launch::Capture) => Launch::Broadside,
             };
             return Some(TestKind::MultiFrequency { patterns, launch });
         }

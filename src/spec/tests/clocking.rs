@@ -38,7 +38,7 @@ fn the_tam_follows_its_overrides() {
 #[test]
 fn a_soft_core_with_a_range_of_rates() {
     let core = only_core(
-        "- { name: a, scan_flip_flops: 90, scan_frequency: { min: 12.5 MHz, max: 399 MHz } }",
+        "- { name: a, scan_flip_flops: 90, shift_frequency: { min: 12.5 MHz, max: 399 MHz } }",
     );
     assert_eq!(core.rates, Rate(-3)..=Rate(1));
     assert!(core.is_soft);
@@ -57,7 +57,7 @@ fn domains_by_counts() {
     - { name: y, frequency: 300 MHz, outputs: 1, scan_chains: [3, 4], shift_frequency: { max: 30 MHz } }
     - { name: z, frequency: 33 MHz, shift_frequency: { min: 50 MHz } }
   hazards: [[z, y, x], [x, z]]
-  tests: [{ name: t, patterns: 2, launch: last_shift }, { name: own, cycles: 3 }]",
+  tests: [{ name: t, patterns: 2, launch: shift }, { name: own, cycles: 3 }]",
     );
     assert_eq!(
         names(&core),
@@ -138,7 +138,7 @@ fn a_generated_chip_as_a_mega_core() {
   rtl: { files: [dut.v], top: dut, defines: { FAST: 2 } }
   clocks: [clk, clk_b]
   resets: [{ port: rst_n, active: low }]
-  bidirectional: [{ in: pad_i, out: pad_o, enable: pad_oe, active: low }]
+  bidir_ports: [{ in: pad_i, out: pad_o, enable: pad_oe, active: low }]
   ports: { dq: { wrap: false } }
   tests: [{ name: t, patterns: 2, power: 1.5 }]",
     );

@@ -211,7 +211,7 @@ fn bist_has_defaults() {
   - name: b
     scan_chains: [1, 1, 1, 1, 1]
     tests: *tests
-    bist: { lfsr: { polynomial: x^4 + x + 1, seed: 4'b0010 }, misr: { width: 3 } }");
+    wrapper_bist: { lfsr: { polynomial: x^4 + x + 1, seed: 4'b0010 }, misr: { width: 3 } }");
     let [a, b] = [0, 1].map(|id| soc.cores[id].bist.as_ref().unwrap());
     assert_eq!((a.chains, a.seed.len(), a.misr.polynomial.degree()), (3, 32, 32));
     assert!(a.seed.iter().filter(|&&bit| bit).count() > 12);

@@ -51,14 +51,14 @@ fn inject(sandbox: &Sandbox, args: &[&str], more: &[&str], most: usize) {
 fn patterns_pass_through_the_chains_under_skew_and_faults_do_as_they_are_called() {
     let (sandbox, store) = unscanned();
     for (chains, model, fill) in [
-        ("2", "transition-capture", "random"),
-        ("3", "transition-shift", "low-power"),
-        ("12", "stuck-at", "low-power"),
-        ("1", "stuck-at", "random"),
+        ("2", "--faults=transition", "random"),
+        ("3", "--launch=shift", "low-power"),
+        ("12", "--faults=stuck-at", "low-power"),
+        ("1", "--faults=stuck_at", "random"),
     ] {
         let args = ["core.json", "--chains", chains];
         scan(&sandbox, &args);
-        let file = patterns(&sandbox, &[&args[..], &["--model", model, "--fill", fill]].concat());
+        let file = patterns(&sandbox, &[&args[..], &[model, "--fill", fill]].concat());
         for pattern in file["patterns"].as_array().unwrap() {
             assert!(!format!("{}{}", pattern["unload"], pattern["outputs"]).contains('X'));
         }

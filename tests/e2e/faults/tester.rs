@@ -80,8 +80,8 @@ pub fn write(sandbox: &Sandbox, module: &str, file: &Value, skew: i32) {
             writeln!(text, "shift = 1; scan_in = {scan_in}; cycle({scan_out}, 'bx);").unwrap();
         }
         let part = |key: &str| number(pattern[key].as_str().unwrap_or(""));
-        if file["model"] != "stuck-at" {
-            let shift = u8::from(file["model"] == "transition-shift");
+        if file["faults"] == "transition" {
+            let shift = u8::from(file["launch"] == "shift");
             let (scan_in, inputs) = (part("launch_scan_in"), part("launch_inputs"));
             writeln!(text, "shift = {shift}; scan_in = {scan_in}; inputs = {inputs};").unwrap();
             text += "is_launch = 1; cycle('bx, 'bx); is_launch = 0;\n";

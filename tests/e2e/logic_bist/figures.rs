@@ -71,9 +71,13 @@ fn reseeding_stores_seeds_next_bits_and_polynomials() {
 fn gating_loses_no_fault_under_any_launch() {
     let sandbox = sandbox();
     for netlist in ["lock.bench".to_owned()].into_iter().chain(benchmark("iscas89/s1423.bench")) {
-        for launch in
-            ["", "--launch loc", "--launch los", "--launch locs", "--launch losc --port-cells"]
-        {
+        for launch in [
+            "",
+            "--launch capture",
+            "--launch shift",
+            "--launch capture_shift",
+            "--launch shift_capture --port-cells",
+        ] {
             let [plain, gated] = ["random --cluster", "low-power"].map(|scheme| {
                 let flags = "--seeds 20 --patterns 64 --chains 6 --effort 0 --list faults.txt";
                 let found =
@@ -101,7 +105,9 @@ fn less_memory_takes_more_time() {
         let cycles = [200, 48, 0].map(|limit| {
             let found = bist(
                 &sandbox,
-                &format!("lock.bench compare.bench --scheme {scheme} --memory-limit {limit}"),
+                &format!(
+                    "lock.bench compare.bench --scheme {scheme} --stored-pattern-limit {limit}"
+                ),
             );
             assert_complete(&found);
             assert!(number(&found, "pattern_bits") <= limit);
@@ -137,7 +143,7 @@ fn what_cannot_be_built_is_refused() {
         ("lock.bench --scheme random -o out --inject nothing/0", "has no fault"),
         ("lock.bench wide.bench --scheme random", "nothing to share"),
         ("wide.bench --scheme pseudo-exhaustive", "has 30 inputs"),
-        ("wide.bench --scheme hybrid --memory-limit 29 --patterns 100", "the limit is 29"),
+        ("wide.bench --scheme hybrid --stored-pattern-limit 29 --patterns 100", "the limit is 29"),
         ("tied.bench --scheme hybrid", "has no logic"),
     ] {
         sandbox

@@ -15,7 +15,7 @@ const CASES: [&str; 28] = [
     "compare --scheme exhaustive --suppress --divider 3",
     "arbiter --scheme pseudo-exhaustive",
     "lock --scheme hybrid --chains 1",
-    "compare --scheme hybrid --memory-limit 16 --port-cells --chains 3",
+    "compare --scheme hybrid --stored-pattern-limit 16 --port-cells --chains 3",
     "lock --scheme hybrid --launch shift --suppress",
     "lock compare arbiter --scheme broadcast --apply per-clock --checks 2",
     "compare lock --scheme broadcast --launch capture --chains 3",
@@ -142,7 +142,7 @@ fn benchmarks_have_their_signatures() {
     let [a, b, c] = ["c880", "c432", "c499"].map(|name| format!("{combinational}/{name}.bench"));
     for arguments in [
         format!("{c} --scheme hybrid"),
-        format!("{a} {b} {c} --scheme broadcast --memory-limit 2000"),
+        format!("{a} {b} {c} --scheme broadcast --stored-pattern-limit 2000"),
         format!("{sequential} --scheme reseeding --patterns 50 --window 1"),
         format!("{sequential} --scheme bit-flipping --patterns 200"),
         format!("{sequential} --scheme low-power --seeds 12 --patterns 24 --port-cells"),

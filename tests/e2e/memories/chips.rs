@@ -120,7 +120,7 @@ fn memories_work_with_every_tam_discipline_and_control() {
         if tam.contains("fastest") {
             let spec = sandbox
                 .read("chip.yaml")
-                .replace("name: cpu,", "name: cpu, scan_frequency: { min: 4 MHz },");
+                .replace("name: cpu,", "name: cpu, shift_frequency: { min: 4 MHz },");
             sandbox.write("chip.yaml", spec);
         }
         sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
@@ -223,7 +223,7 @@ fn a_bad_fault_is_refused() {
         ("ram:leak_to_0:1.0", "WORD.BIT:CYCLES"),
         ("ram:other_word:1:1", "both places are the same"),
     ] {
-        sandbox.socdft(&["sim", "chip.yaml", "--fault", fault]).exits(2).says(text);
+        sandbox.socdft(&["sim", "chip.yaml", "--inject-memory", fault]).exits(2).says(text);
     }
 }
 
@@ -236,6 +236,6 @@ fn the_examples_pass_and_fail_in_verilator() {
     assert_passes(&sandbox, &[&repairable], "icarus");
     assert_passes(&sandbox, &[&repairable], "verilator");
     assert_catches(&sandbox, &[&mixed], "verilator", "data");
-    let leak = ["--simulator", "verilator", "--fault", "data:leak_to_0:7.3:150"];
+    let leak = ["--simulator", "verilator", "--inject-memory", "data:leak_to_0:7.3:150"];
     sandbox.socdft(&[&["sim", &mixed], &leak[..]].concat()).exits(0).says("spares replace row 3");
 }

@@ -20,7 +20,7 @@ fn chip(rest: &str) -> Sandbox {
 /// The result of `sim` with these faults, which must exit with `code`.
 #[track_caller]
 fn sim_with(sandbox: &Sandbox, faults: &[&str], more: &[&str], code: i32) -> Value {
-    let faults: Vec<_> = faults.iter().flat_map(|fault| ["--fault", fault]).collect();
+    let faults: Vec<_> = faults.iter().flat_map(|fault| ["--inject-memory", fault]).collect();
     sandbox
         .socdft(&[&["sim", "chip.yaml", "--json"], &faults[..], more].concat())
         .exits(code)

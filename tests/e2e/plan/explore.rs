@@ -10,7 +10,8 @@ fn chip() -> Sandbox {
 #[test]
 fn each_row_is_what_plan_gives() {
     let sandbox = chip();
-    let csv = sandbox.socdft(&["explore", "soc.yaml", "--widths", "16,1..5:2", "--csv"]).exits(0);
+    let csv =
+        sandbox.socdft(&["explore", "soc.yaml", "--tam-widths", "16,1..5:2", "--csv"]).exits(0);
     let rows: Vec<Vec<_>> = csv.stdout.lines().map(|row| row.split(',').collect()).collect();
     assert_eq!(Vec::from_iter(rows.iter().map(|row| row[0])), ["tam_width", "1", "3", "5", "16"]);
     for row in &rows[1..] {
@@ -38,11 +39,11 @@ fn bad_sweeps_are_refused() {
     let sandbox = chip();
     sandbox.socdft(&["explore", "soc.yaml"]).exits(0).says("\n8 |");
     for (flag, list, complaint) in [
-        ("--widths", "8..2", "holds no value"),
-        ("--widths", "1..8:0", "holds no value"),
-        ("--widths", "1..4000", "more than 1000"),
-        ("--widths", "x", "not a width"),
-        ("--widths", "0", "cannot be 0"),
+        ("--tam-widths", "8..2", "holds no value"),
+        ("--tam-widths", "1..8:0", "holds no value"),
+        ("--tam-widths", "1..4000", "more than 1000"),
+        ("--tam-widths", "x", "not a width"),
+        ("--tam-widths", "0", "cannot be 0"),
         ("--power-limits", "1", "above the power limit"),
         ("--svg", "no/such/folder.svg", "cannot write"),
     ] {

@@ -110,7 +110,7 @@ impl Chip {
             && !has(&["clock_domains", "random_patterns", "\"width"])
             && dice.one_in(3)
         {
-            core.spec["scan_frequency"] = json!({ "max": "13 MHz" });
+            core.spec["shift_frequency"] = json!({ "max": "13 MHz" });
         }
         if mix.uses_neighbours {
             let has_falling = core.files.iter().any(|(_, text)| text.contains("@(negedge"));
@@ -160,7 +160,7 @@ fn launch_twice(dice: &mut Dice, core: &mut Value) {
     let mut launches = false;
     let tests = core.get_mut("tests").and_then(Value::as_array_mut).into_iter().flatten();
     for test in tests.filter(|test| test.get("top_up").is_none() && !dice.one_in(4)) {
-        let changes = [("patterns", "launch", "broadside"), ("faults", "faults", "transition")];
+        let changes = [("patterns", "launch", "capture"), ("faults", "faults", "transition")];
         if let Some((_, key, value)) = changes.into_iter().find(|it| test.get(it.0).is_some()) {
             (test[key], launches) = (json!(value), true);
         }

@@ -51,7 +51,7 @@ impl Core {
                 1 => json!({ "cycles": dice.size() * 4 + 1 }),
                 2 => {
                     let register = |dice: &mut Dice| json!({ "width": dice.roll(16..=20), "form": dice.pick(&["internal", "external"]) });
-                    core.spec["bist"] = json!({ "chains": dice.roll(1..=4), "lfsr": register(dice), "misr": register(dice) });
+                    core.spec["wrapper_bist"] = json!({ "chains": dice.roll(1..=4), "lfsr": register(dice), "misr": register(dice) });
                     json!({ "random_patterns": dice.roll(2..=5) })
                 }
                 3 => json!({ "patterns": dice.roll(1..=4), "scan": false }),
@@ -100,7 +100,7 @@ impl Core {
         let tests = (0..dice.roll(0..=2)).map(|index| match dice.roll(1..=7) {
             1 => json!({ "name": format!("t{index}"), "cycles": dice.size() + 1 }),
             _ => {
-                let launch = dice.pick(&[None, Some("last_shift"), Some("broadside")]).to_owned();
+                let launch = dice.pick(&[None, Some("shift"), Some("capture")]).to_owned();
                 json!({ "name": format!("t{index}"), "patterns": dice.roll(1..=4), "launch": launch })
             }
         });

@@ -6,4 +6,4 @@ cores:
     rtl: { files: [rtl/cores.v], top: uart }
     clocks: [clk]
     scan: { enable: se }
-    bidirectional: [{ in: nib, out: dout, enable: tick }]
+    bidir_ports: [{ in: nib, out: dout, enable: tick }]

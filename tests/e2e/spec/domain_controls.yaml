@@ -34,4 +34,4 @@ cores:
     clock_domains:
       - { name: a, frequency: 1 MHz, clock: clk_a, scan_enable: se_a, ports: ["*_in", "*_out"] }
       - { name: b, frequency: 1 MHz, clock: clk_b, scan_enable: se_a, ports: ["pad_*"] }
-    tests: [{ name: t, patterns: 2, launch: last_shift }]
+    tests: [{ name: t, patterns: 2, launch: shift }]

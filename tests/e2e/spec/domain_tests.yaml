@@ -9,5 +9,5 @@ cores:
     tests:
       - { name: ring, patterns: 2, scan: false }
       - { name: random, random_patterns: 2 }
-      - { name: own, cycles: 2, launch: broadside }
-  - { name: b, tests: [{ name: t, patterns: 2, launch: last_shift }] }
+      - { name: own, cycles: 2, launch: capture }
+  - { name: b, tests: [{ name: t, patterns: 2, launch: shift }] }

@@ -3,5 +3,5 @@ name: chip
 tester: { frequency: 100 }
 tam: { width: 4 }
 cores:
-  - { name: a, scan_frequency: { max: fast } }
+  - { name: a, shift_frequency: { max: fast } }
   - { name: b, clock_domains: [{ name: d, frequency: 200 GHz }] }

@@ -3,4 +3,4 @@ name: chip
 tester: { frequency: 100 MHz }
 tam: { width: 4 }
 cores:
-  - { name: a, inputs: 1, scan_frequency: { max: 30 MHz }, tests: [{ name: t, patterns: 2 }] }
+  - { name: a, inputs: 1, shift_frequency: { max: 30 MHz }, tests: [{ name: t, patterns: 2 }] }

@@ -4,8 +4,8 @@ tam: { width: 4 }
 cores:
   - name: uart
     rtl: { files: [rtl/cores.v], top: uart }
-    bist: { chains: 2 }
+    wrapper_bist: { chains: 2 }
   - name: output
     rtl: { files: [rtl/odd.v], top: my-core }
     tests: [{ name: begin, random_patterns: 5 }]
-    bist: { lfsr: { polynomial: x^4 + x^2 + 1 } }
+    wrapper_bist: { lfsr: { polynomial: x^4 + x^2 + 1 } }

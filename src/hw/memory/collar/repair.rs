@@ -1,4 +1,4 @@
-//! The repair register of a macro, and the analyser that fills it.
+//! The repair register of a macro, and the analyzer that fills it.
 
 use super::{Checker, Collar};
 use crate::hw::library::Block;
@@ -36,9 +36,9 @@ impl Collar<'_> {
             .input("value", &next)
             .output("repair", &repair);
         module.add(register);
-        let analyser = self.block(module, Block::RepairAnalyser, "analyser");
-        let analyser =
-            (analyser.number("ROWS", array.spare_rows).number("COLUMNS", array.spare_columns))
+        let analyzer = self.block(module, Block::RepairAnalyzer, "analyzer");
+        let analyzer =
+            (analyzer.number("ROWS", array.spare_rows).number("COLUMNS", array.spare_columns))
                 .number("WIDTH", array.width)
                 .number("ROW_BITS", array.row_bits())
                 .number("COLUMN_BITS", array.column_bits())
@@ -60,7 +60,7 @@ impl Collar<'_> {
                 .output("unrepaired", &unrepaired)
                 .input("shift", &net("shift"))
                 .input("scan_in", repair.bit(0));
-        module.add(analyser);
+        module.add(analyzer);
         (unrepaired, repair)
     }
 }

@@ -169,8 +169,7 @@ fn second_vector(
     let name = &core.name;
     let Some(test) = core.tests.position(|test| test.is_two_pattern) else {
         let message = format!("core `{name}` has `second_vector` but no two-pattern test");
-        let help =
-            "give a test `launch: broadside`, in a core with no `clock_domains`; or remove it";
+        let help = "give a test `launch: capture`, in a core with no `clock_domains`; or remove it";
         return report.refuse(
             written.second_vector.as_ref()?.span,
             "conflicting_keys",

@@ -47,7 +47,7 @@ pub(super) fn check<'a>(
         sessions: written.sessions.map_or(default.sessions, |most| most as usize),
         patterns: written.patterns.unwrap_or(default.patterns),
         coverage: coverage.unwrap_or(Some(default.coverage))?,
-        stored_vectors: written.stored_vectors.unwrap_or(default.stored_vectors),
+        stored_patterns: written.stored_patterns.unwrap_or(default.stored_patterns),
         accumulates_patterns: written.generator == PatternSource::Accumulator,
         accumulates_responses: written.compactor == ResponseCompactor::Accumulator,
     };
@@ -64,7 +64,7 @@ pub(super) fn check<'a>(
             Some(Scheme::Functional) => {
                 "lower `coverage`, or use `scheme: registers`, which can give a unit any operands"
             }
-            _ => "raise `stored_vectors` or `patterns`, or lower `coverage`",
+            _ => "raise `stored_patterns` or `patterns`, or lower `coverage`",
         };
         report.add(core.name.span, Diagnostic::warning("low_coverage", message).help(help));
     }
