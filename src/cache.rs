@@ -36,7 +36,7 @@ pub(crate) fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
 impl Entry {
     pub fn new<'a>(extension: &str, key: impl IntoIterator<Item = &'a str>) -> Self {
         let name =
-            format!("{}.{extension}", digest([env!("CARGO_PKG_VERSION")].into_iter().chain(key)));
+            format!("{}.{extension}", digest([env!("SOCDFT_FINGERPRINT")].into_iter().chain(key)));
         let folder = folder();
         Self { is_kept: folder.is_some(), path: folder.unwrap_or_default().join(name) }
     }

@@ -140,10 +140,12 @@ fn every_example_agrees_with_its_checked_in_output() {
     let specs = specs.map(|entry| entry.unwrap().file_name().into_string().unwrap());
     let specs: Vec<String> = specs.filter(|name| name.ends_with(".yaml")).collect();
     assert!(!specs.is_empty(), "specs/ holds no example");
+    let sandbox = Sandbox::new();
     for spec in specs {
         assert_cmd::Command::new(env!("CARGO_BIN_EXE_socdft"))
             .args(["generate", &format!("specs/{spec}"), "--check"])
             .current_dir(repository(""))
+            .env("SOCDFT_CACHE", sandbox.path("cache"))
             .assert()
             .success();
     }
