@@ -1,14 +1,11 @@
 //! The planner's speed on a large chip.
 
 use std::fmt::Write;
-use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::fs;
 
 use serde_json::Value;
 
-use crate::run::{above, head};
+use crate::run::{above, head, measure};
 
 pub fn table() {
     let folder = tempfile::tempdir().unwrap();
@@ -25,7 +22,8 @@ pub fn table() {
     ];
     for (index, options) in options.into_iter().enumerate() {
         let output = folder.path().join(index.to_string());
-        let (seconds, megabytes) = generate(&spec, options, &output);
+        let (seconds, megabytes) =
+            measure(folder.path(), &format!("generate large.yaml -o {index} {options}"));
         let plan: Value =
             serde_json::from_slice(&fs::read(output.join("plan.json")).unwrap()).unwrap();
         let [cycles, bound] = ["test_cycles", "lower_bound"].map(|key| plan[key].as_u64().unwrap());
@@ -34,22 +32,6 @@ pub fn table() {
         let (cells, gap) = (chains.filter_map(Value::as_u64).sum::<u64>(), above(cycles, bound));
         println!("| `{options}` | {cells} | {cycles} | {gap:.2}% | {seconds:.1} | {megabytes} |");
     }
-}
-
-/// The seconds, and the peak of memory as Linux last showed it.
-fn generate(spec: &Path, options: &str, output: &Path) -> (f64, u64) {
-    let (began, mut kilobytes) = (Instant::now(), 0);
-    let mut socdft = Command::new(env!("CARGO_BIN_EXE_socdft"));
-    socdft.arg("generate").arg(spec).arg("-o").arg(output).args(options.split(' '));
-    let mut child = socdft.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    while child.try_wait().unwrap().is_none() {
-        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let peak = status.split_once("VmHWM:").and_then(|it| it.1.split_whitespace().next());
-        kilobytes = peak.map_or(kilobytes, |peak| peak.parse().unwrap());
-        thread::sleep(Duration::from_millis(5));
-    }
-    assert!(child.wait().unwrap().success());
-    (began.elapsed().as_secs_f64(), kilobytes / 1024)
 }
 
 /// Cores of varied sizes, with up to 64 scan chains each.

@@ -14,6 +14,7 @@ mod memories;
 mod neighbours;
 mod rates;
 mod run;
+mod scale;
 mod transparent;
 
 use std::env;
@@ -22,6 +23,7 @@ use std::path::Path;
 type Table = (&'static str, fn(&Path));
 
 const NEED_BENCHMARKS: &[Table] = &[
+    ("scale", scale::table),
     ("itc02", itc02::table),
     ("sessions", disciplines::sessions),
     ("preemption", disciplines::preemption),

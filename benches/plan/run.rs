@@ -1,9 +1,9 @@
 //! Runs `socdft` and times it.
 
-use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Instant;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use serde_json::Value;
 
@@ -21,6 +21,22 @@ pub fn socdft(command: &str, file: &Path, args: &[&str]) -> (Vec<u8>, f64) {
     let output = socdft.arg(command).arg(file).args(args).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     (output.stdout, began.elapsed().as_secs_f64())
+}
+
+/// The seconds of a command, and its peak of memory in MB as Linux last showed it.
+pub fn measure(folder: &Path, command: &str) -> (f64, u64) {
+    let (began, mut kilobytes) = (Instant::now(), 0);
+    let mut socdft = Command::new(env!("CARGO_BIN_EXE_socdft"));
+    socdft.current_dir(folder).args(command.split(' '));
+    let mut child = socdft.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    while child.try_wait().unwrap().is_none() {
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let peak = status.split_once("VmHWM:").and_then(|it| it.1.split_whitespace().next());
+        kilobytes = peak.map_or(kilobytes, |peak| peak.parse().unwrap());
+        thread::sleep(Duration::from_millis(2));
+    }
+    assert!(child.wait().unwrap().success(), "socdft {command}");
+    (began.elapsed().as_secs_f64(), kilobytes / 1024)
 }
 
 pub fn plan(spec: &Path, args: &[&str]) -> Planned {
