@@ -173,7 +173,7 @@ pub(crate) struct Probe {
     /// The ranges of its output bits that reach a signature, if it is tested in several sessions.
     pub observed: Vec<Range<usize>>,
     pub feeds: Vec<Feed>,
-    /// The cycles for which a stored vector must be held, so that its parts meet at the unit.
+    /// The cycles for which a stored pattern must be held, so that its parts meet at the unit.
     pub hold: u32,
 }
 
@@ -244,13 +244,4 @@ pub(super) fn ones(width: u32) -> u64 {
 /// The bits that tell `count` things apart: none for one.
 pub(super) fn width_to_count(count: usize) -> u32 {
     count.next_power_of_two().ilog2()
-}
-
-/// At most 64 bits, bit 0 first.
-pub(super) fn number(bits: &[bool]) -> u64 {
-    bits.iter().rev().fold(0, |number, &bit| number << 1 | u64::from(bit))
-}
-
-pub(crate) fn bits_of(number: u64, width: u32) -> impl Iterator<Item = bool> {
-    (0..width).map(move |bit| number >> bit & 1 == 1)
 }

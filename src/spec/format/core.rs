@@ -5,9 +5,10 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    ClockDomain, Decimal, Detection, FrequencyRange, Launch, LogicBist, Scalar, SelfTesting, Text,
-    Wrapping, signals,
+    ClockDomain, Decimal, Detection, FrequencyRange, Launch, Scalar, SelfTesting, Text, Wrapping,
+    signals,
 };
+use crate::bist::Options as LogicBist;
 use crate::gf2::{Form, Polynomial};
 use crate::soc::SecondVector;
 use crate::spec::limits;
@@ -31,7 +32,7 @@ pub(in crate::spec) struct Core {
     #[schemars(range(min = 1, max = limits::INTERNAL_WIRES))]
     pub width: Option<At<u32>>,
     /// The frequencies at which its chains may shift. By default any.
-    pub scan_frequency: Option<At<FrequencyRange>>,
+    pub shift_frequency: Option<At<FrequencyRange>>,
 
     /// By counts: the functional input bits.
     #[schemars(range(max = limits::PORT_WIDTH))]
@@ -58,9 +59,9 @@ pub(in crate::spec) struct Core {
     pub netlist: Option<Text>,
     /// With `synthesize` or `netlist`: the Verilog files of modules that stay as they are, such as memories.
     pub black_boxes: Option<At<Vec<Text>>>,
-    /// With `rtl`: the clock inputs.
+    /// With `rtl`: the clock inputs. Those of a netlist are found, and need not be listed.
     pub clocks: Option<At<Vec<Text>>>,
-    /// With `rtl`: the reset inputs.
+    /// With `rtl`: the reset inputs. Those of a netlist are found, and need not be listed.
     pub resets: Option<At<Vec<Reset>>>,
     /// With `rtl`: inputs that are active while the wrapper has taken the core over.
     #[serde(default)]
@@ -69,7 +70,7 @@ pub(in crate::spec) struct Core {
     /// With `rtl`: the scan ports.
     pub scan: Option<At<Scan>>,
     /// With `rtl`: the bidirectional ports. By default, every `x_i`, `x_o`, `x_oe` triple.
-    pub bidirectional: Option<At<Vec<Bidir>>>,
+    pub bidir_ports: Option<At<Vec<Bidir>>>,
 
     /// Makes it a multi-frequency core, with these clock domains.
     #[schemars(length(min = 1, max = limits::DOMAINS))]
@@ -95,8 +96,8 @@ pub(in crate::spec) struct Core {
     /// The tests. A core with none is only wrapped.
     #[serde(default)]
     pub tests: At<Vec<At<Test>>>,
-    /// The LFSR and MISR that tests with `random_patterns` use.
-    pub bist: Option<At<Bist>>,
+    /// The LFSR and MISR in its wrapper, which tests with `random_patterns` use.
+    pub wrapper_bist: Option<At<Bist>>,
 }
 
 impl Core {
@@ -240,7 +241,8 @@ pub(in crate::spec) struct Test {
     pub stil: Option<Text>,
     /// With `patterns`: `false` shifts only the boundary cells.
     pub scan: Option<At<bool>>,
-    /// With `patterns`: what launches a transition. By default nothing. `last_shift` needs `clock_domains`.
+    /// With `patterns`: what launches a transition: a first `capture` (broadside), or with
+    /// `clock_domains` the last `shift`. By default nothing.
     pub launch: Option<At<Launch>>,
     /// The core's own self-test, which runs for this many cycles.
     #[schemars(range(min = 1, max = limits::CYCLES.most))]
