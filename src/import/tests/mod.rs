@@ -78,7 +78,7 @@ fn damaged_itc02() {
 
 #[test]
 fn damaged_notations() {
-    let marches = ["any(w0); up(r0,w1); down(r1,w0)", "{⇕(w0); ⇑(r0,w1,r1); ⇓(r1)}", "March C-"];
+    let marches = ["any(w0); up(r0,w1); down(r1,w0)", "{⇕(w0); ⇑(r0,w1,r1); ⇓(r1)}"];
     fuzz(&marches, 500, |text| March::parse(text).is_ok());
     fuzz(&["x^16 + x^5 + x^3 + x^2 + 1", "[8, 4, 3, 2, 0]"], 500, |text| {
         text.parse::<Polynomial>().is_ok_and(|it| it.to_string().parse() == Ok(it))

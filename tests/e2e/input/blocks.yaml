@@ -29,7 +29,7 @@ cores:
     inputs: 6
     outputs: 4
     ports: { data_out: { safe: 4'b1010, update: true } }
-    bist: { lfsr: { seed: 0x81, polynomial: x^8 + x^4 + x^3 + x^2 + 1 }, misr: { width: 8 } }
+    wrapper_bist: { lfsr: { seed: 0x81, polynomial: x^8 + x^4 + x^3 + x^2 + 1 }, misr: { width: 8 } }
     tests: [{ name: random, random_patterns: 10 }]
 memories:
   - { name: ram, words: 8, width: 4, march: "any(w0); up(r0,w1); down(r1,w0)" }

@@ -1,4 +1,4 @@
-//! Files as editors and spreadsheets save them.
+//! Files as people edit them, and as editors and spreadsheets save them.
 
 use super::*;
 
@@ -50,4 +50,16 @@ fn an_output_folder_survives_an_editor() {
     resave("rtl.f");
     resave("manifest.json");
     run(&sandbox, "plan specs/hierarchical.yaml --effort 0").exits(0);
+}
+
+#[test]
+fn a_lock_that_loses_a_wire_between_buses_of_other_rates_is_repaired() {
+    let sandbox = sandbox();
+    let generate = "generate specs/multi_rate.yaml --effort 0";
+    run(&sandbox, generate).exits(0);
+    let file = "generated/multi_rate/plan.json";
+    let mut lock: serde_json::Value = serde_json::from_str(&sandbox.read(file)).unwrap();
+    lock["buses"][0]["wires"].as_array_mut().unwrap().remove(0);
+    run(sandbox.write(file, lock.to_string()), generate).exits(0);
+    run(&sandbox, "sim specs/multi_rate.yaml").exits(0).says("following");
 }

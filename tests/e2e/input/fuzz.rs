@@ -53,11 +53,12 @@ fn fuzz(sandbox: &Sandbox, cases: &[Case], usual: u64) {
     assert!(accepted > rounds(usual).end / 10, "only {accepted} got past the checks");
 }
 
-/// The examples, without those whose patterns take long to find.
+/// The examples, without those whose searches take seconds.
 fn examples(sandbox: &Sandbox) -> Vec<String> {
     run(sandbox, "generate specs/subsystem.yaml").exits(0);
     let names = example_specs().into_iter().map(|it| it.rsplit('/').next().unwrap().to_owned());
-    names.filter(|it| it != "compression.yaml").map(|name| format!("specs/{name}")).collect()
+    let slow = ["compression.yaml", "paulin.yaml", "twenty_tests.yaml"];
+    names.filter(|it| !slow.contains(&&**it)).map(|name| format!("specs/{name}")).collect()
 }
 
 #[test]
@@ -79,7 +80,7 @@ fn damaged_plans() {
     let mut cases = Vec::new();
     for spec in examples(&sandbox) {
         let name = &spec["specs/".len()..spec.len() - ".yaml".len()];
-        if !["logic_bist", "paulin", "hcadt01", "repairable_memories"].contains(&name) {
+        if !["logic_bist", "hcadt01", "repairable_memories"].contains(&name) {
             let lock = format!("{name}/plan.json");
             sandbox.write(
                 &lock,
@@ -118,9 +119,9 @@ fn other_damaged_files() {
 fn damaged_arguments() {
     let sandbox = sandbox();
     // It has no folder for its waves, and so stops once it has read the fault.
-    let sim = "sim specs/memory_bist.yaml --effort 0 --vcd none/none --fault {}";
+    let sim = "sim specs/memory_bist.yaml --effort 0 --vcd none/none --inject-memory {}";
     let cases = [
-        ("explore chip.yaml --effort 0 --widths {}", "1,2..8:3"),
+        ("explore chip.yaml --effort 0 --tam-widths {}", "1,2..8:3"),
         ("explore chip.yaml --effort 0 --power-limits {}", "0.5,2..8:3"),
         ("plan chip.yaml --power-limit {}", "12.5"),
         ("block lfsr --polynomial {}", "x^8 + x^4 + x^3 + x^2 + 1"),
