@@ -40,6 +40,7 @@ choice!(Scheme {
     #[value(alias = "bit-flipping")]
     BitFlipping,
     /// Many seeds, each with only the chains that it needs
+    #[value(alias = "low-power")]
     LowPower,
 });
 
