@@ -1,4 +1,7 @@
 //! Plans the test of a system-on-chip and generates its design-for-test hardware as Verilog.
+//!
+//! Most users want the `socdft` command. This library lets a build script do what `socdft generate` does:
+//! start at [`Spec`].
 
 mod bist;
 mod bits;

@@ -87,7 +87,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "KIND")]
     #[arg(help_heading = "Chains")]
     pub apply: Option<Application>,
-    /// What launches a transition, for a test of transition faults. By default stuck-at faults.
+    /// What launches a transition. By default nothing, for a test of stuck-at faults.
     #[arg(long, value_name = "KIND")]
     pub launch: Option<Launch>,
     /// The chains of the self-test. By default one for 8 cells, and at most 32.

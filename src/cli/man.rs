@@ -36,7 +36,8 @@ fn page() -> String {
     top.build();
     let commands = commands(&top);
     let mut page = String::new();
-    let man = Man::new(top.clone()).title("SOCDFT").manual("User Commands");
+    // An empty date would be left out, and the version would take its place.
+    let man = Man::new(top.clone()).title("SOCDFT").date(" ");
     page += &rendered(|out| {
         man.render_title(out)?;
         man.render_name_section(out)?;

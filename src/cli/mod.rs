@@ -14,6 +14,7 @@ mod import;
 mod man;
 mod netlist_args;
 mod plan;
+mod progress;
 mod report;
 mod scan;
 mod schema;
@@ -25,6 +26,7 @@ mod table;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod threads;
 
 use std::process::ExitCode;
 

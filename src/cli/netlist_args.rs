@@ -1,4 +1,4 @@
-//! What `faultsim` and `atpg` have in common.
+//! What `faultsim` and `atpg` have in common, and the loading of a netlist, which `scan` shares.
 
 use std::path::{Path, PathBuf};
 
@@ -6,8 +6,9 @@ use clap::ValueEnum;
 use itertools::Itertools;
 
 use super::terminal;
+use super::threads::Threads;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::fault::{FaultModel, ScanTest, Status, list};
+use crate::fault::{Coverage, FaultModel, ScanTest, Status, list};
 use crate::import;
 use crate::netlist::{Chains, Netlist};
 use crate::output::{Content, OutputFile};
@@ -28,9 +29,8 @@ pub(super) struct NetlistArgs {
     /// The seed of all random bits
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
-    /// How many threads; the result is the same with any number [default: all processors]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// Write each fault's name and what became of it
     #[arg(long, value_name = "FILE")]
     list: Option<PathBuf>,
@@ -70,7 +70,7 @@ impl NetlistArgs {
     }
 
     pub fn load(&self) -> Result<(Netlist, Chains)> {
-        start_threads(self.threads)?;
+        self.threads.start()?;
         load(&self.netlist, self.chains)
     }
 
@@ -101,15 +101,6 @@ pub(super) fn write_list(
     file.write(
         &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
     )
-}
-
-pub(super) fn start_threads(threads: Option<u16>) -> Result<()> {
-    let Some(threads) = threads else { return Ok(()) };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-    Ok(pool.use_current_thread().build_global().map_err(|error| {
-        Diagnostic::error("threads", format!("cannot start {threads} threads: {error}"))
-            .help("ask for fewer")
-    })?)
 }
 
 /// With a number of `chains`, the core as it is scanned. Without, the netlist as it is, in one chain.
@@ -150,6 +141,5 @@ pub(super) fn spelling(value: impl ValueEnum) -> String {
 
 /// Rounded down, so that only the whole is 100.00%.
 pub(super) fn share(part: usize, whole: usize) -> String {
-    let hundredths = (10_000 * part as u64).checked_div(whole as u64).unwrap_or(10_000);
-    format!("{}.{:02}%", hundredths / 100, hundredths % 100)
+    Coverage { faults: whole as u64, detected: part as u64, ..Coverage::default() }.percentage()
 }

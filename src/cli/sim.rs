@@ -1,13 +1,11 @@
 //! `socdft sim`.
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use serde_json::json;
 
+use super::progress::Progress;
 use super::spec_args::LockedSpecArgs;
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
@@ -15,7 +13,6 @@ use crate::program::{self, Program};
 use crate::sim::{self, ArrayFault, Event, Options, Simulator, Verdict};
 use crate::soc::{InstanceId, Soc, TestKind};
 use crate::source::Source;
-use crate::units::Cycles;
 
 /// Run the test program against the RTL, and compare it with the golden model
 #[derive(clap::Args)]
@@ -80,7 +77,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Event::Compiling => terminal::status(format!("compiling for {}", args.simulator.name())),
         Event::Reached(cycle) => progress.reach(cycle),
     });
-    progress.bar.finish_and_clear();
+    progress.finish();
     let verdict = verdict?;
 
     let passed = verdict.mismatches == 0
@@ -205,50 +202,4 @@ fn as_text(verdict: &Verdict, passed: bool, failing: &[&str]) -> String {
         .extend(verdict.violations.iter().map(|violation| format!("clock violation: {violation}")));
     lines.extend((!failing.is_empty()).then(|| format!("failing cores: {}", failing.join(", "))));
     lines.join("\n") + "\n"
-}
-
-/// A bar on a terminal; elsewhere, a line now and then.
-struct Progress {
-    bar: ProgressBar,
-    total: Option<Cycles>,
-    last_line: Option<Instant>,
-}
-
-impl Progress {
-    const LINE_INTERVAL: Duration = Duration::from_secs(10);
-
-    fn new(total: Option<Cycles>) -> Self {
-        let (bar, template) = match total {
-            Some(total) => (
-                ProgressBar::new(total.0),
-                "{wide_bar} cycle {human_pos} of {human_len}, {eta} left",
-            ),
-            None => (ProgressBar::no_length(), "cycle {human_pos}"),
-        };
-        let style =
-            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self {
-            bar: bar.with_style(style),
-            total,
-            last_line: (!std::io::stderr().is_terminal()).then(Instant::now),
-        }
-    }
-
-    fn reach(&mut self, cycle: Cycles) {
-        if self.bar.position() == 0 {
-            // The compiler's time is no part of the run.
-            self.bar.reset_eta();
-            self.last_line = self.last_line.map(|_| Instant::now());
-        }
-        self.bar.set_position(cycle.0);
-        if let Some(last) =
-            self.last_line.as_mut().filter(|last| last.elapsed() >= Self::LINE_INTERVAL)
-        {
-            *last = Instant::now();
-            terminal::status(format!(
-                "cycle {cycle}{}",
-                self.total.map_or(String::new(), |total| format!(" of {total}"))
-            ));
-        }
-    }
 }

@@ -1,16 +1,17 @@
 //! `socdft bist`: a self-test for netlists with no chip around them.
 
+mod figures;
 mod files;
 
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use serde_json::{Value, json};
 
+use self::figures::{Figures, report};
 use self::files::Core;
-use super::netlist_args::start_threads;
-use super::{Outcome, table, terminal};
-use crate::bist::{self, Design, Options, Scheme, Task};
+use super::threads::Threads;
+use super::{Outcome, terminal};
+use crate::bist::{self, Options, Scheme, Task};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::list;
 use crate::netlist::{Controls, Names, Netlist};
@@ -57,9 +58,8 @@ pub(super) struct Args {
     /// Count the toggles of all nets, with and without gating
     #[arg(long)]
     toggles: bool,
-    /// How many threads; the result is the same with any number [default: all processors]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -78,7 +78,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
     args.options.check()?;
     let bus_width = args.bus_width()?;
     let list = OutputFile::given(args.list.as_deref(), Content::FaultList, &args.netlists)?;
-    start_threads(args.threads)?;
+    args.threads.start()?;
     let loaded: Vec<_> = args.netlists.iter().map(|path| load(path)).try_collect()?;
     let each = if args.options.scheme == Scheme::Broadcast { loaded.len() } else { 1 };
     let tasks = loaded.chunks(each).map(|members| Task {
@@ -99,33 +99,8 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Core { name: names.fresh(&stem[..stem.len() - 1]), netlist, design, member }
     };
     let mut cores = loaded.into_iter().zip(members).map(core).collect_vec();
-    let mut figures = Vec::new();
-    for core in &cores {
-        let summary = &core.design.results[core.member].summary;
-        let (mut rows, mut json) = (summary.rows(), json!(summary));
-        json["name"] = json!(core.name);
-        json["detected"] = json!(summary.coverage.detected + summary.topped_up);
-        if args.area {
-            let [added, logic] = files::areas(core)?.map(|it| (it.flip_flops, it.gates));
-            json["area"] = json!({ "flip_flops": added.0, "gates": added.1, "logic_flip_flops": logic.0, "logic_gates": logic.1 });
-            let text = format!(
-                "{} flip-flops and {} gates, beside {} and {} in the logic",
-                added.0, added.1, logic.0, logic.1
-            );
-            rows.push(("area", text));
-        }
-        if args.toggles && core.member == 0 {
-            let toggles = core.design.toggles(&core.netlist);
-            json["toggles"] = json!(toggles);
-            rows.push((
-                "toggles",
-                format!("{}, and {} with no gating", toggles.planned, toggles.ungated),
-            ));
-        }
-        let curve = summary.curve.iter().map(|(patterns, found)| format!("{patterns}:{found}"));
-        rows.push(("curve", format!("{} (patterns:faults)", { curve }.join(" "))));
-        figures.push((rows, json));
-    }
+    let figures =
+        cores.iter().map(|core| Figures::of(core, args.area, args.toggles)).try_collect()?;
     args.list_and_inject(list, &mut cores)?;
     if let Some(folder) = &args.output {
         files::write_all(folder, &args.netlists, &cores, each)?;
@@ -193,38 +168,4 @@ impl Args {
         }
         file.map_or(Ok(()), |file| file.write(&lines))
     }
-}
-
-fn report(designs: &[Design], figures: Vec<(Vec<(&str, String)>, Value)>, as_json: bool) -> String {
-    let lines = |rows: &[(&str, String)]| {
-        table::columns(
-            &rows.iter().map(|(name, text)| vec![name.to_string(), text.clone()]).collect_vec(),
-            0..0,
-        )
-    };
-    if let [(rows, json)] = &figures[..] {
-        return if as_json { format!("{json:#}\n") } else { lines(rows) + "\n" };
-    }
-    // The members of a broadcast have their patterns in common.
-    let sum = |key: &'static str, count: usize| {
-        (key, figures[..count].iter().filter_map(|(_, json)| json[key].as_u64()).sum())
-    };
-    let totals: Vec<(&str, u64)> = (["faults", "detected", "redundant", "blocked", "aborted"]
-        .map(|key| sum(key, figures.len()))
-        .into_iter())
-    .chain(
-        ["random_patterns", "stored_patterns", "pattern_bits"].map(|key| sum(key, designs.len())),
-    )
-    .chain([("cycles", bist::shared_cycles(designs))])
-    .collect();
-    if as_json {
-        let mut json = Value::from_iter(totals);
-        json["cores"] = figures.into_iter().map(|(_, json)| json).collect();
-        return format!("{json:#}\n");
-    }
-    let cores = figures.iter().map(|(rows, json)| {
-        format!("{}\n{}\n\n", json["name"].as_str().unwrap_or_default(), lines(rows))
-    });
-    let totals = totals.iter().map(|(key, total)| (*key, total.to_string())).collect_vec();
-    format!("{}Together\n{}\n", cores.collect::<String>(), lines(&totals).replace('_', " "))
 }
