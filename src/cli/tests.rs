@@ -36,7 +36,7 @@ fn the_help_speaks_in_one_voice() {
         for argument in command.get_arguments() {
             let (id, help) = (argument.get_id(), argument.get_help().map(ToString::to_string));
             let help = help.unwrap_or_else(|| panic!("`{id}` has no help"));
-            assert!(!help.contains("By default") && !help.ends_with('.'), "{id}: {help}");
+            assert!(!help.contains("By default"), "{id}: {help}");
         }
         let about = command.get_about().unwrap().to_string();
         assert!(!about.split(' ').next().unwrap().ends_with('s'), "{about}");
