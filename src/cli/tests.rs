@@ -38,6 +38,9 @@ fn the_help_speaks_in_one_voice() {
             let help = help.unwrap_or_else(|| panic!("`{id}` has no help"));
             assert!(!help.contains("By default"), "{id}: {help}");
         }
+    }
+    // "Write", not "Writes".
+    for command in Cli::command().get_subcommands() {
         let about = command.get_about().unwrap().to_string();
         assert!(!about.split(' ').next().unwrap().ends_with('s'), "{about}");
     }
