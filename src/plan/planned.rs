@@ -40,8 +40,8 @@ impl Plan {
 /// A test bus or a rail. A test on it takes its first wires and leaves the rest idle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Bus {
-    /// Wires inside the chip. All buses together number them from 0, and where all run at the
-    /// tester's rate they are the pins. Each takes `rate` pins, and the TAM has pins for all.
+    /// Wires inside the chip. All buses together number them from 0 without a gap, unless all run at
+    /// the tester's rate: then they are the pins. Each takes `rate` pins, and the TAM has pins for all.
     pub wires: Vec<u32>,
     pub rate: Rate,
     /// At least one. On a rail, in the order in which the data passes them.

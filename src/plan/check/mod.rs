@@ -85,6 +85,9 @@ fn seats<'a>(soc: &Soc, buses: &'a [Bus]) -> Verdict<IndexVec<InstanceId, Option
     let are_pins = buses.iter().all(|bus| bus.rate == Rate::TESTER);
     let count = if are_pins { soc.tam.width } else { soc.tam.internal_wires };
     require!(wires.clone().all(|&wire| wire < count), "a bus has a wire outside the TAM");
+    let used = wires.clone().count();
+    let has_no_gap = wires.clone().all(|&wire| (wire as usize) < used);
+    require!(are_pins || has_no_gap, "the buses leave a gap in the numbers of their wires");
     for Bus { rate, .. } in buses {
         let offered = (soc.tam.slowest..=soc.tam.fastest).contains(rate);
         require!(offered, "a bus runs at rate {rate}, which the TAM does not have");

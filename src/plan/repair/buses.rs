@@ -80,10 +80,11 @@ pub(super) fn keep(problem: &Problem, lock: &Document, matching: &Matching) -> O
     buses[last].0.wires.truncate(needed as usize);
     let used = buses.into_iter().map(|(bus, _)| bus).filter(|bus| !bus.instances.is_empty());
     let mut buses = used.collect_vec();
-    // With the last bus at another rate gone, the wires are pins again, and must have their numbers.
-    if !are_pins && buses.iter().all(|bus| bus.rate == Rate::TESTER) {
-        let wires = buses.iter_mut().flat_map(|bus| &mut bus.wires);
-        wires.zip(0..).for_each(|(wire, pin)| *wire = pin);
+    // Wires inside the chip are numbered without a gap. That also makes pins of them again, once the
+    // last bus at another rate is gone.
+    if !are_pins {
+        let wires = buses.iter_mut().flat_map(|bus| &mut bus.wires).sorted();
+        wires.zip(0..).for_each(|(wire, number)| *wire = number);
     }
     Some(buses)
 }

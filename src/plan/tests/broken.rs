@@ -117,6 +117,7 @@ fn faults_of_rates_domains_and_converters() {
     const GPU: Test = (3, 0);
     let faults: &[Fault] = &[
         ("which the TAM does not have", |plan| plan.buses[0].rate = Rate(-2)),
+        ("a gap", |plan| plan.buses.retain(|bus| !bus.wires.contains(&0))),
         ("more pins", |plan| plan.buses.iter_mut().for_each(|bus| bus.rate = Rate(1))),
         ("its core does not allow", |plan| test(plan, SLOW).rate = Rate::TESTER),
         ("its core does not allow", |plan| test(plan, BRIDGE).rate = Rate(-1)),

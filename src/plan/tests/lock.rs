@@ -90,6 +90,20 @@ fn a_change_leaves_the_other_cores_and_the_order_alone() {
 }
 
 #[test]
+fn a_bus_that_goes_leaves_no_gap_among_the_inner_wires() {
+    let (spec, item) = (spec_with_rates("bus"), "\n  - ");
+    let before = lock(&spec);
+    for gone in 1..=3 {
+        let mut parts = spec.split(item).collect_vec();
+        parts.remove(gone);
+        let after = repaired(&parts.join(item), &before);
+        let wires = after.buses.iter().flat_map(|bus| bus.wires.clone()).sorted().collect_vec();
+        assert_eq!(wires, (0..wires.len() as u32).collect_vec());
+        assert!(after.tests.iter().all(|test| test.chains == entry(&before, test).unwrap().chains));
+    }
+}
+
+#[test]
 fn a_change_leaves_rates_domains_and_converters_alone() {
     let changes = [
         ("patterns: 9", "patterns: 90", ""),
