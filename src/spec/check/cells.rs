@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::all;
 use super::constant::Constant;
+use super::select::unescaped;
 use super::sources::Sources;
 use crate::soc::{CellKind, LibraryCell, LibraryCells, RtlSources};
 use crate::spec::format::{Cell, Cells, Text};
@@ -130,7 +131,7 @@ fn model(
 }
 
 fn ident(text: &Text, report: &mut Report) -> Option<Ident> {
-    Ident::new(text.strip_prefix('\\').map_or(text.as_str(), str::trim_end)).or_else(|| {
+    Ident::new(unescaped(text)).or_else(|| {
         let message = format!("`{text}` is not a Verilog name");
         report.refuse(text.span, "invalid_name", message, "use ASCII with no spaces or quotes")
     })

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use itertools::Itertools;
 
 use super::counts::Counts;
+use super::select::unescaped;
 use super::{all, domains};
 use crate::soc::{Core, DomainId, Launch, PortId, Role, TestKind};
 use crate::spec::format::{self, ClockDomain, Text};
@@ -235,10 +236,6 @@ impl Named<'_> {
         }
         Some(found)
     }
-}
-
-fn unescaped(text: &str) -> &str {
-    text.strip_prefix('\\').map_or(text, str::trim_end)
 }
 
 /// Whether `name` is these pieces with anything between them.

@@ -48,8 +48,9 @@ use self::instances::Instances;
 use self::references::References;
 use self::sources::Sources;
 use super::format::{Core, Decimal, Spec};
+use super::limits::Total;
 use super::report::Report;
-use super::yaml::At;
+use super::yaml::{At, Span};
 use crate::diagnostic::Diagnostic;
 use crate::soc::{CoreId, Origin, Soc, Tam};
 use crate::units::{Hertz, Power};
@@ -63,6 +64,20 @@ struct Chip<'a> {
     instances: &'a Instances<'a>,
     inner: &'a IndexVec<CoreId, Option<Inner>>,
     sources: &'a Sources,
+}
+
+impl Chip<'_> {
+    /// Counts `each` towards a total, once for every instance of a core.
+    fn spend(
+        &self,
+        core: CoreId,
+        (total, each): (Total, u64),
+        span: Span,
+        report: &mut Report,
+    ) -> Option<()> {
+        let copies = self.instances.of_core[core].len() as u64;
+        report.spend(total, each.saturating_mul(copies), span)
+    }
 }
 
 pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<Soc> {
@@ -111,17 +126,8 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     let wiring = connections::wire(spec, &instances, &cores, report);
     let jtag = spec.jtag.as_ref().map(|jtag| jtag::check(jtag, wiring.as_ref(), report));
 
-    let is_untested = |core: &&At<Core>| {
-        core.tests.is_empty() && core.mega_core.is_none() && core.self_testing.is_none()
-    };
-    let untested: Vec<_> = written.iter().filter(is_untested).collect();
-    if let [first, others @ ..] = &untested[..] {
-        let message = match others.len() {
-            0 => format!("core `{}` has no tests, so it is only wrapped", first.name),
-            more => format!("`{}` and {more} more have no tests and are only wrapped", first.name),
-        };
-        report.add(first.name.span, Diagnostic::note("no_tests", message));
-    }
+    note_untested(written, report);
+
     spec.version?;
     let mut soc = Soc {
         tester_frequency: tester,
@@ -141,6 +147,20 @@ pub(super) fn soc(spec: &Spec, origin: Origin, report: &mut Report) -> Option<So
     };
     neighbours::share(written, &mut soc, report);
     packet::ports(spec, &soc, report).map(|()| soc)
+}
+
+fn note_untested(written: &[At<Core>], report: &mut Report) {
+    let is_untested = |core: &&At<Core>| {
+        core.tests.is_empty() && core.mega_core.is_none() && core.self_testing.is_none()
+    };
+    let untested: Vec<_> = written.iter().filter(is_untested).collect();
+    if let [first, others @ ..] = &untested[..] {
+        let message = match others.len() {
+            0 => format!("core `{}` has no tests, so it is only wrapped", first.name),
+            more => format!("`{}` and {more} more have no tests and are only wrapped", first.name),
+        };
+        report.add(first.name.span, Diagnostic::note("no_tests", message));
+    }
 }
 
 /// All the results if none failed. Unlike `collect`, it does not stop at the first failure.

@@ -29,6 +29,11 @@ pub(super) fn split<'a>(
     Some((name.trim_end(), read(select)))
 }
 
+/// A name with no select, without the marks of its escape.
+pub(super) fn unescaped(text: &str) -> &str {
+    text.strip_prefix('\\').map_or(text, str::trim_end)
+}
+
 /// Some neighbouring bits of a port or pin.
 #[derive(Clone, Copy)]
 pub(super) struct Part {

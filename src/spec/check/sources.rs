@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::instances::Instances;
-use super::{all, cells, constant, module_names};
+use super::{all, cells, constant, module_names, select};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::import::verilog::{HeaderPort, Library};
 use crate::soc::{Rtl, RtlSources};
@@ -146,7 +146,7 @@ impl Sources {
     }
 
     pub fn module(&self, written: &Text, report: &mut Report) -> Option<Ident> {
-        let name = written.strip_prefix('\\').map_or(written.as_str(), str::trim_end);
+        let name = select::unescaped(written);
         Ident::new(name).filter(|_| self.modules.contains(name)).or_else(|| {
             let message = format!("the files have no module `{name}`");
             let known = self.library.as_ref()?.modules();

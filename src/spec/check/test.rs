@@ -7,7 +7,7 @@ use super::names::{self, Scope};
 use super::ports::Ports;
 use super::{failures, logic_bist, power};
 use crate::soc::{Launch, PortBit, Role, Test, TestId, TestKind};
-use crate::spec::format::{self, Text};
+use crate::spec::format;
 use crate::spec::report::Report;
 use crate::spec::yaml::At;
 use crate::units::Cycles;
@@ -53,32 +53,10 @@ pub(super) fn check(
         }
         if let (TestKind::SelfTest { start, pass, .. }, Some(ports)) = (&mut kind, &mut ports) {
             let index = self_tests.next().unwrap_or_default();
-            let mut bit = |written: &Option<Text>, own, direction| -> Option<PortBit> {
-                match (written, (core.rtl.is_some() || core.has_gates()).then_some(())) {
-                    (None, None) => ports.own_bit(own, index),
-                    (None, Some(_)) => None,
-                    (Some(name), Some(_)) => {
-                        ports.claim_bit(name, direction, Role::SelfTest, report)
-                    }
-                    (Some(name), None) => {
-                        let message =
-                            format!("core `{}` has no `rtl`, so no port `{name}`", core.name);
-                        let help = "remove it: a core by counts has its own self-test ports";
-                        report.refuse(name.span, "conflicting_keys", message, help)
-                    }
-                }
-            };
-            *start = bit(&test.start, "self_test_start", Direction::Input);
-            *pass = bit(&test.pass, "self_test_pass", Direction::Output);
+            [*start, *pass] = self_test_bits(core, test, index, ports, report);
         }
         let span = test.power.as_ref().map_or(test.name.span, |power| power.span);
-        if let Some(detection) = test.detection.as_ref().filter(|_| test.faults.is_some()) {
-            let message = "`detection` is measured where the patterns are generated";
-            report.error(detection.span, "conflicting_keys", message, "remove it");
-            continue;
-        }
-        if let Some(detection) = test.detection.as_ref().filter(|_| test.stil.is_some()) {
-            let message = "`detection` is not for `stil`, whose patterns count alike";
+        if let Some((detection, message)) = test.detection.as_ref().zip(no_detection(test)) {
             report.error(detection.span, "conflicting_keys", message, "remove it");
             continue;
         }
@@ -104,6 +82,40 @@ pub(super) fn check(
         tests.push(test);
     }
     tests
+}
+
+/// The `start` and the `pass` of a core's self-test of this `index`.
+fn self_test_bits(
+    core: &format::Core,
+    test: &format::Test,
+    index: u32,
+    ports: &mut Ports<'_>,
+    report: &mut Report,
+) -> [Option<PortBit>; 2] {
+    let is_by_counts = core.rtl.is_none() && !core.has_gates();
+    let bits = [
+        (&test.start, "self_test_start", Direction::Input),
+        (&test.pass, "self_test_pass", Direction::Output),
+    ];
+    bits.map(|(written, own, direction)| match (written, is_by_counts) {
+        (None, true) => ports.own_bit(own, index),
+        (None, false) => None,
+        (Some(name), false) => ports.claim_bit(name, direction, Role::SelfTest, report),
+        (Some(name), true) => {
+            let message = format!("core `{}` has no `rtl`, so no port `{name}`", core.name);
+            let help = "remove it: a core by counts has its own self-test ports";
+            report.refuse(name.span, "conflicting_keys", message, help)
+        }
+    })
+}
+
+/// Why a test cannot have `detection`, if it cannot.
+fn no_detection(test: &format::Test) -> Option<&'static str> {
+    if test.faults.is_some() {
+        Some("`detection` is measured where the patterns are generated")
+    } else {
+        test.stil.as_ref().map(|_| "`detection` is not for `stil`, whose patterns count alike")
+    }
 }
 
 fn kind(test: &At<format::Test>, report: &mut Report) -> Option<TestKind> {

@@ -80,14 +80,14 @@ pub(super) fn check(
 
     let pauses = memory.lags().map(|(.., pause)| pause.most.unwrap_or(pause.least));
     let cycles = core.tests.iter().map(|test| test.kind.units()).chain(pauses);
-    let copies = chip.instances.of_core[id].len() as u64;
-    for (total, each) in [
+
+    for amount in [
         (limits::PORTS, core.ports.len() as u64),
         (limits::PORT_BITS, core.ports.iter().map(|port| u64::from(port.width())).sum()),
         (limits::TESTS, core.tests.len() as u64),
         (limits::CYCLES, cycles.fold(0, u64::saturating_add)),
     ] {
-        report.spend(total, each.saturating_mul(copies), group.name.span)?;
+        chip.spend(id, amount, group.name.span, report)?;
     }
     Some(Core { memory: Some(Arc::new(memory)), ..core })
 }
