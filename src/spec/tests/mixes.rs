@@ -16,7 +16,7 @@ fn load(name: &str, rest: &str) -> Result<Soc> {
 }
 
 #[test]
-fn a_light_core_keeps_its_cells_towards_a_memory() {
+fn a_light_core_borrows_the_cells_of_a_memory() {
     let spec = "
 cores:
   - { name: cpu, outputs: 3, tests: [{ name: t, patterns: 2 }] }
@@ -28,7 +28,7 @@ connections:
   - { from: glue.data_out, to: ram.din0 }";
     let soc = load("chip", spec).unwrap();
     let cores = Vec::from_iter(soc.cores.iter().map(|core| (core.bare_bits(), core.lends())));
-    assert_eq!(cores, [(0, true), (3, false), (0, false)]);
+    assert_eq!(cores, [(0, true), (11, false), (0, true)]);
 }
 
 #[test]

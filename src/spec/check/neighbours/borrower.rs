@@ -12,8 +12,6 @@ pub(super) enum Hindrance {
     /// The neighbour has no cells either.
     Light(InstanceId),
     Unsuited(InstanceId),
-    /// Its cells drive its arrays, which have to keep their contents from one stage to the next.
-    Memory(InstanceId),
     /// Its producer's cell drives another input of the core too.
     Fanout(InstanceId),
     Bus(BusId),
@@ -34,7 +32,6 @@ impl Hindrance {
                  or is a mega-core",
                 name(id)
             ),
-            Self::Memory(id) => format!("is wired to memory `{}`, which lends no cells", name(id)),
             Self::Fanout(id) => format!("shares an output of `{}` with another input", name(id)),
             Self::Bus(bus) => format!(
                 "is on bus `{}`, which carries one driver's data to or from a fully wrapped core",
@@ -97,8 +94,6 @@ impl Borrower<'_> {
             matches!(&core.ports[port].role, Role::Data(it) if it.safe.is_none() && !it.update);
         if id == self.instance {
             Err(Hindrance::OwnCore)
-        } else if core.memory.is_some() {
-            Err(Hindrance::Memory(id))
         } else if !is_plain || core.mega.is_some() || !core.domains.is_empty() {
             Err(Hindrance::Unsuited(id))
         } else if (self.is_light)(id) {
