@@ -2,14 +2,16 @@
 
 use serde_json::json;
 
-use super::netlist_args::{NetlistArgs, share, spelling, write_list};
+use super::netlist_args::{NetlistArgs, describe, share, spelling, write_list};
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::{RandomPatterns, ScanTest, Status, Vector};
 
 /// Simulate the faults of a full-scan netlist under random patterns
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft faultsim core.json --random 32768")]
+#[command(after_help = "Examples:
+  socdft faultsim core.json --random 32768
+  socdft faultsim core.bench --random 1000 --faults transition --list faults.txt")]
 pub(super) struct Args {
     /// How many patterns
     #[arg(long, value_name = "N")]
@@ -19,16 +21,16 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { random, netlist: args }: Args) -> Result<Outcome> {
-    let (vector, list) = (vector()?, args.list_file()?);
+    let (model, vector, list) = (args.model()?, vector()?, args.list_file()?);
     let (netlist, chains) = args.load()?;
-    let test = ScanTest::new(&netlist, &chains, args.model);
+    let test = ScanTest::new(&netlist, &chains, model);
     let firsts = test.simulate(&RandomPatterns { seed: args.seed, count: random }, vector);
     write_list(list, &test, firsts.iter().map(|first| first.map(Status::Detected)))?;
     let (faults, detected) = (firsts.len(), firsts.iter().flatten().count());
     terminal::print(if args.json {
         format!("{:#}\n", json!({ "faults": faults, "detected": detected }))
     } else {
-        let (model, coverage) = (spelling(args.model), share(detected, faults));
+        let (model, coverage) = (describe(model), share(detected, faults));
         format!(
             "faults    {faults} ({model})\ndetected  {detected} ({coverage})\npatterns  {random}\n"
         )

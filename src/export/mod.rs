@@ -15,6 +15,7 @@ use std::path::Path;
 pub(crate) use sdc::Mode;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::hw::spec_arguments;
 use crate::output::{self, Content, OutputFile};
 use crate::plan::{self, Plan};
 use crate::program::{self, Control, Pins, Program, Target};
@@ -86,9 +87,8 @@ pub(crate) fn export(
 
 /// The first line of a file, behind the format's sign for a comment.
 fn banner(out: &mut dyn Write, comment: &str, soc: &Soc, format: &str) -> io::Result<()> {
-    let spec = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
-    let (spec, flags) = (spec.escape_debug(), soc.origin.overrides.flags());
-    writeln!(out, "{comment} {MARK}. Regenerate with: socdft export {format} {spec}{flags} -o FILE")
+    let spec = spec_arguments(soc);
+    writeln!(out, "{comment} {MARK}. Regenerate with: socdft export {format} {spec} -o FILE")
 }
 
 /// The responses of a core by counts are its stand-in's, and no real chip gives them.
@@ -117,12 +117,6 @@ fn free_clocks(target: &Target) -> Vec<String> {
 fn nanoseconds(picoseconds: u64) -> String {
     let text = format!("{}.{:03}", picoseconds / 1000, picoseconds % 1000);
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-/// `bits[0]` is the rightmost.
-fn hexadecimal(bits: &[bool]) -> String {
-    let digit = |group: &[bool]| group.iter().rev().fold(0, |sum, &bit| 2 * sum + u32::from(bit));
-    bits.chunks(4).rev().filter_map(|group| char::from_digit(digit(group), 16)).collect()
 }
 
 /// `items` with `separator` between them, in lines that each start with `indent`.

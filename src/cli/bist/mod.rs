@@ -23,20 +23,24 @@ use crate::{cache, import};
 /// The width of a bus that several hybrid tests share, unless it is given.
 const BUS_WIDTH: u32 = 32;
 
-/// Try a self-test scheme on a netlist
+/// Try a scheme of `logic_bist` on a netlist
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft bist core.json --scheme hybrid -o self_test")]
+#[command(after_help = "Examples:
+  socdft bist core.json --scheme hybrid -o self_test
+  socdft bist core.json --scheme low_power --launch capture --toggles")]
+#[command(mut_args = as_flag)]
 pub(super) struct Args {
-    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --memory-limit
+    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --stored-pattern-limit
     #[arg(required = true, value_name = "NETLIST")]
     netlists: Vec<PathBuf>,
     #[command(flatten)]
     options: Options,
     /// What the test draws with all chains clocked
-    #[arg(long, value_name = "P", default_value = "100")]
+    #[arg(long, value_name = "P", default_value = "100", help_heading = "Power")]
     power: Power,
-    /// Tops the test up with patterns over a bus of this width, and not from a ROM
+    /// Top the test up with patterns over a bus of this width, and not from a ROM
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(help_heading = "Stored patterns")]
     bus_width: Option<u32>,
     /// Write the RTL, a bench, and the test as C
     #[arg(short, long, value_name = "DIR")]
@@ -53,12 +57,21 @@ pub(super) struct Args {
     /// Count the toggles of all nets, with and without gating
     #[arg(long)]
     toggles: bool,
-    /// The result is the same with any number [default: all processors]
+    /// How many threads; the result is the same with any number [default: all processors]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
+}
+
+/// The keys of `logic_bist` are described for the schema, where a default ends the text as a sentence.
+fn as_flag(argument: clap::Arg) -> clap::Arg {
+    let help = argument.get_help().map(ToString::to_string).unwrap_or_default();
+    match help.split_once(". By default ") {
+        Some((meaning, default)) => argument.help(format!("{meaning} [default: {default}]")),
+        None => argument,
+    }
 }
 
 pub(super) fn run(args: Args) -> Result<Outcome> {
@@ -135,8 +148,9 @@ impl Args {
         let refuse =
             |message, help| Err(Diagnostic::error("conflicting_flags", message).help(help));
         let is_shared = is_several && options.scheme != Scheme::Broadcast;
-        if is_shared && (options.scheme != Scheme::Hybrid || options.memory_limit.is_none()) {
-            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --memory-limit BITS`";
+        if is_shared && (options.scheme != Scheme::Hybrid || options.stored_pattern_limit.is_none())
+        {
+            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --stored-pattern-limit BITS`";
             return refuse("these netlists have nothing to share", help);
         }
         let width = self.bus_width.or(is_shared.then_some(BUS_WIDTH));
