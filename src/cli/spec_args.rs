@@ -8,7 +8,7 @@ use crate::output::{self, Folder};
 use crate::plan::{self, Document, Plan};
 use crate::soc::{Architecture, Control, Discipline, Overrides, Soc};
 use crate::spec;
-use crate::units::Power;
+use crate::units::PowerLimit;
 
 /// The heading of the flags that stand in for keys of the spec.
 pub(super) const OVERRIDES: &str = "Overrides";
@@ -21,7 +21,7 @@ pub(super) struct SpecArgs {
     #[arg(long, value_name = "N", help_heading = OVERRIDES)]
     tam_width: Option<u32>,
     /// Use this power limit
-    #[arg(long, value_name = "P|none", value_parser = power_limit, help_heading = OVERRIDES)]
+    #[arg(long, value_name = "P|none", help_heading = OVERRIDES)]
     power_limit: Option<PowerLimit>,
     /// Use this TAM architecture
     #[arg(long, value_name = "KIND", help_heading = OVERRIDES)]
@@ -39,13 +39,6 @@ pub(super) struct SpecArgs {
     #[arg(long, value_name = "N", help_heading = OVERRIDES)]
     #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(spec::MAX_EFFORT)))]
     effort: Option<u32>,
-}
-
-#[derive(Clone, Copy)]
-struct PowerLimit(Option<Power>);
-
-fn power_limit(text: &str) -> Result<PowerLimit, String> {
-    (text != "none").then(|| text.parse()).transpose().map(PowerLimit)
 }
 
 impl SpecArgs {

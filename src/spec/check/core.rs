@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use index_vec::IndexVec;
+
 use super::demands::Demands;
 use super::ports::Ports;
 use super::{
     Chip, bist, counts, domain_ports, domains, gates, keys, mega, rates, roles, self_testing, test,
 };
-use crate::soc::{Core, CoreId};
+use crate::self_testing::Block;
+use crate::soc::{ChainId, Core, CoreId, Gates, Rtl, ScanChain, Test};
 use crate::spec::format;
 use crate::spec::limits;
 use crate::spec::report::Report;
@@ -23,10 +26,7 @@ pub(super) fn check(
     let rates = rates::of_core(written, chip, report);
     let demands = Demands::new(written, rates.as_ref(), chip);
     demands.wires(report);
-    let copies = chip.instances.of_core[id].len() as u64;
-    let spend = |total, each: u64, report: &mut Report| {
-        report.spend(total, each.saturating_mul(copies), name.span)
-    };
+    let spend = |total, each, report: &mut Report| chip.spend(id, (total, each), name.span, report);
 
     // With a key cut out, most of what could be said of the ports would be wrong.
     let elsewhere =
@@ -41,45 +41,13 @@ pub(super) fn check(
         Some(mega) => mega::check(written, mega, inner, &demands, report).map(Some),
         None => Some(None),
     });
-    let (mut netlist, mut own) = (None, None);
-    let mut body = mega.as_ref().and_then(|_| {
-        if let Some(block) = &written.self_testing {
-            let self_testing::Built { rtl, ports, test, block } =
-                self_testing::check(written, block, chip, &demands, report)?;
-            spend(limits::PORTS, ports.len() as u64, report)?;
-            spend(limits::PORT_BITS, ports.bits(), report)?;
-            own = Some((Arc::new(block), test));
-            return Some((Some(rtl), ports, Default::default()));
-        }
-        if written.has_gates() {
-            let gates::Scanned { rtl, ports, chains, gates } = gates::check(written, chip, report)?;
-            spend(limits::PORTS, ports.len() as u64, report)?;
-            spend(limits::PORT_BITS, ports.bits(), report)?;
-            netlist = Some(Arc::new(gates));
-            return Some((Some(rtl), ports, chains));
-        }
-        let (rtl, mut ports) = match inner.map(|inner| &inner.rtl).or(written.rtl.as_deref()) {
-            None => (None, counts::ports(written, report)?),
-            Some(rtl) => {
-                let (rtl, header) = chip.sources.core(rtl, report)?;
-                (Some(rtl), Ports::new(name, header))
-            }
-        };
-        spend(limits::PORTS, ports.len() as u64, report)?;
-        spend(limits::PORT_BITS, ports.bits(), report)?;
-        let chains = match (inner, &rtl) {
-            (Some(inner), _) => inner.controls(&mut ports, report).map(|()| Default::default())?,
-            (None, None) => counts::chains(written, &ports),
-            (None, Some(_)) => roles::controls(written, &mut ports, report),
-        };
-        Some((rtl, ports, chains))
-    });
+    let mut body = mega.as_ref().and_then(|_| Body::of(id, written, chip, &demands, report));
     let mut tests =
-        test::check(written, body.as_mut().map(|(_, ports, _)| ports), &demands, report);
-    let bist = bist::check(written, body.as_ref().map_or(0, |(.., chains)| chains.len()), report);
-    let (rtl, mut ports, chains) = body?;
+        test::check(written, body.as_mut().map(|body| &mut body.ports), &demands, report);
+    let bist = bist::check(written, body.as_ref().map_or(0, |body| body.chains.len()), report);
+    let Body { rtl, mut ports, chains, netlist, block } = body?;
     let (mega, inner_test) = mega?.unzip();
-    let (block, own_test) = own.unzip();
+    let (block, own_test) = block.unzip();
     tests.extend(inner_test.into_iter().chain(own_test));
     let is_generated = netlist.is_some() || block.is_some();
     let listed = written.bidir_ports.as_deref().or(inner.map(|inner| &inner.bidirs));
@@ -112,4 +80,51 @@ pub(super) fn check(
     spend(limits::TESTS, core.tests.len() as u64, report)?;
     spend(limits::CYCLES, demands.cycles(&core, scan_cells), report)?;
     Some(core)
+}
+
+/// What follows from the way in which a core is described: by counts, by RTL, by a netlist or as a
+/// self-testing block.
+struct Body<'a> {
+    rtl: Option<Rtl>,
+    ports: Ports<'a>,
+    chains: IndexVec<ChainId, ScanChain>,
+    netlist: Option<Arc<Gates>>,
+    /// With its one test.
+    block: Option<(Arc<Block>, Test)>,
+}
+
+impl<'a> Body<'a> {
+    fn of(
+        id: CoreId,
+        written: &'a format::Core,
+        chip: &Chip<'_>,
+        demands: &Demands<'_>,
+        report: &mut Report,
+    ) -> Option<Self> {
+        let (name, inner) = (&written.name, chip.inner[id].as_ref());
+        let plain =
+            |rtl, ports| Self { rtl, ports, chains: IndexVec::new(), netlist: None, block: None };
+        let mut body = if let Some(block) = &written.self_testing {
+            let self_testing::Built { rtl, ports, test, block } =
+                self_testing::check(written, block, chip, demands, report)?;
+            Self { block: Some((Arc::new(block), test)), ..plain(Some(rtl), ports) }
+        } else if written.has_gates() {
+            let gates::Scanned { rtl, ports, chains, gates } = gates::check(written, chip, report)?;
+            Self { chains, netlist: Some(Arc::new(gates)), ..plain(Some(rtl), ports) }
+        } else if let Some(rtl) = inner.map(|inner| &inner.rtl).or(written.rtl.as_deref()) {
+            let (rtl, header) = chip.sources.core(rtl, report)?;
+            plain(Some(rtl), Ports::new(name, header))
+        } else {
+            plain(None, counts::ports(written, report)?)
+        };
+        chip.spend(id, (limits::PORTS, body.ports.len() as u64), name.span, report)?;
+        chip.spend(id, (limits::PORT_BITS, body.ports.bits()), name.span, report)?;
+        match (inner, &body.rtl) {
+            _ if body.netlist.is_some() || body.block.is_some() => {}
+            (Some(inner), _) => inner.controls(&mut body.ports, report)?,
+            (None, None) => body.chains = counts::chains(written, &body.ports),
+            (None, Some(_)) => body.chains = roles::controls(written, &mut body.ports, report),
+        }
+        Some(body)
+    }
 }
