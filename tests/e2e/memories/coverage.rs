@@ -114,7 +114,7 @@ fn march_tests_catch_what_theory_says() {
 fn the_manual_has_the_measured_coverage() {
     let table = measure(TESTS.len(), 5, 2, "verilator");
     assert!(
-        fs::read_to_string(repository("docs/memories.md")).unwrap().contains(&table),
+        fs::read_to_string(repository("docs/measurements.md")).unwrap().contains(&table),
         "{table}"
     );
 }
