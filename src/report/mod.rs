@@ -15,6 +15,9 @@ use self::chart::{Axis, PowerChart, ScheduleChart};
 use crate::plan::{self, Distribution, Document, Limit, Plan};
 use crate::soc::{InstanceId, Soc, TestRef};
 
+/// With more wrappers than this, each is shown folded.
+const MOST_UNFOLDED: usize = 12;
+
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Page<'a> {
@@ -27,6 +30,7 @@ struct Page<'a> {
     tests: Vec<Vec<String>>,
     savings: Vec<[String; 4]>,
     self_tests: Vec<self_tests::SelfTest<'a>>,
+    unfolds_wrappers: bool,
     wrappers: Vec<Wrapper>,
     areas: Option<&'a Areas>,
 }
@@ -46,6 +50,7 @@ pub(crate) fn page(soc: &Soc, plan: &Plan, areas: Option<&Areas>) -> String {
         soc.tam.width,
         soc.rules.discipline.name().replace('_', " "),
     );
+    let wrappers = chains::wrappers(soc, plan, areas);
     let page = Page {
         name: &soc.name,
         summary,
@@ -56,7 +61,8 @@ pub(crate) fn page(soc: &Soc, plan: &Plan, areas: Option<&Areas>) -> String {
         tests: tests(&document),
         savings: savings::rows(soc, plan),
         self_tests: self_tests::all(soc),
-        wrappers: chains::wrappers(soc, plan, areas),
+        unfolds_wrappers: wrappers.len() <= MOST_UNFOLDED,
+        wrappers,
         areas,
     };
     format!("{page}\n")
