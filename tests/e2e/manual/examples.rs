@@ -1,7 +1,6 @@
 //! Runs each page's specs and commands, from the top, as a reader would.
 
 use std::fs;
-use std::path::Path;
 
 use rayon::prelude::*;
 use serde_yaml::Mapping;
@@ -11,11 +10,11 @@ use crate::harness::{Run, Sandbox, repository};
 
 const TUTORIAL: &str = "docs/tutorial.md";
 
-/// Runs a command line with `socdft` on the path, and both streams in `stdout`.
+/// Runs a command line, with both streams in `stdout`.
 fn shell(sandbox: &Sandbox, command: &str) -> Run {
-    let folder = Path::new(env!("CARGO_BIN_EXE_socdft")).parent().unwrap().to_str().unwrap();
+    const SET_UP: &str = r#"socdft() { "${SOCDFT_BINARY:-$0}" "$@"; }; exec 2>&1"#;
     let command = command.replace("cargo run --release --", "socdft");
-    sandbox.tool("bash", &["-c", &format!("PATH=$0:$PATH; exec 2>&1; {command}"), folder])
+    sandbox.tool("bash", &["-c", &format!("{SET_UP}\n{command}"), env!("CARGO_BIN_EXE_socdft")])
 }
 
 /// A line `...` of `shown` stands for any number of lines.
@@ -46,8 +45,7 @@ fn run(block: &Block, sandbox: &Sandbox, compares: bool) -> Result<(), String> {
     }
     if block.language == "yaml" {
         let file = block.file_name().unwrap_or("specs/example.yaml");
-        let run =
-            sandbox.write(file, whole(&block.text)).socdft(&["plan", file, "--effort", "0"]);
+        let run = sandbox.write(file, whole(&block.text)).socdft(&["plan", file, "--effort", "0"]);
         if run.code != Some(0) || run.stderr.contains("warning[") {
             return Err(run.stderr);
         }

@@ -30,7 +30,8 @@ fn every_link_leads_somewhere() {
         |page, link| {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let beside = Path::new(&page.path).with_file_name(file);
-            let target = resolve(if file.is_empty() { &page.path } else { beside.to_str().unwrap() });
+            let target =
+                resolve(if file.is_empty() { &page.path } else { beside.to_str().unwrap() });
             let has_anchor = anchors.get(&target).is_some_and(|all| all.contains(&anchor.into()));
             target.is_some() && (anchor.is_empty() || has_anchor)
         },
