@@ -17,6 +17,7 @@ mod jtag;
 mod layers;
 mod library;
 mod logic_bist;
+mod manual;
 mod memories;
 mod netlists;
 mod packets;
