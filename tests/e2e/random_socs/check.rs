@@ -14,7 +14,7 @@ pub fn refusal(run: &Run) -> Option<String> {
 }
 
 /// Checks a chip that has been generated. Gives the codes of the commands that refused it.
-pub fn generated(sandbox: &Sandbox, chip: &Chip, dice: &mut Dice) -> Vec<String> {
+pub fn generated(sandbox: &Sandbox, chip: &Chip, dice: &mut Dice, seed: u64) -> Vec<String> {
     let plan: Value = serde_json::from_str(&sandbox.read("generated/chip/plan.json")).unwrap();
     let mut refusals = Vec::new();
     let mut attempt = |args: &[&str]| {
@@ -32,6 +32,10 @@ pub fn generated(sandbox: &Sandbox, chip: &Chip, dice: &mut Dice) -> Vec<String>
     lint(sandbox);
     let result = sandbox.socdft(&["sim", "chip.yaml", "--json"]).exits(0).json();
     assert_eq!(result["cycles"], plan["total_cycles"]);
+    // A build takes several seconds.
+    if seed % 64 == 63 {
+        sandbox.socdft(&["sim", "chip.yaml", "--simulator", "verilator"]).exits(0);
+    }
     inject(sandbox, &plan, dice.pick(&chip.instances).as_str());
     if chip.spec.get("jtag").is_some() {
         attempt(&["sim", "chip.yaml", "--program", "jtag"]);
@@ -60,7 +64,8 @@ fn lint(sandbox: &Sandbox) {
     let list = "generated/chip/verilator.f";
     let args = ["--lint-only", "-Wall", "-Wno-fatal", "-F", list, "--top-module", "chip_top"];
     let warnings = sandbox.tool("verilator", &args).exits(0).stderr;
-    let ours = warnings.lines().filter(|line| line.starts_with('%') && !line.contains("../"));
+    let is_users = |line: &str| line.contains("../../");
+    let ours = warnings.lines().filter(|line| line.starts_with('%') && !is_users(line));
     let (loops, others): (Vec<_>, Vec<_>) = ours.partition(|line| line.contains("UNOPTFLAT"));
     assert!(others.is_empty(), "{others:#?}");
     // Verilator follows whole vectors. Yosys follows bits, and so finds only the true loops.
@@ -94,7 +99,7 @@ fn inject(sandbox: &Sandbox, plan: &Value, victim: &str) {
     assert_eq!(failing, [victim], "{result}");
 }
 
-/// With one more core, the lock file is repaired, and the chip still passes.
+/// With one more core, and without it again, the lock file is repaired, and the chip still passes.
 fn change(sandbox: &Sandbox, chip: &Chip) {
     let mut spec = chip.spec.clone();
     let tests = json!([{ "name": "t", "patterns": 2, "power": 5 }]);
@@ -104,7 +109,8 @@ fn change(sandbox: &Sandbox, chip: &Chip) {
     if let Some(added) = spec["tam"].pointer_mut("/transparent/added_wires") {
         *added = json!(added.as_u64().unwrap() + 2);
     }
-    sandbox.write("chip.yaml", spec.to_string());
-    sandbox.socdft(&["generate", "chip.yaml"]).exits(0);
-    sandbox.socdft(&["sim", "chip.yaml"]).exits(0);
+    for text in [spec.to_string(), chip.text()] {
+        sandbox.write("chip.yaml", text).socdft(&["generate", "chip.yaml"]).exits(0);
+        sandbox.socdft(&["sim", "chip.yaml"]).exits(0);
+    }
 }

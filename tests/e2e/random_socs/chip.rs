@@ -11,11 +11,14 @@ pub struct Chip {
     /// Each file that the spec names, and its text.
     pub files: Vec<(String, String)>,
     pub instances: Vec<String>,
+    /// The specs among the files that are generated first, to become mega-cores.
+    pub inner_specs: Vec<String>,
 }
 
 /// Which features the cores of a chip may have.
 struct Mix {
     tam_width: u32,
+    most_cores: u32,
     /// It keeps away from the mixes that are known to be refused.
     is_careful: bool,
     /// No clock domains, mega-cores or use of neighbours.
@@ -25,22 +28,42 @@ struct Mix {
 
 impl Chip {
     pub fn random(dice: &mut Dice) -> Self {
-        let mut spec = json!({ "version": 1, "name": "chip", "tam": tam::random(dice) });
+        Self::named(dice, "chip", 5)
+    }
+
+    /// The spec, less its empty lists.
+    pub fn text(&self) -> String {
+        let mut spec = self.spec.clone();
+        spec.as_object_mut().unwrap().retain(|_, value| *value != json!([]));
+        format!("{spec:#}")
+    }
+
+    fn named(dice: &mut Dice, name: &str, most_cores: u32) -> Self {
+        let mut spec = json!({ "version": 1, "name": name, "tam": tam::random(dice) });
         spec["tester"] = json!({ "frequency": dice.pick(&["25 MHz", "100 MHz"]) });
         let is_careful = !dice.one_in(6);
         let is_plain = is_careful && spec["tam"]["architecture"] == "packet";
         let tam_width = spec["tam"]["width"].as_u64().unwrap() as u32;
-        let mix =
-            Mix { tam_width, is_careful, is_plain, uses_neighbours: !is_plain && dice.one_in(2) };
+        let mix = Mix {
+            tam_width,
+            most_cores,
+            is_careful,
+            is_plain,
+            uses_neighbours: !is_plain && dice.one_in(2),
+        };
         if dice.one_in(2) {
             spec["schedule"] = tam::schedule(dice, &spec["tam"], is_careful);
         }
-        let mut chip = Self { spec, files: Vec::new(), instances: Vec::new() };
+        let mut chip =
+            Self { spec, files: Vec::new(), instances: Vec::new(), inner_specs: Vec::new() };
         chip.add_cores(dice, &mix);
         chip.constrain(dice);
         let spec = &mut chip.spec;
         if !is_plain && dice.one_in(2) && spec.to_string().contains("faults") {
             spec["compression"] = json!({ "time_weight": dice.pick(&[1.0, 1.0, 0.5]) });
+        }
+        if spec.to_string().contains("top_up") && dice.one_in(2) {
+            spec["stored_pattern_limit"] = json!(dice.pick(&[300, 1000]));
         }
         if dice.one_in(4) {
             spec["jtag"] = json!({ "idcode": 1, "boundary_scan": dice.one_in(2) });
@@ -54,8 +77,10 @@ impl Chip {
     fn add_cores(&mut self, dice: &mut Dice, mix: &Mix) {
         let (mut cores, mut memories) = (Vec::new(), Vec::new());
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        for index in 0..dice.roll(1..=5) {
-            let name = format!("c{index}");
+        for index in 0..dice.roll(1..=mix.most_cores) {
+            // The modules of all chips compile together, so no two cores have one name.
+            let chip = self.spec["name"].as_str().unwrap();
+            let name = format!("{}{index}", chip.replace("chip", "c"));
             let mut core = self.core(dice, &name, mix);
             let is_shared = core.spec[0].get("controller").is_some();
             let copies = match !is_shared && dice.one_in(6) {
@@ -88,7 +113,7 @@ impl Chip {
         }
     }
 
-    fn core(&self, dice: &mut Dice, name: &str, mix: &Mix) -> Core {
+    fn core(&mut self, dice: &mut Dice, name: &str, mix: &Mix) -> Core {
         let mut core = match dice.roll(1..=12) {
             1 | 2 => {
                 let (schedule, tam) = (&self.spec["schedule"], &self.spec["tam"]["architecture"]);
@@ -99,6 +124,9 @@ impl Chip {
                 return memory::core(dice, name, !(mix.is_careful && delays));
             }
             3 => return self_testing::core(dice, name),
+            12 if self.spec["name"] == "chip" && !mix.is_plain && dice.one_in(3) => {
+                return self.inner_chip(dice, name, mix);
+            }
             4 | 5 => netlist::core(dice, name, true),
             6 | 7 => netlist::core(dice, name, false),
             _ => Core::random(dice, name, mix.tam_width, mix.is_plain),
@@ -118,10 +146,30 @@ impl Chip {
                 !mix.is_careful || !(has_falling || has(&["update", "clock_domains", "mega_core"]));
             match may_launch && dice.one_in(2) {
                 true => launch_twice(dice, &mut core.spec),
+                false if !mix.is_careful && dice.one_in(3) => core.spec["wrapper"] = json!("light"),
                 false => core.spec["wrapper"] = json!("auto"),
             }
         }
         core
+    }
+
+    /// Another random chip, as a mega-core.
+    fn inner_chip(&mut self, dice: &mut Dice, name: &str, mix: &Mix) -> Core {
+        let obstacles =
+            ["packet", "clock_domains", "jtag", "fastest", "abort_on_fail", "spare", "repair"];
+        let inner_name = format!("{name}_in");
+        let inner = loop {
+            let inner = Self::named(dice, &inner_name, 2);
+            if !mix.is_careful || !obstacles.iter().any(|key| inner.text().contains(key)) {
+                break inner;
+            }
+        };
+        let file = format!("{inner_name}.yaml");
+        self.files.push((file.clone(), inner.text()));
+        self.inner_specs.push(file);
+        let manifest = format!("generated/{inner_name}/manifest.json");
+        let spec = json!({ "name": name, "mega_core": { "manifest": manifest, "power": 7 } });
+        Core { spec, files: inner.files, ..Core::default() }
     }
 
     fn constrain(&mut self, dice: &mut Dice) {
@@ -130,7 +178,8 @@ impl Chip {
             spec["power_limit"] = json!(dice.roll(12..=24));
         }
         if let [first, .., last] = &instances[..] {
-            match dice.roll(1..=8) {
+            match dice.roll(1..=9) {
+                5 => spec["compatible"] = json!({ first: [last] }),
                 1 | 2 => spec["conflicts"] = json!([[first, last]]),
                 3 => spec["precedence"] = json!([[last, first]]),
                 4 => {

@@ -40,9 +40,7 @@ fn seeds() -> Vec<u64> {
 }
 
 fn files(chip: &Chip) -> impl Iterator<Item = (String, String)> {
-    let mut spec = chip.spec.clone();
-    spec.as_object_mut().unwrap().retain(|_, value| *value != serde_json::json!([]));
-    chip.files.iter().cloned().chain([("chip.yaml".into(), format!("{spec:#}"))])
+    chip.files.iter().cloned().chain([("chip.yaml".into(), chip.text())])
 }
 
 /// The codes of the refusals that the seed met, or `None` if it failed.
@@ -52,12 +50,14 @@ fn run(seed: u64, limits: &str) -> Option<Vec<String>> {
         let (chip, sandbox) = (Chip::random(&mut dice), Sandbox::new());
         files(&chip).for_each(|(name, text)| _ = sandbox.write(&name, text));
         let outcome = catch_unwind(AssertUnwindSafe(|| {
-            let run = sandbox.socdft(&["generate", "chip.yaml"]);
+            let specs = chip.inner_specs.iter().map(String::as_str).chain(["chip.yaml"]);
+            let runs = specs.map(|spec| sandbox.socdft(&["generate", spec]));
+            let run = runs.find_or_last(|run| run.code != Some(0)).unwrap();
             let (codes, is_accepted) = match check::refusal(&run) {
                 Some(code) => (vec![code], false),
                 None => {
                     assert_eq!(run.code, Some(0), "{run:?}");
-                    (check::generated(&sandbox, &chip, &mut dice), true)
+                    (check::generated(&sandbox, &chip, &mut dice, seed), true)
                 }
             };
             for code in &codes {
