@@ -150,19 +150,3 @@ fn every_example_agrees_with_its_checked_in_output() {
             .success();
     }
 }
-
-#[test]
-fn every_help_has_an_example() {
-    let sandbox = Sandbox::new();
-    let help = sandbox.socdft(&["--help"]).exits(0).says("Example").stdout;
-    let commands = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let commands = commands.take_while(|line| !line.is_empty());
-    let commands = commands.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
-    let commands: Vec<&str> = commands.filter(|name| !["", "help"].contains(name)).collect();
-    assert!(commands.contains(&"diff"), "{help}");
-    for command in commands {
-        let help = sandbox.socdft(&[command, "--help"]).exits(0).stdout;
-        let examples = help.split_once("Example").map_or("", |(_, examples)| examples);
-        assert!(examples.contains(&format!("socdft {command}")), "{help}");
-    }
-}

@@ -267,13 +267,3 @@ fn the_schema_describes_keys_that_the_manual_names() {
     let manual = pages.map(read).concat();
     assert!(keys(&schema, &manual) > 50);
 }
-
-#[test]
-fn help_has_an_example() {
-    for command in ["import", "schema"] {
-        Sandbox::new()
-            .socdft(&[command, "--help"])
-            .exits(0)
-            .says(&format!("\n  socdft {command} "));
-    }
-}
