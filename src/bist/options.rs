@@ -40,6 +40,7 @@ choice!(Scheme {
     #[value(alias = "bit-flipping")]
     BitFlipping,
     /// Many seeds, each with only the chains that it needs
+    #[value(alias = "low-power")]
     LowPower,
 });
 
@@ -86,7 +87,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "KIND")]
     #[arg(help_heading = "Chains")]
     pub apply: Option<Application>,
-    /// What launches a transition, for a test of transition faults. By default stuck-at faults.
+    /// What launches a transition. By default nothing, for a test of stuck-at faults.
     #[arg(long, value_name = "KIND")]
     pub launch: Option<Launch>,
     /// The chains of the self-test. By default one for 8 cells, and at most 32.
