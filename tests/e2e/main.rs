@@ -12,6 +12,7 @@ mod generate;
 mod hardware_rules;
 mod harness;
 mod hierarchy;
+mod input;
 mod interconnect;
 mod jtag;
 mod layers;

@@ -127,7 +127,7 @@ impl Document {
     }
 
     pub fn to_json(&self) -> String {
-        json::layout(&serde_json::to_value(self).expect("a plan has only plain data"))
+        json::layout(self)
     }
 
     /// Those that the plan was made with.

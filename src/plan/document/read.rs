@@ -36,15 +36,8 @@ impl Document {
 }
 
 fn parse<T: DeserializeOwned>(source: &Arc<Source>) -> Result<T> {
-    serde_json::from_str(&source.text).map_err(|error| {
-        let text = &source.text;
-        let lines = text.split_inclusive('\n').take(error.line().saturating_sub(1));
-        let after = (lines.map(str::len).sum::<usize>() + error.column()).min(text.len());
-        let at = (0..after).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0);
-        let width = text[at..].chars().next().map_or(0, char::len_utf8);
-        let reason = error.to_string();
-        let reason = reason.rsplit_once(" at line ").map_or(&*reason, |(reason, _)| reason);
+    source.json().map_err(|(reason, location)| {
         let message = format!("`{}` is not a valid plan: {reason}", source.path.display());
-        Diagnostic::error("bad_plan", message).at(source.at(at..at + width)).help(CURE).into()
+        Diagnostic::error("bad_plan", message).at(location).help(CURE).into()
     })
 }

@@ -150,6 +150,28 @@ impl Flow {
         }
     }
 
+    /// The position up to which this pattern's shifts all take and give slices alike.
+    pub(super) fn end_of_stretch(&self) -> u64 {
+        let (cadence, shifts) = (self.stream.cadence, self.shifts());
+        let ends = [shifts.saturating_sub(cadence.load), cadence.unload.min(shifts), shifts];
+        ends.into_iter().filter(|&end| end > self.position).min().unwrap_or(self.position)
+    }
+
+    /// Lets the cycles pass in which, with no transfer, only the divider would count. Gives their number.
+    pub(super) fn wait_for_divider(&mut self) -> u64 {
+        let Levels { credit, inward, outward, .. } = self.levels;
+        let moves = self.stream.bus.is_asynchronous
+            && ((inward.has_word() && self.takes_word())
+                || (outward.has_room() && self.gives_word()));
+        let is_settled = [inward, outward].iter().all(|it| it.writes | it.reads == 0);
+        if !self.is_running() || self.has_unloaded() || moves || !is_settled {
+            return 0;
+        }
+        let cycles = (self.price() - 1 - credit) / self.stream.packets.pace;
+        self.levels.credit += cycles * self.stream.packets.pace;
+        cycles.into()
+    }
+
     fn takes_word(&self) -> bool {
         let has_room = self.levels.stimuli + self.stream.bus.width <= self.stream.packets.buffer;
         !self.is_running() || (has_room && self.awaited > 0)

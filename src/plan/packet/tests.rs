@@ -57,6 +57,28 @@ fn every_word_moves_once_in_its_own_slots_and_skipping_repeats_changes_nothing()
 }
 
 #[test]
+fn skipping_within_long_loads_and_slow_paces_changes_nothing() {
+    let mut random = Random::new(12);
+    for round in 0..std::env::var("SOCDFT_FUZZ").map_or(150, |it| 150 * it.parse::<u32>().unwrap())
+    {
+        let mut stream = random_stream(&mut random);
+        let [load, unload] = [(); 2].map(|()| random.below(1500) as u64);
+        stream.cadence = Cadence { load, unload, shifts: load.max(unload), ..stream.cadence };
+        stream.patterns = 1 + random.below(3) as u64;
+        stream.bus.divider_bits = 2 + round % 3;
+        stream.packets.slots |= if random.bit() { u64::MAX } else { 0 };
+        let start = Cycles(random.below(200) as u64);
+        let mut long_way = Pacer::new(stream, start);
+        long_way.by_ref().for_each(drop);
+        assert_eq!(Pacer::new(stream, start).end(), long_way.end(), "{stream:?}");
+
+        let (load, unload) = (load << 30, unload << 30);
+        stream.cadence = Cadence { load, unload, shifts: load.max(unload), ..stream.cadence };
+        assert!(Pacer::new(stream, start).end() > Cycles(load + unload));
+    }
+}
+
+#[test]
 fn a_billion_patterns_are_timed_by_their_repeats() {
     let stream = Stream { patterns: 1_000_000_000, ..random_stream(&mut Random::new(3)) };
     assert!(Pacer::new(stream, Cycles(0)).end() > Cycles(stream.patterns));
