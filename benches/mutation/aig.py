@@ -1,6 +1,6 @@
 """An and-inverter graph with latches. A literal is twice a node's number, plus 1 for its complement."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from pathlib import Path
 
 FALSE, TRUE = 0, 1
@@ -51,25 +51,27 @@ class Aig:
     def differ(self, a: int, b: int) -> int:
         return self.mux(a, b ^ 1, b)
 
-    def write(self, path: Path, outputs: list[int]) -> None:
-        """Writes all that the outputs depend on, as binary AIGER."""
+    def write(self, path: Path, outputs: list[int], kept: set[int] | None, cut: Collection[int] = ()) -> None:
+        """Writes all that the outputs depend on, as binary AIGER. Nodes that are `cut` and latches not `kept` become inputs."""
+        operands = {node: pair for node, pair in self.gates.items() if node not in cut} if cut else self.gates
+        takes = self.next if kept is None else {latch: self.next[latch] for latch in kept | {self.started}}
         cone, stack = {FALSE}, list(outputs)
         while stack:
             node = stack.pop() & ~1
             if node not in cone:
                 cone.add(node)
-                stack += self.gates.get(node) or [self.next.get(node, FALSE)]
+                stack += operands.get(node) or [takes.get(node, FALSE)]
         nodes = sorted(cone - {FALSE})
-        inputs = [node for node in nodes if node not in self.gates and node not in self.next]
-        latches = [node for node in nodes if node in self.next]
-        gates = [node for node in nodes if node in self.gates]
+        inputs = [node for node in nodes if node not in operands and node not in takes]
+        latches = [node for node in nodes if node in takes]
+        gates = [node for node in nodes if node in operands]
         numbers = {node: 2 * place for place, node in enumerate([FALSE, *inputs, *latches, *gates])}
 
         def renamed(literal: int) -> int:
             return numbers[literal & ~1] | literal & 1
 
         lines = [f"aig {len(nodes)} {len(inputs)} {len(latches)} {len(outputs)} {len(gates)}"]
-        lines += [str(renamed(literal)) for literal in [*(self.next[latch] for latch in latches), *outputs]]
+        lines += [str(renamed(literal)) for literal in [*(takes[latch] for latch in latches), *outputs]]
         data = bytearray("\n".join(lines).encode() + b"\n")
         for gate in gates:
             low, high = sorted(map(renamed, self.gates[gate]))

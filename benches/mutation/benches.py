@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from chips import Chip
-from tools import REPOSITORY, Broken, attempt, run
+from tools import Broken, attempt, run
 
 # A run that takes longer is caught in a loop.
 SECONDS = 20
@@ -70,21 +70,3 @@ def simulations(chip: Chip) -> Iterator[tuple[Bench, list[Path]]]:
         plusargs = [f"+vectors={kept}/vectors.txt", "+phases=1"] + ["+verbose"] * ("--fault" in arguments)
         bench = Bench(group, arguments, top, [kept / f"{top}.v"], {"stop.v": STOP.format(bench=top)}, arguments=plusargs)
         yield bench, sorted((kept / "rtl").rglob("*.v"))
-
-
-def block_benches() -> dict[str, tuple[Path, list[str]]]:
-    """For each library block that has a bench, the file that it is in and the names of its parameters."""
-    found = {}
-    for path in sorted((REPOSITORY / "tests/verilog/blocks").glob("*.v")):
-        for block, header in re.findall(r"^module (\w+)_bench([^;]*);", path.read_text(), re.MULTILINE):
-            found[block] = (path, re.findall(r"(\w+) = ", header))
-    return found
-
-
-def of_block(block: str, source: Path, instance: str, parameters: dict[str, str]) -> Bench:
-    """`instance` is the block's module, with whatever parameters it still takes."""
-    values = ", ".join(f".{name}({value})" for name, value in parameters.items())
-    top = f"module sized;\n  {block}_bench {f'#({values})' if values else ''} bench ();\nendmodule\n"
-    # Only the bench of this block is elaborated, so the others of its file may name the same module.
-    files = {"sized.v": top, "dut.vh": f"`define DUT {instance} \n"}
-    return Bench("block", f"{block}_bench", "sized", [source], files)

@@ -93,6 +93,7 @@ def self_tests(chip: Chip) -> Iterator[Bench]:
         if verdict := chip.texts.get(f"{core}_verdict"):
             macros["CHECKS"] = verdict.count("is_wrong = signature") or None
             yield bench("verdict_bench", with_pins(chip, f"{core}_verdict"), f"{core}_verdict", **macros)
+            macros["MISR"] = "dut.u_compactor.u_misr"
         if "self_test_broadcast" in ports and ports["self_test_broadcast"].direction == "input":
             continue
         if core.endswith("_self_testing"):

@@ -17,7 +17,7 @@ from collections import Counter, defaultdict
 from dataclasses import asdict
 from pathlib import Path
 
-from benches import block_benches
+from blocks import block_benches
 from chips import RECIPES, Chip
 from mutants import Mutant, population
 from tools import Broken, processor_seconds
@@ -32,11 +32,11 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--socdft", default="socdft", help="the program to run")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--scale", type=float, default=1, help="multiplies the size of the sample")
-    parser.add_argument("--seconds", type=int, default=5, help="for each attempt to prove a survivor equivalent")
+    parser.add_argument("--seconds", type=int, default=3, help="for each attempt to prove a survivor equivalent")
     parser.add_argument("--chips", nargs="+", metavar="NAME", help="try only these chips")
     parser.add_argument("--json", type=Path, metavar="FILE", help="write every mutant and its outcome there")
     parser.add_argument("--again", type=Path, metavar="FILE", help="in place of a sample, the survivors in such a file")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="work there, and reuse the vectors that are there")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="work there, and reuse the mutations and vectors there")
     parser.add_argument("--audit", action="store_true", help="also try to prove each mutant that `sim` catches; none may be")
     parser.add_argument("--check", action="store_true", help="only run the written benches, with no mutant")
     return parser.parse_args()
@@ -86,7 +86,7 @@ def measure(chips: list[Chip], arguments: argparse.Namespace) -> None:
         trial = Trial(chip, mutants)
         for number, mutant in enumerate(mutants, 1):
             mutant.outcome, mutant.evidence = trial.judge(number, arguments.seconds)
-            if arguments.audit and mutant.evidence == "production" and trial.prover.decide(number, 1)[0] == "equivalent":
+            if arguments.audit and mutant.evidence == "production" and trial.prover.decide(number, mutant.module, 1)[0] == "equivalent":
                 print(f"caught, yet proved equivalent: {mutant.command}", file=sys.stderr)
         done += mutants
         counts = Counter(mutant.outcome for mutant in mutants)

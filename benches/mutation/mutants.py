@@ -35,7 +35,8 @@ def population(chip: Chip) -> list[Mutant]:
         f"read_verilog {files}; hierarchy -top {chip.top}; proc -norom; opt -mux_undef; wreduce; pmuxtree; opt; "
         "write_rtlil chip.il; mutate -list 100000000 -o mutations.txt"
     )
-    run(chip.folder, "yosys", "-q", "-p", script)
+    if not (chip.folder / "mutations.txt").exists():
+        run(chip.folder, "yosys", "-q", "-p", script)
     kinds: dict[str, str] = {}
     mutants = []
     for line in (chip.folder / "mutations.txt").read_text().splitlines():

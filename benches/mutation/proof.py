@@ -10,6 +10,7 @@ original's, and the proof has to show that too. Where it does not, its instance 
 
 import re
 import sys
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ RESETS = ("wrstn", "trst_n", "test_bus_resetn")
 CORE_KINDS = ("scanned_core", "self-testing unit")
 # After so many rounds every register gets a copy.
 ROUNDS = 4
+# Reads the miter, and merges the signals that induction shows to be equal.
+MERGE = "&read miter.aig; &scorr; &put"
 
 # An instance's path, and a net of its module.
 Net = tuple[str, int | str]
@@ -53,6 +56,9 @@ class Circuit:
         self.drivers: dict[Net, tuple[Any, ...]] = {}
         self.registers: list[Register] = []
         self.outputs: list[tuple[str, Net]] = []
+        self.instances: dict[str, set[str]] = defaultdict(set)
+        # Each bit of an instance's ports: the port's name, whether it is an input, and the net.
+        self.ports: dict[str, list[tuple[str, bool, Net]]] = {}
         self.add(chip.top, "")
         for name, port in modules[chip.top]["ports"].items():
             for bit in port["bits"]:
@@ -63,6 +69,10 @@ class Circuit:
 
     def add(self, name: str, path: str) -> None:
         module = self.modules[name]
+        self.instances[name].add(path)
+        self.ports[path] = [
+            (pin, port["direction"] == "input", (path, bit)) for pin, port in module["ports"].items() for bit in port["bits"]
+        ]
         for place, bit in enumerate(module["netnames"][SELECT]["bits"]):
             self.drivers[path, bit] = ("select", place)
         for instance, cell in module["cells"].items():
@@ -79,6 +89,9 @@ class Circuit:
                 self.registers.append(register)
             else:
                 raise Broken(f"the proof does not know the cell {kind} in {name}")
+
+    def under(self, path: str) -> set[str]:
+        return {inner for inner in self.ports if f"{inner}.".startswith(f"{path}.")}
 
     def connect(self, name: str, outside: str, inside: str, pins: dict[str, Any]) -> None:
         self.add(name, inside)
@@ -99,6 +112,7 @@ class Copy:
         self.circuit, self.aig, self.select, self.original, self.own = circuit, aig, select, original, own
         self.values: dict[Net, int] = {}
         self.states: dict[int, int] = {}
+        self.latches: dict[int, list[int]] = defaultdict(list)
         self.unfinished: list[tuple[int, int, int]] = []
 
     def value(self, net: Net) -> int:
@@ -154,10 +168,12 @@ class Copy:
             aig, register = self.aig, self.circuit.registers[index]
             power_up = aig.free(("power-up", index))
             slave, held = aig.latch(power_up)
+            self.latches[index].append(slave)
             if register.is_latch:
                 taken = self.value(register.data)
             else:
                 master, taken = aig.latch(power_up)
+                self.latches[index].append(master)
                 self.unfinished.append((index, master, taken))
             output = aig.mux(self.acts(register.reset), register.reset_value, aig.mux(self.acts(register.clock), taken, held))
             self.states[index] = aig.next[slave] = output
@@ -176,22 +192,28 @@ class Prover:
         self.circuit, self.aig, self.folder = Circuit(chip, modules), Aig(), chip.folder
         self.original = Copy(self.circuit, self.aig, 0, None, None)
 
-    def decide(self, select: int, seconds: int) -> tuple[str, str]:
+    def decide(self, select: int, module: str, seconds: int) -> tuple[str, str]:
         """`equivalent`, `differs` or `undecided`, and why. With no seconds it only compares the structures."""
+        try:
+            if not self.miter(select, set(), None):
+                return "equivalent", "the same structure"
+            return self.search(select, module, seconds) if seconds else ("undecided", "")
+        except Loop:
+            return "undecided", "a combinational loop"
+
+    def search(self, select: int, module: str, seconds: int) -> tuple[str, str]:
+        paths = sorted(self.circuit.instances[module])
+        self.miter(select, set(), {inner for path in paths for inner in self.circuit.under(path)})
+        if check(self.folder, 1)[0]:
+            return "equivalent", "an invariant of the block"
+        if all(self.is_alike_alone(select, path, seconds) for path in paths):
+            return "equivalent", "all states of the block"
         own: set[str] | None = set()
         for attempts in range(1, ROUNDS + 2):
-            try:
-                places, bad = self.miter(select, own)
-            except Loop:
-                return "undecided", "a combinational loop"
-            if not bad:
-                return "equivalent", "the same structure"
-            if seconds == 0:
-                break
-            self.aig.write(self.folder / "miter.aig", bad)
+            places = self.miter(select, own, None)
             proved, broken = check(self.folder, seconds)
             if proved:
-                return "equivalent", "an inductive invariant"
+                return "equivalent", "an invariant of the chip"
             if broken is None:
                 break
             if not places[broken].startswith("."):
@@ -199,24 +221,52 @@ class Prover:
             own = own | {places[broken]} if own is not None and attempts < ROUNDS else None
         return "undecided", "out of time"
 
-    def miter(self, select: int, own: set[str] | None) -> tuple[list[str], list[int]]:
-        """What must never be high, and the pin or the instance that each is about."""
+    def is_alike_alone(self, select: int, path: str, seconds: int) -> bool:
+        """Whether an instance has the same outputs in every state. Its clocks, resets and ties are the chip's."""
+        inside, ports = self.circuit.under(path), self.circuit.ports[path]
+        original, mutant = self.original, Copy(self.circuit, self.aig, select, self.original, inside)
+        inputs = [(name, net) for name, is_input, net in ports if is_input]
+        mutant.values |= {net: original.value(net) for _, net in inputs}
+        cut = {original.value(net) & ~1 for name, net in inputs if not re.search("clk|ck$|clock|rst|reset", name)}
+        bad = [self.aig.differ(original.value(net), mutant.value(net)) for _, is_input, net in ports if not is_input]
+        self.aig.write(self.folder / "miter.aig", bad, self.finish(mutant, inside), cut)
+        return is_unreachable(self.folder, seconds)
+
+    def miter(self, select: int, own: set[str] | None, within: set[str] | None) -> list[str]:
+        """Writes what must never be high, and gives the pin or the instance that each output is about."""
         original, mutant = self.original, Copy(self.circuit, self.aig, select, self.original, own)
         pairs = [(name, original.value(net), mutant.value(net)) for name, net in self.circuit.outputs]
         for index, register in enumerate(self.circuit.registers):
             if not mutant.owns(index) and mutant.inputs(index) != original.inputs(index):
                 pairs.append((register.instance, original.state(index), mutant.state(index)))
-        mutant.finish()
-        original.finish()
         pairs = [pair for pair in pairs if pair[1] != pair[2]]
-        return [pair[0] for pair in pairs], [self.aig.differ(a, b) for _, a, b in pairs]
+        self.aig.write(self.folder / "miter.aig", [self.aig.differ(a, b) for _, a, b in pairs], self.finish(mutant, within))
+        return [pair[0] for pair in pairs]
+
+    def finish(self, mutant: Copy, within: set[str] | None) -> set[int] | None:
+        """The latches to follow. A register outside the instances `within` may hold anything, unless it has a copy."""
+        mutant.finish()
+        self.original.finish()
+        if within is None:
+            return None
+        inside = [index for index, register in enumerate(self.circuit.registers) if register.instance in within]
+        return {latch for copy in (self.original, mutant) for index in [*inside, *mutant.states] for latch in copy.latches[index]}
+
+
+def is_unreachable(folder: Path, seconds: int) -> bool:
+    """Whether no output rises in any state. Decision diagrams follow a counter further than induction does."""
+    said = attempt(folder, "yosys-abc", "-c", f"{MERGE}; orpos; reach -o -B 200000", seconds=seconds)[1]
+    return "proved unreachable" in said or is_never_high(folder, said)
+
+
+def is_never_high(folder: Path, said: str) -> bool:
+    """Decides a miter that has no latch left, which ABC's sequential engines refuse."""
+    script = f"{MERGE}; orpos; dsat"
+    return bool(re.search("combinational|no latches", said)) and "UNSATISFIABLE" in attempt(folder, "yosys-abc", "-c", script, seconds=1)[1]
 
 
 def check(folder: Path, seconds: int) -> tuple[bool, int | None]:
     """Whether no output can rise, or else one that can."""
-    script = f"read miter.aig; bmc3 -F 12 -C 300; scorr; dc2; pdr -T {seconds}"
-    said = attempt(folder, "yosys-abc", "-c", script, seconds=2 * seconds + 1)[1]
-    if "combinational" in said:
-        said += attempt(folder, "yosys-abc", "-c", "read miter.aig; scorr; orpos; dsat", seconds=seconds + 1)[1]
+    said = attempt(folder, "yosys-abc", "-c", f"{MERGE}; pdr", seconds=seconds)[1]
     broken = re.search(r"Output +(\d+) .*was asserted", said)
-    return not broken and ("Property proved" in said or "UNSATISFIABLE" in said), int(broken[1]) if broken else None
+    return not broken and ("Property proved" in said or is_never_high(folder, said)), int(broken[1]) if broken else None

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import chip_benches
-from benches import Bench, block_benches, of_block, simulations
+from benches import Bench, simulations
+from blocks import block_benches, block_of, implied, of_block
 from chips import Chip
 from mutants import Mutant, build, source_name
 from proof import Prover
@@ -20,16 +21,17 @@ def fetch_packets(chip: Chip, bench: Bench) -> None:
 
 def check(chip: Chip, tried: set[str]) -> list[str]:
     """Runs the written benches on the RTL as it is generated, each block once. Gives the failures."""
-    benches = [bench for bench in chip_benches.of_chip(chip) if bench.group == "chip"]
-    for block, (source, parameters) in block_benches().items():
-        if block not in tried and f"{chip.name}_{block}" in chip.texts:
+    benches = [(bench, chip.files) for bench in chip_benches.of_chip(chip) if bench.group == "chip"]
+    for path in (path for path in chip.files if chip.is_ours(path.stem)):
+        block = block_of(chip, path.stem)
+        if block in block_benches() and block not in tried:
             tried.add(block)
-            passed_on = f" #({', '.join(f'.{name}({name})' for name in parameters)})" if parameters else ""
-            benches.append(of_block(block, source, f"{chip.name}_{block}{passed_on}", {}))
+            given = implied(chip, path.stem)
+            passed_on = ", ".join(f".{name}({name})" for name in block_benches()[block][1] if name not in given)
+            benches.append((of_block(block, f"{path.stem} #({passed_on})" if passed_on else path.stem, given), [path]))
     failures = []
-    for bench in benches:
+    for bench, hardware in benches:
         fetch_packets(chip, bench)
-        hardware = [path for path in chip.files if bench.group == "chip" or f"{path.stem}_bench" == f"{chip.name}_{bench.name}"]
         try:
             bench.compile(chip.folder / "bench", hardware)
             said = bench.says()
@@ -48,17 +50,16 @@ class Trial:
         self.benches = list(simulations(chip))
         self.benches += [(bench, chip.files) for bench in chip_benches.of_chip(chip)]
         self.of_blocks: dict[str, Bench] = {}
-        self.blocks = block_benches()
         self.compiled = 0
         shutil.rmtree(chip.folder / "benches", ignore_errors=True)
         (chip.folder / "benches").mkdir()
 
     def judge(self, number: int, seconds: int) -> tuple[str, str]:
-        """The cheapest steps come first. A mutant that a block's bench would catch gets a short proof before that."""
+        """The cheapest steps come first."""
         mutant = self.mutants[number - 1]
         if self.catches(*self.benches[0], number):
             return "caught", self.benches[0][0].group
-        found = self.prover.decide(number, 1)
+        found = self.prover.decide(number, mutant.module, 0)
         if found[0] == "equivalent":
             return found
         source = source_name(mutant.module)
@@ -66,17 +67,18 @@ class Trial:
         for bench, hardware in [*self.of_block(mutant), *others]:
             if self.catches(bench, hardware, number):
                 return "caught", bench.group
-        return self.prover.decide(number, seconds) if found[0] == "undecided" and seconds > 1 else found
+        return self.prover.decide(number, mutant.module, seconds)
 
     def of_block(self, mutant: Mutant) -> list[tuple[Bench, list[Path]]]:
-        block = source_name(mutant.module).removeprefix(f"{self.chip.name}_")
-        if block not in self.blocks:
+        source = source_name(mutant.module)
+        block = block_of(self.chip, source)
+        if block not in block_benches():
             return []
         if mutant.module not in self.of_blocks:
             values: dict[str, Any] = self.modules[mutant.module].get("parameter_default_values", {})
             numbers = {name: int(bits, 2) for name, bits in values.items()}
             parameters = {name: str(n) if n < 1 << 31 else f"{len(values[name])}'d{n}" for name, n in numbers.items()}
-            self.of_blocks[mutant.module] = of_block(block, self.blocks[block][0], f"\\{mutant.module}", parameters)
+            self.of_blocks[mutant.module] = of_block(block, f"\\{mutant.module}", parameters | implied(self.chip, source))
         return [(self.of_blocks[mutant.module], [])]
 
     def catches(self, bench: Bench, hardware: list[Path], number: int) -> bool:

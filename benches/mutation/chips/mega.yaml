@@ -3,5 +3,5 @@ version: 1
 name: mega
 tam: { width: 6, converter_flip_flops: 16 }
 cores:
-  - { name: modem, mega_core: { manifest: ../../../generated/subsystem/manifest.json }, width: 4 }
+  - { name: modem, mega_core: { manifest: ../../../generated/subsystem/manifest.json, spec: ../../../specs/subsystem.yaml }, width: 4 }
   - { name: gpu, inputs: 2, outputs: 2, mega_core: { width: 4, cycles: 20 }, width: 2 }

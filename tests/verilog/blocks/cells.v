@@ -47,6 +47,20 @@ module synchronizer_bench;
   `EXPECT(q, before_last)
 endmodule
 
+module scan_flip_flop_bench #(parameter FALLING = 0, HAS_RESET = 0, HAS_SET = 0);
+  localparam CYCLES = 100, CALM = 8;
+  `include "harness.vh"
+  reg  scan_enable, scan_in, d, held;
+  wire q;
+  wire set_n = rst_n;
+  `DUT dut (.*);
+
+  always @(stir) {scan_enable, scan_in, d} = $random;
+  always @(clk) if (clk != FALLING && (rst_n || !HAS_RESET && !HAS_SET)) held = scan_enable ? scan_in : d;
+  always @(negedge rst_n) if (HAS_RESET || HAS_SET) held = !HAS_RESET;
+  `EXPECT(cycle > 0 ? q : held, held)
+endmodule
+
 module update_cells_bench #(parameter WIDTH = 3);
   localparam CYCLES = 200, CALM = 20;
   `include "harness.vh"

@@ -138,8 +138,8 @@ module bus_master_bench;
     end
   endfunction
 
-  // With its captures skipped, a test gives back the zeros that it gets, after what the chains held.
-  task run_test(input skips);
+  // With its captures skipped, a test gives back the `level` that it gets, after what the chains held.
+  task run_test(input skips, input [7:0] level);
     begin
       transfer(1, port, 2 * index + skips, 1);
       check(is_taken, "an idle port takes a header");
@@ -149,18 +149,22 @@ module bus_master_bench;
         transfer(0, port + STATUS, 0, 1);
         // It writes until the buffers are full, and now and then tries what must wait.
         if (written < writes && (got & CAN_WRITE || chance(12))) begin
-          transfer(1, port + below(STATUS), skips ? 0 : stimuli[written], 1);
+          transfer(1, port + below(STATUS), skips ? level : stimuli[written], 1);
           written = written + is_taken;
         end else if (got & CAN_READ || chance(4)) begin
           transfer(0, port + below(STATUS), 0, 1);
           if (is_taken && !skips) check((got & masks[taken]) === responses[taken], "a response is the tester's");
-          if (is_taken && skips && taken > 1) check(got === 0, "a test of the chains captures nothing");
+          if (is_taken && skips && taken > 2 && taken < reads - 1) check(got === level, "a test of the chains captures nothing");
           taken = taken + is_taken;
         end
       end
       expect_status(port, CAN_WRITE);
     end
   endtask
+
+  wire [15:0] orders = {dut.dsp_seq_hold, dut.dsp_seq_select, dut.dsp_seq_shift, dut.dsp_seq_capture,
+                        dut.timer_seq_hold, dut.timer_seq_select, dut.timer_seq_shift, dut.timer_seq_capture};
+  always @(orders) check(!wrck || !wrstn, "a wrapper's orders change only while wrck is low");
 
   initial #400_000 check(0, "every transfer ends");
 
@@ -192,8 +196,10 @@ module bus_master_bench;
       end
       for (index = 0; index < 2; index = index + 1) begin
         if (load(port == BASE ? "dsp" : "timer", index == 0 ? "scan" : "more")) begin
-          run_test(0);
-          run_test(1);
+          run_test(0, 0);
+          run_test(1, 0);
+          // The timer's loads are shorter than its unloads, and are filled up with zeros.
+          if (port == BASE) run_test(1, 255);
         end else begin
           check(index > 0, "packets.txt has the test");
           transfer(1, port, 2 * index, 1);

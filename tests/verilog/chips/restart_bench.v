@@ -5,7 +5,7 @@ module restart_bench;
 
   localparam CYCLES = `TEST_CYCLES + 2;
 
-  reg [255:0] orders [0:CYCLES];
+  reg [255:0] orders [0:CYCLES], held;
   integer     round, cycle, last;
 
   task pulse;
@@ -16,8 +16,10 @@ module restart_bench;
       #2 tam_clock = 1;
       #2 {wrck, tam_clock} = 2'b00;
 `else
-      #4 wrck = 1;
-      #4 wrck = 0;
+      #4 held = `ORDERS;
+      wrck = 1;
+      #4 check(256'(`ORDERS) ==? held, "the orders change only while wrck is low");
+      wrck = 0;
 `endif
       #1;
     end

@@ -33,6 +33,23 @@ module self_test_bench;
   endtask
 `endif
 
+`ifdef MISR
+  reg [63:0] good, wrong;
+  integer    place;
+
+  task spoil_each_bit;
+    begin
+      good = `MISR.signature;
+      for (place = 0; place <= $bits(`MISR.signature); place = place + 1) begin
+        wrong = good ^ 1 << place;
+        force `MISR.signature = wrong;
+        #1 check(pass === (place == $bits(`MISR.signature)), "a wrong bit of the signature fails the test");
+      end
+      release `MISR.signature;
+    end
+  endtask
+`endif
+
   task run(input integer cycles);
     begin
       checks = 0;
@@ -41,6 +58,9 @@ module self_test_bench;
         #1 check(pass === (cycle == `CYCLES - 1) && fail !== 1'b1, "the verdict comes in the last cycle");
 `ifdef SIGNATURE_BITS
         {good[cycle], row_ends[cycle]} = {`SIGNATURES, dut.u_sessions.row_ends};
+`endif
+`ifdef MISR
+        if (cycle == `CYCLES - 1 && round == 4) spoil_each_bit;
 `endif
 `ifdef CHECKS
         checks = checks + (dut.u_compactor.u_verdict.check != 0);
