@@ -11,6 +11,8 @@ use std::path::PathBuf;
 
 use sha2::{Digest, Sha256};
 
+use crate::replace::replace;
+
 /// The place of one result.
 pub(crate) struct Entry {
     /// Its bare name if there is no folder for the cache.
@@ -34,7 +36,7 @@ pub(crate) fn digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
 impl Entry {
     pub fn new<'a>(extension: &str, key: impl IntoIterator<Item = &'a str>) -> Self {
         let name =
-            format!("{}.{extension}", digest([env!("CARGO_PKG_VERSION")].into_iter().chain(key)));
+            format!("{}.{extension}", digest([env!("SOCDFT_FINGERPRINT")].into_iter().chain(key)));
         let folder = folder();
         Self { is_kept: folder.is_some(), path: folder.unwrap_or_default().join(name) }
     }
@@ -61,9 +63,7 @@ impl Entry {
     fn write(&self, text: &str) -> io::Result<()> {
         let folder = self.path.parent().ok_or(io::ErrorKind::NotFound)?;
         fs::create_dir_all(folder)?;
-        let mut draft = tempfile::NamedTempFile::new_in(folder)?;
-        write!(draft, "{text}\n{}", digest([text]))?;
-        draft.persist(&self.path).map(drop).map_err(|failure| failure.error)
+        replace(&self.path, |draft| write!(draft, "{text}\n{}", digest([text])))
     }
 }
 

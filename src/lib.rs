@@ -1,6 +1,10 @@
 //! Plans the test of a system-on-chip and generates its design-for-test hardware as Verilog.
+//!
+//! Most users want the `socdft` command. This library lets a build script do what `socdft generate` does:
+//! start at [`Spec`].
 
 mod bist;
+mod bits;
 mod cache;
 mod cli;
 mod diagnostic;
@@ -10,13 +14,14 @@ mod fault;
 mod gf2;
 mod hw;
 mod import;
-mod memory;
+mod location;
 mod model;
 mod netlist;
 mod output;
 mod plan;
 mod program;
 mod random;
+mod replace;
 mod report;
 mod sat_budget;
 mod self_testing;

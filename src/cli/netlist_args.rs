@@ -1,33 +1,36 @@
-//! What `faultsim` and `atpg` have in common.
+//! What `faultsim` and `atpg` have in common, and the loading of a netlist, which `scan` shares.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use itertools::Itertools;
 
 use super::terminal;
+use super::threads::Threads;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::fault::{FaultModel, ScanTest, Status, list};
+use crate::fault::{Coverage, FaultModel, ScanTest, Status, list};
 use crate::import;
 use crate::netlist::{Chains, Netlist};
+use crate::output::{Content, OutputFile};
 
 #[derive(clap::Args)]
 pub(super) struct NetlistArgs {
     /// A `.bench` file, or Yosys's JSON of a synthesised design
     netlist: PathBuf,
-    /// The faults to detect
-    #[arg(long, value_enum, default_value_t)]
-    pub model: FaultModel,
+    /// The faults to detect [default: stuck_at, or transition with --launch]
+    #[arg(long, value_name = "KIND")]
+    faults: Option<Faults>,
+    /// What launches a transition [default: capture]
+    #[arg(long, value_name = "KIND")]
+    launch: Option<Launch>,
     /// Test the core that `socdft scan --chains N` writes
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub chains: Option<u32>,
-    /// Decides all random bits
+    /// The seed of all random bits
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
-    /// The result is the same with any number [default: all processors]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// Write each fault's name and what became of it
     #[arg(long, value_name = "FILE")]
     list: Option<PathBuf>,
@@ -36,40 +39,68 @@ pub(super) struct NetlistArgs {
     pub json: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Faults {
+    /// A net that stays low, or high
+    #[value(name = "stuck_at", alias = "stuck-at")]
+    StuckAt,
+    /// A net that is slow to rise, or to fall
+    Transition,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Launch {
+    /// A first capture (broadside)
+    Capture,
+    /// One more shift
+    Shift,
+}
+
 impl NetlistArgs {
+    pub fn model(&self) -> Result<FaultModel, Diagnostic> {
+        match (self.faults, self.launch) {
+            (None | Some(Faults::StuckAt), None) => Ok(FaultModel::StuckAt),
+            (Some(Faults::StuckAt), Some(_)) => {
+                let message = "`--launch` is only for transition faults";
+                Err(Diagnostic::error("conflicting_flags", message).help("leave one of them out"))
+            }
+            (_, Some(Launch::Shift)) => Ok(FaultModel::LaunchOnShift),
+            _ => Ok(FaultModel::LaunchOnCapture),
+        }
+    }
+
     pub fn load(&self) -> Result<(Netlist, Chains)> {
-        start_threads(self.threads)?;
+        self.threads.start()?;
         load(&self.netlist, self.chains)
     }
 
-    /// A fault that has no status is undetected.
-    pub fn write_list(
-        &self,
-        test: &ScanTest,
-        statuses: impl Iterator<Item = Option<Status>>,
-    ) -> Result<()> {
-        let Some(path) = &self.list else { return Ok(()) };
-        let line = |(name, status)| match status {
-            Some(Status::Detected(pattern)) => format!("{name} detected {pattern}\n"),
-            Some(Status::Redundant) => format!("{name} redundant\n"),
-            Some(Status::Blocked) => format!("{name} blocked\n"),
-            Some(Status::Aborted) => format!("{name} aborted\n"),
-            None => format!("{name} undetected\n"),
-        };
-        write(
-            path,
-            &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
-        )
+    /// A file for a result, if its flag is given.
+    pub fn output(&self, path: Option<&Path>, content: Content) -> Result<Option<OutputFile>> {
+        OutputFile::given(path, content, std::slice::from_ref(&self.netlist))
+    }
+
+    pub fn list_file(&self) -> Result<Option<OutputFile>> {
+        self.output(self.list.as_deref(), Content::FaultList)
     }
 }
 
-pub(super) fn start_threads(threads: Option<u16>) -> Result<()> {
-    let Some(threads) = threads else { return Ok(()) };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-    Ok(pool.use_current_thread().build_global().map_err(|error| {
-        Diagnostic::error("threads", format!("cannot start {threads} threads: {error}"))
-            .help("ask for fewer")
-    })?)
+/// A fault that has no status is undetected.
+pub(super) fn write_list(
+    file: Option<OutputFile>,
+    test: &ScanTest,
+    statuses: impl Iterator<Item = Option<Status>>,
+) -> Result<()> {
+    let Some(file) = file else { return Ok(()) };
+    let line = |(name, status)| match status {
+        Some(Status::Detected(pattern)) => format!("{name} detected {pattern}\n"),
+        Some(Status::Redundant) => format!("{name} redundant\n"),
+        Some(Status::Blocked) => format!("{name} blocked\n"),
+        Some(Status::Aborted) => format!("{name} aborted\n"),
+        None => format!("{name} undetected\n"),
+    };
+    file.write(
+        &list::names(test.netlist, &test.faults).into_iter().zip(statuses).map(line).join(""),
+    )
 }
 
 /// With a number of `chains`, the core as it is scanned. Without, the netlist as it is, in one chain.
@@ -88,8 +119,19 @@ pub(super) fn load(path: &Path, chains: Option<u32>) -> Result<(Netlist, Chains)
     Ok((netlist, chains))
 }
 
-pub(super) fn write(path: &Path, text: &str) -> Result<()> {
-    Ok(fs::write(path, text).map_err(|error| Diagnostic::io("write", path, &error))?)
+/// The values of `--faults` and `--launch` that ask for it.
+pub(super) fn words(model: FaultModel) -> (String, Option<String>) {
+    let (faults, launch) = match model {
+        FaultModel::StuckAt => (Faults::StuckAt, None),
+        FaultModel::LaunchOnCapture => (Faults::Transition, Some(Launch::Capture)),
+        FaultModel::LaunchOnShift => (Faults::Transition, Some(Launch::Shift)),
+    };
+    (spelling(faults), launch.map(spelling))
+}
+
+pub(super) fn describe(model: FaultModel) -> String {
+    let (faults, launch) = words(model);
+    faults + &launch.map_or(String::new(), |launch| format!(", launched by {launch}"))
 }
 
 /// As it is written on the command line.
@@ -99,6 +141,5 @@ pub(super) fn spelling(value: impl ValueEnum) -> String {
 
 /// Rounded down, so that only the whole is 100.00%.
 pub(super) fn share(part: usize, whole: usize) -> String {
-    let hundredths = (10_000 * part as u64).checked_div(whole as u64).unwrap_or(10_000);
-    format!("{}.{:02}%", hundredths / 100, hundredths % 100)
+    Coverage { faults: whole as u64, detected: part as u64, ..Coverage::default() }.percentage()
 }

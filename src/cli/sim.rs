@@ -1,13 +1,11 @@
 //! `socdft sim`.
 
-use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use serde_json::json;
 
+use super::progress::Progress;
 use super::spec_args::LockedSpecArgs;
 use super::{Outcome, terminal};
 use crate::diagnostic::{Diagnostic, Result};
@@ -15,12 +13,13 @@ use crate::program::{self, Program};
 use crate::sim::{self, ArrayFault, Event, Options, Simulator, Verdict};
 use crate::soc::{InstanceId, Soc, TestKind};
 use crate::source::Source;
-use crate::units::Cycles;
 
 /// Run the test program against the RTL, and compare it with the golden model
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  socdft sim specs/demo.yaml\n  \
-    socdft sim specs/demo.yaml --simulator verilator --inject dsp")]
+#[command(after_help = "Examples:
+  socdft sim soc.yaml
+  socdft sim soc.yaml --simulator verilator --inject uart --vcd waves.vcd
+  socdft sim soc.yaml --inject-memory cache:stuck_at_0:7.3")]
 pub(super) struct Args {
     /// The simulator to run
     #[arg(long, value_name = "NAME", value_enum, default_value_t)]
@@ -33,17 +32,17 @@ pub(super) struct Args {
     inject: Option<String>,
     /// Put a fault into a memory's array, as MEMORY:KIND:WORD.BIT; may be repeated
     #[arg(long, value_name = "FAULT", conflicts_with = "program")]
-    fault: Vec<String>,
+    inject_memory: Vec<String>,
     /// Take the vectors from this STIL file, which `export` wrote
     #[arg(long, value_name = "FILE", conflicts_with_all = ["program", "keep"])]
     replay: Option<PathBuf>,
     /// Leave a folder in which `make icarus` and `make verilator` rerun the simulation
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
-    /// Write the waves to this file
+    /// Write the waves to this file [default: waves.vcd]
     #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "waves.vcd")]
     vcd: Option<PathBuf>,
-    /// Pick other phases between the clocks of clock domains
+    /// The seed of the phases between unrelated clocks
     #[arg(long, value_name = "N", default_value_t = 1)]
     phases: u32,
     /// Print the result as JSON
@@ -59,7 +58,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         simulator: args.simulator,
         program: args.program,
         inject: args.inject.map(|name| instance_named(&soc, &name)).transpose()?,
-        faults: args.fault.iter().map(|text| ArrayFault::parse(&soc, text)).try_collect()?,
+        faults: args
+            .inject_memory
+            .iter()
+            .map(|text| ArrayFault::parse(&soc, text))
+            .try_collect()?,
         replay: args.replay.as_deref().map(Source::read).transpose()?,
         keep: args.keep.as_deref(),
         vcd: args.vcd.as_deref(),
@@ -74,7 +77,7 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Event::Compiling => terminal::status(format!("compiling for {}", args.simulator.name())),
         Event::Reached(cycle) => progress.reach(cycle),
     });
-    progress.bar.finish_and_clear();
+    progress.finish();
     let verdict = verdict?;
 
     let passed = verdict.mismatches == 0
@@ -118,7 +121,12 @@ pub(super) fn limits_of_the_test(soc: &Soc) -> Vec<Diagnostic> {
             core.name
         );
         if !core.tests.iter().any(|test| program::captures(core, test)) {
-            notes.push(Diagnostic::note("chains_only", message));
+            let help = if core.chains.is_empty() {
+                "to test its logic, give it `synthesize: true` and a test with `faults: stuck_at`"
+            } else {
+                "to test its logic, give it a test with the `stil` of the tool that made its chains"
+            };
+            notes.push(Diagnostic::note("chains_only", message).help(help));
         }
         for test in core
             .tests
@@ -194,50 +202,4 @@ fn as_text(verdict: &Verdict, passed: bool, failing: &[&str]) -> String {
         .extend(verdict.violations.iter().map(|violation| format!("clock violation: {violation}")));
     lines.extend((!failing.is_empty()).then(|| format!("failing cores: {}", failing.join(", "))));
     lines.join("\n") + "\n"
-}
-
-/// A bar on a terminal; elsewhere, a line now and then.
-struct Progress {
-    bar: ProgressBar,
-    total: Option<Cycles>,
-    last_line: Option<Instant>,
-}
-
-impl Progress {
-    const LINE_INTERVAL: Duration = Duration::from_secs(10);
-
-    fn new(total: Option<Cycles>) -> Self {
-        let (bar, template) = match total {
-            Some(total) => (
-                ProgressBar::new(total.0),
-                "{wide_bar} cycle {human_pos} of {human_len}, {eta} left",
-            ),
-            None => (ProgressBar::no_length(), "cycle {human_pos}"),
-        };
-        let style =
-            ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        Self {
-            bar: bar.with_style(style),
-            total,
-            last_line: (!std::io::stderr().is_terminal()).then(Instant::now),
-        }
-    }
-
-    fn reach(&mut self, cycle: Cycles) {
-        if self.bar.position() == 0 {
-            // The compiler's time is no part of the run.
-            self.bar.reset_eta();
-            self.last_line = self.last_line.map(|_| Instant::now());
-        }
-        self.bar.set_position(cycle.0);
-        if let Some(last) =
-            self.last_line.as_mut().filter(|last| last.elapsed() >= Self::LINE_INTERVAL)
-        {
-            *last = Instant::now();
-            terminal::status(format!(
-                "cycle {cycle}{}",
-                self.total.map_or(String::new(), |total| format!(" of {total}"))
-            ));
-        }
-    }
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::banner;
 use crate::diagnostic::Diagnostic;
 use crate::hw::{Design, packet};
-use crate::sim::period;
+use crate::program::period;
 use crate::soc::{Jtag, Soc, TapInstruction};
 use crate::verilog::{Direction, Net};
 
@@ -58,7 +58,7 @@ impl Names {
 }
 
 /// The name of the top as a VHDL entity.
-pub(super) fn entity(soc: &Soc) -> String {
+fn entity(soc: &Soc) -> String {
     Names(HashSet::new()).fresh(&format!("{}_top", soc.name))
 }
 

@@ -2,6 +2,7 @@
 
 mod atpg;
 mod circuit;
+mod coverage;
 pub(crate) mod list;
 mod patterns;
 mod queue;
@@ -11,6 +12,7 @@ mod tests;
 mod wired;
 
 pub(crate) use atpg::{Cube, Cubes, Fill, Status, TestSet, TopUp};
+pub(crate) use coverage::Coverage;
 pub(crate) use list::{Fault, Site};
 pub(crate) use patterns::{Layout, Patterns, RandomPatterns};
 pub(crate) use simulate::Vector;
@@ -20,16 +22,13 @@ use crate::netlist::{Chains, Controls, Netlist};
 use circuit::{Circuit, Literal, Target};
 use simulate::Kernel;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FaultModel {
     /// Stuck-at faults
-    #[default]
     StuckAt,
     /// Transition faults, launched by one more shift
-    #[value(name = "transition-shift")]
     LaunchOnShift,
     /// Transition faults, launched by a first capture
-    #[value(name = "transition-capture")]
     LaunchOnCapture,
 }
 

@@ -11,7 +11,7 @@ use super::instruction::Instruction;
 use super::logic_bist::Shell;
 use super::structure::module_name;
 use super::wrapper::WrapperRtl;
-use super::{Banner, Module, sequencer, stand_in, tam, test_access, top};
+use super::{Banner, Module, scanned, self_testing, sequencer, stand_in, tam, test_access, top};
 use crate::netlist::Chains;
 use crate::plan::{self, Plan, WIR_WIDTH};
 use crate::soc::{Core, CoreId, InstanceId, Soc};
@@ -100,7 +100,7 @@ impl Rtl {
 
 fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     if let Some(block) = &core.self_testing {
-        return block.modules(soc);
+        return self_testing::modules(block, soc);
     }
     if let Some(shell) = Shell::in_chip(soc, core) {
         // The wrapper has a clock gate too, which is the only library block that it may need.
@@ -112,21 +112,28 @@ fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     let mut order = gates.order.iter().copied();
     let chains =
         core.chains.iter().map(|chain| order.by_ref().take(chain.length as usize).collect());
-    gates.netlist.scanned(rtl.top.as_str(), &Chains(chains.collect()), &soc.cells)
+    scanned::modules(&gates.netlist, rtl.top.as_str(), &Chains(chains.collect()), &soc.cells)
+}
+
+/// The spec and its overrides as words of a shell, for a command that makes a file again. They fit
+/// in a comment of one line.
+pub(crate) fn spec_arguments(soc: &Soc) -> String {
+    // The file's name alone, so that the bytes do not depend on the folder that the command ran in.
+    let name = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
+    let is_plain = name.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c));
+    let folder = if name.starts_with('-') { "./" } else { "" };
+    let name = name.replace(char::is_control, "?").replace('\'', r"'\''");
+    let quote = if is_plain { "" } else { "'" };
+    format!("{folder}{quote}{name}{quote}{}", soc.origin.overrides.flags())
 }
 
 fn banner(soc: &Soc, scope: Scope) -> Banner {
-    // The file's name alone, so that the bytes do not depend on the folder that the command ran in.
-    let spec = soc.origin.spec.file_name().unwrap_or_default().to_string_lossy();
-    let is_plain = spec.chars().all(|c| c.is_ascii_alphanumeric() || "._-+".contains(c));
-    let spec =
-        if is_plain { spec.into_owned() } else { format!("'{}'", spec.replace('\'', r"'\''")) };
     let core = match scope {
         Scope::Chip => String::new(),
         Scope::Core(core) => format!(" --core {}", soc.cores[core].name),
     };
     Banner {
-        command: format!("socdft generate {spec}{}{core}", soc.origin.overrides.flags()),
+        command: format!("socdft generate {}{core}", spec_arguments(soc)),
         timescale: soc.sources_of(&soc.cores).timescale,
     }
 }

@@ -7,15 +7,12 @@
 mod assemble;
 mod bottleneck;
 mod cadence;
-mod capture_window;
 mod check;
-mod cliques;
 mod compression;
-mod constraints;
 mod control;
 mod converter;
-mod cut;
 mod document;
+mod domains;
 mod expected;
 mod follow;
 mod harden;
@@ -23,38 +20,31 @@ mod json;
 mod lockstep;
 mod memories;
 pub(crate) mod packet;
-pub(crate) mod partition;
-mod places;
+mod planned;
 mod power;
 mod problem;
 mod protocol;
 mod repair;
 mod schedule;
-mod stagger;
-mod tap;
 #[cfg(test)]
 mod tests;
 mod transparent;
-mod types;
-mod virtual_cores;
 mod ways;
 mod wrapper;
 
 pub(crate) use bottleneck::{Limit, bottleneck};
 pub(crate) use cadence::*;
-pub(crate) use capture_window::*;
 pub(crate) use compression::{Codec, Selective, Stimuli};
 pub(crate) use control::{Distribution, Row, Trigger};
 pub(crate) use converter::Converter;
-pub(crate) use document::*;
+pub(crate) use document::{Document, TestEntry};
+pub(crate) use domains::*;
 pub(crate) use expected::Expected;
 pub(crate) use harden::harden;
-pub(crate) use places::{Place, places};
-pub(crate) use protocol::{Phase, Protocol, Register, SerialPath, WIR_WIDTH};
-pub(crate) use tap::{Scan, TapStep};
+pub(crate) use planned::*;
+pub(crate) use protocol::{Phase, Protocol, Register, Scan, SerialPath, TapStep, WIR_WIDTH};
 pub(crate) use transparent::{Access, AccessEntry, Leg, Route};
-pub(crate) use types::*;
-pub(crate) use wrapper::Shifted;
+pub(crate) use wrapper::{Place, Shifted, places};
 
 use self::assemble::Layouts;
 use self::problem::Problem;
@@ -95,8 +85,8 @@ fn search(problem: &Problem) -> Result<Plan> {
 
 fn search_model(problem: &Problem) -> Result<Plan> {
     let schedule = schedule::search(&problem.model).map_err(|it| problem.explain(it))?;
-    if let Some(sharing) = &problem.sharing {
-        return Ok(packet::from_schedule(problem, sharing, &schedule));
+    if let Some(streams) = &problem.streams {
+        return Ok(packet::from_schedule(problem, streams, &schedule));
     }
     let (mut layouts, (problem, schedule)) = (Layouts::default(), problem.cut_as(&schedule));
     Ok(assemble::from_schedule(&problem, &schedule, |id, wires| layouts.get(&problem, id, wires)))

@@ -3,7 +3,6 @@
 mod bench;
 pub(crate) mod diagnose;
 mod fault;
-mod inner_chips;
 mod memories;
 mod monitors;
 mod replay;
@@ -17,8 +16,6 @@ mod workspace;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use bench::period;
-pub(crate) use inner_chips::target;
 pub(crate) use memories::ArrayFault;
 pub(crate) use simulator::Simulator;
 pub(crate) use verdict::Verdict;
@@ -26,9 +23,9 @@ pub(crate) use verdict::Verdict;
 use self::fault::Fault;
 use self::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::output::Folder;
+use crate::output::{self, Content, Folder, OutputFile};
 use crate::plan::{self, Plan};
-use crate::program::{Place, Program};
+use crate::program::{self, Program};
 use crate::soc::{InstanceId, Soc};
 use crate::source::Source;
 use crate::units::Cycles;
@@ -62,7 +59,7 @@ pub(crate) fn simulate(
     options: &Options,
     tell: &mut dyn FnMut(Event),
 ) -> Result<Verdict> {
-    options.vcd.map(run::check_waves_target).transpose()?;
+    let waves = OutputFile::given(options.vcd, Content::Waves, &output::inputs(soc))?;
     let mut faults = options.faults.clone();
     let unrepairable =
         options.inject.map_or(Ok(Vec::new()), |id| memories::unrepairable(soc, id))?;
@@ -70,7 +67,7 @@ pub(crate) fn simulate(
     faults.extend(unrepairable);
     let soc = memories::take_faults(soc, &faults)?;
     let (soc, plan) = plan::harden(&soc, plan);
-    let target = inner_chips::target(&soc, &plan, Place::OnTester, 0)?;
+    let target = program::target(&soc, &plan)?;
     options.program.check(&target.design)?;
     if let Some(file) = &options.replay {
         replay::stream(file, &target, &mut |_| Ok(()))?;
@@ -86,7 +83,8 @@ pub(crate) fn simulate(
 
     if let Some(folder) = options.keep {
         vectors::check_target(folder, &target)?;
-        workspace.tree.write(&Folder::new(folder)?, false)?;
+        // This keeps other runs out of the folder until the vectors are there too.
+        let _lock = workspace.tree.write_unforced(folder)?;
         vectors::save(folder, options.program, &target)?;
     }
     // The build is elsewhere even then, since Verilator's fails in a folder with a space in its path.
@@ -98,7 +96,7 @@ pub(crate) fn simulate(
     tell(Event::Compiling);
     run::compile(&workspace, options.simulator, options.vcd.is_some(), scratch.path())?;
     let verdict = run::execute(&target, options, scratch.path(), tell)?;
-    if let Some(file) = options.vcd {
+    if let Some(file) = &waves {
         run::keep_waves(scratch.path(), file)?;
     }
     Ok(verdict)

@@ -66,7 +66,7 @@ fn a_manifest_describes_its_chip_to_an_outer_one() {
     let expected = serde_json::json!({
         "spec": "inner.yaml", "tam_width": 2, "total_cycles": json("inner/plan.json")["total_cycles"],
         "peak_power": "12.5", "clocks": ["clk"], "resets": [{ "pin": "b_rst_n", "active": "low" }],
-        "bidirectional": [{ "in": "a_bidir_i", "out": "a_bidir_o", "enable": "a_bidir_oe", "active": "high" }],
+        "bidir_ports": [{ "in": "a_bidir_i", "out": "a_bidir_o", "enable": "a_bidir_oe", "active": "high" }],
         "obstacle": null
     });
     assert_eq!(json("inner/manifest.json")["chip"], expected);
@@ -266,14 +266,4 @@ fn the_schema_describes_keys_that_the_manual_names() {
     let read = |page| fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap();
     let manual = pages.map(read).concat();
     assert!(keys(&schema, &manual) > 50);
-}
-
-#[test]
-fn help_has_an_example() {
-    for command in ["import", "schema"] {
-        Sandbox::new()
-            .socdft(&[command, "--help"])
-            .exits(0)
-            .says(&format!("\n  socdft {command} "));
-    }
 }

@@ -1,19 +1,21 @@
 //! `socdft bist`: a self-test for netlists with no chip around them.
 
+mod figures;
 mod files;
 
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use serde_json::{Value, json};
 
+use self::figures::{Figures, report};
 use self::files::Core;
-use super::netlist_args::{start_threads, write};
-use super::{Outcome, table, terminal};
-use crate::bist::{self, Design, Options, Scheme, Task};
+use super::threads::Threads;
+use super::{Outcome, terminal};
+use crate::bist::{self, Options, Scheme, Task};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::fault::list;
 use crate::netlist::{Controls, Names, Netlist};
+use crate::output::{Content, OutputFile};
 use crate::source::Source;
 use crate::units::Power;
 use crate::verilog::Ident;
@@ -22,20 +24,24 @@ use crate::{cache, import};
 /// The width of a bus that several hybrid tests share, unless it is given.
 const BUS_WIDTH: u32 = 32;
 
-/// Try a self-test scheme on a netlist
+/// Try a scheme of `logic_bist` on a netlist
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  socdft bist core.json --scheme hybrid -o self_test")]
+#[command(after_help = "Examples:
+  socdft bist core.json --scheme hybrid -o self_test
+  socdft bist core.json --scheme low_power --launch capture --toggles")]
+#[command(mut_args = as_flag)]
 pub(super) struct Args {
-    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --memory-limit
+    /// A `.bench` file, or Yosys's JSON. Several share a broadcast, or a bus and a --stored-pattern-limit
     #[arg(required = true, value_name = "NETLIST")]
     netlists: Vec<PathBuf>,
     #[command(flatten)]
     options: Options,
     /// What the test draws with all chains clocked
-    #[arg(long, value_name = "P", default_value = "100")]
+    #[arg(long, value_name = "P", default_value = "100", help_heading = "Power")]
     power: Power,
-    /// Tops the test up with patterns over a bus of this width, and not from a ROM
+    /// Top the test up with patterns over a bus of this width, and not from a ROM
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(help_heading = "Stored patterns")]
     bus_width: Option<u32>,
     /// Write the RTL, a bench, and the test as C
     #[arg(short, long, value_name = "DIR")]
@@ -52,18 +58,27 @@ pub(super) struct Args {
     /// Count the toggles of all nets, with and without gating
     #[arg(long)]
     toggles: bool,
-    /// The result is the same with any number [default: all processors]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    threads: Threads,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
 }
 
+/// The keys of `logic_bist` are described for the schema, where a default ends the text as a sentence.
+fn as_flag(argument: clap::Arg) -> clap::Arg {
+    let help = argument.get_help().map(ToString::to_string).unwrap_or_default();
+    match help.split_once(". By default ") {
+        Some((meaning, default)) => argument.help(format!("{meaning} [default: {default}]")),
+        None => argument,
+    }
+}
+
 pub(super) fn run(args: Args) -> Result<Outcome> {
     args.options.check()?;
     let bus_width = args.bus_width()?;
-    start_threads(args.threads)?;
+    let list = OutputFile::given(args.list.as_deref(), Content::FaultList, &args.netlists)?;
+    args.threads.start()?;
     let loaded: Vec<_> = args.netlists.iter().map(|path| load(path)).try_collect()?;
     let each = if args.options.scheme == Scheme::Broadcast { loaded.len() } else { 1 };
     let tasks = loaded.chunks(each).map(|members| Task {
@@ -84,36 +99,11 @@ pub(super) fn run(args: Args) -> Result<Outcome> {
         Core { name: names.fresh(&stem[..stem.len() - 1]), netlist, design, member }
     };
     let mut cores = loaded.into_iter().zip(members).map(core).collect_vec();
-    let mut figures = Vec::new();
-    for core in &cores {
-        let summary = &core.design.results[core.member].summary;
-        let (mut rows, mut json) = (summary.rows(), json!(summary));
-        json["name"] = json!(core.name);
-        json["detected"] = json!(summary.coverage.detected + summary.topped_up);
-        if args.area {
-            let [added, logic] = files::areas(core)?.map(|it| (it.flip_flops, it.gates));
-            json["area"] = json!({ "flip_flops": added.0, "gates": added.1, "logic_flip_flops": logic.0, "logic_gates": logic.1 });
-            let text = format!(
-                "{} flip-flops and {} gates, beside {} and {} in the logic",
-                added.0, added.1, logic.0, logic.1
-            );
-            rows.push(("area", text));
-        }
-        if args.toggles && core.member == 0 {
-            let toggles = core.design.toggles(&core.netlist);
-            json["toggles"] = json!(toggles);
-            rows.push((
-                "toggles",
-                format!("{}, and {} with no gating", toggles.planned, toggles.ungated),
-            ));
-        }
-        let curve = summary.curve.iter().map(|(patterns, found)| format!("{patterns}:{found}"));
-        rows.push(("curve", format!("{} (patterns:faults)", { curve }.join(" "))));
-        figures.push((rows, json));
-    }
-    args.list_and_inject(&mut cores)?;
+    let figures =
+        cores.iter().map(|core| Figures::of(core, args.area, args.toggles)).try_collect()?;
+    args.list_and_inject(list, &mut cores)?;
     if let Some(folder) = &args.output {
-        files::write_all(folder, &cores, each)?;
+        files::write_all(folder, &args.netlists, &cores, each)?;
     }
     terminal::print(report(&designs, figures, args.json))?;
     Ok(Outcome::Success)
@@ -133,8 +123,9 @@ impl Args {
         let refuse =
             |message, help| Err(Diagnostic::error("conflicting_flags", message).help(help));
         let is_shared = is_several && options.scheme != Scheme::Broadcast;
-        if is_shared && (options.scheme != Scheme::Hybrid || options.memory_limit.is_none()) {
-            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --memory-limit BITS`";
+        if is_shared && (options.scheme != Scheme::Hybrid || options.stored_pattern_limit.is_none())
+        {
+            let help = "give one netlist, or `--scheme broadcast`, or `--scheme hybrid --stored-pattern-limit BITS`";
             return refuse("these netlists have nothing to share", help);
         }
         let width = self.bus_width.or(is_shared.then_some(BUS_WIDTH));
@@ -148,7 +139,7 @@ impl Args {
     }
 
     /// With several cores, the name of a fault starts with that of its core and a colon.
-    fn list_and_inject(&self, cores: &mut [Core]) -> Result<()> {
+    fn list_and_inject(&self, file: Option<OutputFile>, cores: &mut [Core]) -> Result<()> {
         let (mut lines, mut wanted, is_several) =
             (String::new(), self.inject.as_ref(), cores.len() > 1);
         for core in cores.iter_mut().filter(|_| self.list.is_some() || self.inject.is_some()) {
@@ -175,40 +166,6 @@ impl Args {
             );
             return Err(error.help("`--list FILE` names them all").into());
         }
-        self.list.as_ref().map_or(Ok(()), |path| write(path, &lines))
+        file.map_or(Ok(()), |file| file.write(&lines))
     }
-}
-
-fn report(designs: &[Design], figures: Vec<(Vec<(&str, String)>, Value)>, as_json: bool) -> String {
-    let lines = |rows: &[(&str, String)]| {
-        table::columns(
-            &rows.iter().map(|(name, text)| vec![name.to_string(), text.clone()]).collect_vec(),
-            0..0,
-        )
-    };
-    if let [(rows, json)] = &figures[..] {
-        return if as_json { format!("{json:#}\n") } else { lines(rows) + "\n" };
-    }
-    // The members of a broadcast have their patterns in common.
-    let sum = |key: &'static str, count: usize| {
-        (key, figures[..count].iter().filter_map(|(_, json)| json[key].as_u64()).sum())
-    };
-    let totals: Vec<(&str, u64)> = (["faults", "detected", "redundant", "blocked", "aborted"]
-        .map(|key| sum(key, figures.len()))
-        .into_iter())
-    .chain(
-        ["random_patterns", "stored_patterns", "pattern_bits"].map(|key| sum(key, designs.len())),
-    )
-    .chain([("cycles", bist::shared_cycles(designs))])
-    .collect();
-    if as_json {
-        let mut json = Value::from_iter(totals);
-        json["cores"] = figures.into_iter().map(|(_, json)| json).collect();
-        return format!("{json:#}\n");
-    }
-    let cores = figures.iter().map(|(rows, json)| {
-        format!("{}\n{}\n\n", json["name"].as_str().unwrap_or_default(), lines(rows))
-    });
-    let totals = totals.iter().map(|(key, total)| (*key, total.to_string())).collect_vec();
-    format!("{}Together\n{}\n", cores.collect::<String>(), lines(&totals).replace('_', " "))
 }

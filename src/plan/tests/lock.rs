@@ -90,6 +90,20 @@ fn a_change_leaves_the_other_cores_and_the_order_alone() {
 }
 
 #[test]
+fn a_bus_that_goes_leaves_no_gap_among_the_inner_wires() {
+    let (spec, item) = (spec_with_rates("bus"), "\n  - ");
+    let before = lock(&spec);
+    for gone in 1..=3 {
+        let mut parts = spec.split(item).collect_vec();
+        parts.remove(gone);
+        let after = repaired(&parts.join(item), &before);
+        let wires = after.buses.iter().flat_map(|bus| bus.wires.clone()).sorted().collect_vec();
+        assert_eq!(wires, (0..wires.len() as u32).collect_vec());
+        assert!(after.tests.iter().all(|test| test.chains == entry(&before, test).unwrap().chains));
+    }
+}
+
+#[test]
 fn a_change_leaves_rates_domains_and_converters_alone() {
     let changes = [
         ("patterns: 9", "patterns: 90", ""),
@@ -192,6 +206,17 @@ fn a_bad_file_is_refused_at_its_line() {
     for text in ["", "[", "7", "{}", "{\"version\": 1}", &"[".repeat(100_000)] {
         assert!(read(text).unwrap_err().to_string().contains("not a valid plan"));
     }
+}
+
+#[test]
+fn a_file_is_read_whole() {
+    let text = lock(&spec("flexible")).to_json();
+    let with = |key: &str| text.replacen("\"test\":", &format!("{key}, \"test\":"), 1);
+    let cut_short = text.match_indices('\n').rev().skip(1).map(|(end, _)| text[..end].to_owned());
+    for spoiled in cut_short.chain([text.repeat(2), format!("{text}]"), with("\"start\": 1")]) {
+        assert_eq!(read(&spoiled).unwrap_err().diagnostics[0].code, "bad_plan");
+    }
+    assert_eq!(read(&with("\"remark\": [1]")).unwrap().to_json(), text);
 }
 
 #[test]

@@ -7,10 +7,11 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::faults::arrays;
-use crate::memory::Field;
+use crate::bits::number_of;
 use crate::plan::{Phase, Protocol, TapStep};
 use crate::program::{Pins, Signal, Target};
 use crate::soc::InstanceId;
+use crate::soc::memory::Field;
 use crate::units::Cycles;
 
 /// The outputs that the bench reports on.
@@ -80,12 +81,10 @@ impl Readout {
             for (_, field, places) in fields.filter(|field| std::ptr::eq(field.0, array)) {
                 let levels =
                     places.map(|place| self.ones.contains(&(id, place.into()))).collect_vec();
-                let number =
-                    |bits: &[bool]| bits.iter().rev().fold(0, |sum, &bit| 2 * sum + u64::from(bit));
-                let replaced = || levels.split_last().filter(|it| *it.0).map(|it| number(it.1));
+                let replaced = || levels.split_last().filter(|it| *it.0).map(|it| number_of(it.1));
                 match field {
                     Field::Failed => has_failed = levels[0],
-                    Field::Address => reading.address = number(&levels),
+                    Field::Address => reading.address = number_of(&levels),
                     Field::Bits => {
                         reading.bits =
                             levels.iter().positions(|&it| it).map(|it| it as u64).collect()
