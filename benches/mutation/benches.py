@@ -67,6 +67,6 @@ def simulations(chip: Chip) -> Iterator[tuple[Bench, list[Path]]]:
             status, said = attempt(chip.folder, chip.socdft, *command)
             if status not in ((0, 1) if group == "faults" else (0,)):
                 raise Broken(f"socdft {' '.join(command)} failed:\n{said}")
-        plusargs = [f"+vectors={kept}/vectors.txt", "+phases=1"] + ["+verbose"] * ("--fault" in arguments)
+        plusargs = [f"+vectors={kept}/vectors.txt", "+phases=1"] + ["+verbose"] * ("--inject-memory" in arguments)
         bench = Bench(group, arguments, top, [kept / f"{top}.v"], {"stop.v": STOP.format(bench=top)}, arguments=plusargs)
         yield bench, sorted((kept / "rtl").rglob("*.v"))

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,6 +18,8 @@ class Recipe:
     benches: tuple[str, ...] = ()
     # The arguments of `socdft sim` for each run with a fault.
     faults: tuple[str, ...] = ()
+    # The spec of a chip inside it.
+    inner: str = ""
 
 
 def own(name: str, *benches: str, faults: tuple[str, ...] = ()) -> Recipe:
@@ -28,7 +31,7 @@ def inject(*cores: str) -> tuple[str, ...]:
 
 
 def stuck(memory: str, *cells: str) -> str:
-    return " ".join(f"--fault {memory}:stuck_at_{cell}" for cell in cells)
+    return " ".join(f"--inject-memory {memory}:stuck_at_{cell}" for cell in cells)
 
 
 RECIPES = [
@@ -45,7 +48,7 @@ RECIPES = [
     own("axi", "bus_master_bench"),
     own("inserted", "inserted_bench"),
     own("machines", "machines_bench", faults=inject("observed", "ring", "table")),
-    own("mega"),
+    Recipe("benches/mutation/chips/mega.yaml", inner="specs/subsystem.yaml"),
     own("paths", "paths_bench", faults=inject("mac", "sums")),
     own("rail"),
     own("rates", faults=inject("cpu")),
@@ -119,12 +122,16 @@ class Chip:
 
     def generate(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
+        if self.recipe.inner:
+            shutil.copy(REPOSITORY / self.recipe.spec, self.folder)
+            inner = shutil.copy(REPOSITORY / self.recipe.inner, self.folder)
+            run(self.folder, self.socdft, "generate", inner, "-o", "inner")
         run(self.folder, self.socdft, "generate", self.spec, "-o", "out", "--replan")
         self.texts = {path.stem: path.read_text() for path in self.files}
 
     @property
     def spec(self) -> Path:
-        return REPOSITORY / self.recipe.spec
+        return self.folder / Path(self.recipe.spec).name if self.recipe.inner else REPOSITORY / self.recipe.spec
 
     @cached_property
     def plan(self) -> Any:

@@ -15,5 +15,5 @@ cores:
     outputs: 2
     width: 1
     scan_chains: [3]
-    bist: { lfsr: { width: 5 }, misr: { width: 6 } }
+    wrapper_bist: { lfsr: { width: 5 }, misr: { width: 6 } }
     tests: [{ name: scan, patterns: 4 }, { name: random, random_patterns: 6 }]

@@ -8,6 +8,6 @@ cores:
     inputs: 2
     outputs: 2
     scan_chains: [24]
-    scan_frequency: { max: 100 MHz }
+    shift_frequency: { max: 100 MHz }
     tests: [{ name: scan, patterns: 7 }, { name: own, cycles: 9 }]
-  - { name: sensor, inputs: 2, outputs: 2, scan_chains: [3, 3], scan_frequency: { max: 12.5 MHz }, tests: [{ name: scan, patterns: 5 }] }
+  - { name: sensor, inputs: 2, outputs: 2, scan_chains: [3, 3], shift_frequency: { max: 12.5 MHz }, tests: [{ name: scan, patterns: 5 }] }

@@ -111,7 +111,7 @@ module memory_checker_bench #(
 endmodule
 
 // tests/e2e/memories/repair.rs shows that its search is complete. This follows the search step by step.
-module repair_analyser_bench #(
+module repair_analyzer_bench #(
   parameter ROWS = 2, COLUMNS = 2, WIDTH = 5, ROW_BITS = 3, COLUMN_BITS = 3,
   REPAIR_BITS = ROWS * (ROW_BITS + 1) + COLUMNS * (COLUMN_BITS + 1)
 );
