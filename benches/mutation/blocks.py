@@ -4,8 +4,8 @@ import re
 from functools import cache
 from pathlib import Path
 
-from benches import Bench
 from chips import Chip
+from icarus import Bench
 from tools import REPOSITORY
 
 
@@ -20,7 +20,11 @@ def block_benches() -> dict[str, tuple[Path, list[str]]]:
 
 
 def block_of(chip: Chip, module: str) -> str:
-    return "phase_shifter" if module.endswith("_phase_shifter") else chip.kind(module).replace("scan_clock_mux", "clock_mux")
+    return (
+        "phase_shifter"
+        if module.endswith("_phase_shifter")
+        else chip.kind(module).replace("scan_clock_mux", "clock_mux")
+    )
 
 
 def implied(chip: Chip, module: str) -> dict[str, str]:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from benches import Bench
 from chips import Chip
+from icarus import Bench
 from tools import REPOSITORY
 
 FOLDER = REPOSITORY / "tests/verilog/chips"
@@ -26,7 +26,9 @@ def with_pins(chip: Chip, module: str) -> str:
     """The module as `dut`, and a variable for each of its ports. `check` is the name of a task."""
     names = {name: "which" if name == "check" else name for name in chip.ports(module)}
     lines = [
-        f"reg [{port.width - 1}:0] {names[name]} = 0;" if port.direction == "input" else f"wire [{port.width - 1}:0] {name};"
+        f"reg [{port.width - 1}:0] {names[name]} = 0;"
+        if port.direction == "input"
+        else f"wire [{port.width - 1}:0] {name};"
         for name, port in chip.ports(module).items()
     ]
     return "\n".join([*lines, f"{module} dut ({', '.join(f'.{name}({net})' for name, net in names.items())});\n"])
@@ -55,7 +57,9 @@ def functional_mode(chip: Chip) -> Bench:
     is_jtag = "tck" in pins
     modes = ["tms"] if is_jtag else ["select_wir", "test_run"]
     reset = "trst_n" if is_jtag else "wrstn"
-    data = [name for name in inputs if TEST_PORT.fullmatch(name) and name not in [*modes, reset] and "test_bus" not in name]
+    data = [
+        name for name in inputs if TEST_PORT.fullmatch(name) and name not in [*modes, reset] and "test_bus" not in name
+    ]
     return bench(
         "functional_mode_bench",
         with_pins(chip, chip.top),
@@ -98,8 +102,19 @@ def self_tests(chip: Chip) -> Iterator[Bench]:
             continue
         if core.endswith("_self_testing"):
             macros = replay(chip, f"{core}_sessions")
-        nets = {"clk": "clk", "self_test_clk": "clk", "rst_n": "1'b1", "test_rst_n": "rst_n", "self_test_rst_n": "rst_n"}
-        nets |= {"self_test_start": "start", "self_test_shift": "1'b0", "self_test_pass": "pass", "self_test_fail": "fail"}
+        nets = {
+            "clk": "clk",
+            "self_test_clk": "clk",
+            "rst_n": "1'b1",
+            "test_rst_n": "rst_n",
+            "self_test_rst_n": "rst_n",
+        }
+        nets |= {
+            "self_test_start": "start",
+            "self_test_shift": "1'b0",
+            "self_test_pass": "pass",
+            "self_test_fail": "fail",
+        }
         inputs = [port for port in ports if ports[port].direction == "input" and port not in nets]
         nets |= {port: f"noise[{place} +: {ports[port].width}]" for place, port in enumerate(inputs)}
         connections = ", ".join(f".{port}({net})" for port, net in nets.items() if port in ports)

@@ -172,5 +172,7 @@ class Chip:
         raise Broken(f"no kind of block is known for the module {module}")
 
     def ports(self, module: str) -> dict[str, Port]:
-        found = re.findall(r"^ *(input|output) +(?:wire|reg) *(?:\[(\d+):(\d+)\])? *(\w+)", self.texts[module], re.MULTILINE)
+        found = re.findall(
+            r"^ *(input|output) +(?:wire|reg) *(?:\[(\d+):(\d+)\])? *(\w+)", self.texts[module], re.MULTILINE
+        )
         return {name: Port(way, abs(int(left or 0) - int(right or 0)) + 1) for way, left, right, name in found}

@@ -23,7 +23,8 @@ from mutants import Mutant, population
 from tools import Broken, processor_seconds
 from trial import Trial, check
 
-GROUPS = ("production", "instructions", "jtag", "faults", "rules", "chip", "block")
+PROGRAMS = ("production", "instructions", "jtag")
+GROUPS = (*PROGRAMS, "faults", "rules", "chip", "block")
 OUTCOMES = ("equivalent", "caught", "differs", "undecided")
 
 
@@ -36,8 +37,12 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--chips", nargs="+", metavar="NAME", help="try only these chips")
     parser.add_argument("--json", type=Path, metavar="FILE", help="write every mutant and its outcome there")
     parser.add_argument("--again", type=Path, metavar="FILE", help="in place of a sample, the survivors in such a file")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="work there, and reuse the mutations and vectors there")
-    parser.add_argument("--audit", action="store_true", help="also try to prove each mutant that `sim` catches; none may be")
+    parser.add_argument(
+        "--keep", type=Path, metavar="DIR", help="work there, and reuse the mutations and vectors there"
+    )
+    parser.add_argument(
+        "--audit", action="store_true", help="also try to prove each mutant that `sim` catches; none may be"
+    )
     parser.add_argument("--check", action="store_true", help="only run the written benches, with no mutant")
     return parser.parse_args()
 
@@ -86,8 +91,8 @@ def measure(chips: list[Chip], arguments: argparse.Namespace) -> None:
         trial = Trial(chip, mutants)
         for number, mutant in enumerate(mutants, 1):
             mutant.outcome, mutant.evidence = trial.judge(number, arguments.seconds)
-            if arguments.audit and mutant.evidence == "production" and trial.prover.decide(number, mutant.module, 1)[0] == "equivalent":
-                print(f"caught, yet proved equivalent: {mutant.command}", file=sys.stderr)
+            if arguments.audit and mutant.evidence in PROGRAMS:
+                trial.audit(number)
         done += mutants
         counts = Counter(mutant.outcome for mutant in mutants)
         print(f"{chip.spec.name}: {dict(counts)}, after {processor_seconds():.0f} s", file=sys.stderr)

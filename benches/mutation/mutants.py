@@ -29,7 +29,9 @@ def source_name(module: str) -> str:
 
 def population(chip: Chip) -> list[Mutant]:
     """Every mutation of every bit of every port of every cell, instances included."""
-    files = " ".join(str(path.relative_to(chip.folder)) if path.is_relative_to(chip.folder) else str(path) for path in chip.files)
+    files = " ".join(
+        str(path.relative_to(chip.folder)) if path.is_relative_to(chip.folder) else str(path) for path in chip.files
+    )
     # A $pmux with two selects high would mean one thing to the simulator and another to the proof.
     script = (
         f"read_verilog {files}; hierarchy -top {chip.top}; proc -norom; opt -mux_undef; wreduce; pmuxtree; opt; "
@@ -54,7 +56,14 @@ def build(chip: Chip, mutants: list[Mutant]) -> dict[str, Any]:
     script = ["read_rtlil chip.il", f"add -wire {SELECT} {SELECT_BITS}"]
     for number, mutant in enumerate(mutants, 1):
         script.append(f"{mutant.command.split(' -src ')[0]} -ctrl {SELECT} {SELECT_BITS} {number}")
-    script += ["write_verilog -noattr all.v", "memory_collect", "memory_map", "dffunmap", "techmap", "write_json gates.json"]
+    script += [
+        "write_verilog -noattr all.v",
+        "memory_collect",
+        "memory_map",
+        "dffunmap",
+        "techmap",
+        "write_json gates.json",
+    ]
     (chip.folder / "mutate.ys").write_text("\n".join(script))
     run(chip.folder, "yosys", "-q", "-s", "mutate.ys")
 

@@ -6,6 +6,7 @@ outputs is inverted whenever a further input says so.
 
 The mutant has its own copy only of the registers that are known to stray. Each other register must equal the
 original's, and the proof has to show that too. Where it does not, its instance gets copies, and the proof starts again.
+Two cheaper proofs come first, in which the rest of the chip may do anything.
 """
 
 import re
@@ -71,7 +72,9 @@ class Circuit:
         module = self.modules[name]
         self.instances[name].add(path)
         self.ports[path] = [
-            (pin, port["direction"] == "input", (path, bit)) for pin, port in module["ports"].items() for bit in port["bits"]
+            (pin, port["direction"] == "input", (path, bit))
+            for pin, port in module["ports"].items()
+            for bit in port["bits"]
         ]
         for place, bit in enumerate(module["netnames"][SELECT]["bits"]):
             self.drivers[path, bit] = ("select", place)
@@ -175,7 +178,9 @@ class Copy:
                 master, taken = aig.latch(power_up)
                 self.latches[index].append(master)
                 self.unfinished.append((index, master, taken))
-            output = aig.mux(self.acts(register.reset), register.reset_value, aig.mux(self.acts(register.clock), taken, held))
+            output = aig.mux(
+                self.acts(register.reset), register.reset_value, aig.mux(self.acts(register.clock), taken, held)
+            )
             self.states[index] = aig.next[slave] = output
         return self.states[index]
 
@@ -240,7 +245,9 @@ class Prover:
             if not mutant.owns(index) and mutant.inputs(index) != original.inputs(index):
                 pairs.append((register.instance, original.state(index), mutant.state(index)))
         pairs = [pair for pair in pairs if pair[1] != pair[2]]
-        self.aig.write(self.folder / "miter.aig", [self.aig.differ(a, b) for _, a, b in pairs], self.finish(mutant, within))
+        self.aig.write(
+            self.folder / "miter.aig", [self.aig.differ(a, b) for _, a, b in pairs], self.finish(mutant, within)
+        )
         return [pair[0] for pair in pairs]
 
     def finish(self, mutant: Copy, within: set[str] | None) -> set[int] | None:
@@ -250,7 +257,12 @@ class Prover:
         if within is None:
             return None
         inside = [index for index, register in enumerate(self.circuit.registers) if register.instance in within]
-        return {latch for copy in (self.original, mutant) for index in [*inside, *mutant.states] for latch in copy.latches[index]}
+        return {
+            latch
+            for copy in (self.original, mutant)
+            for index in [*inside, *mutant.states]
+            for latch in copy.latches[index]
+        }
 
 
 def is_unreachable(folder: Path, seconds: int) -> bool:
@@ -262,7 +274,10 @@ def is_unreachable(folder: Path, seconds: int) -> bool:
 def is_never_high(folder: Path, said: str) -> bool:
     """Decides a miter that has no latch left, which ABC's sequential engines refuse."""
     script = f"{MERGE}; orpos; dsat"
-    return bool(re.search("combinational|no latches", said)) and "UNSATISFIABLE" in attempt(folder, "yosys-abc", "-c", script, seconds=1)[1]
+    return (
+        bool(re.search("combinational|no latches", said))
+        and "UNSATISFIABLE" in attempt(folder, "yosys-abc", "-c", script, seconds=1)[1]
+    )
 
 
 def check(folder: Path, seconds: int) -> tuple[bool, int | None]:

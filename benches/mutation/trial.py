@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import chip_benches
-from benches import Bench, simulations
 from blocks import block_benches, block_of, implied, of_block
 from chips import Chip
+from icarus import Bench, simulations
 from mutants import Mutant, build, source_name
 from proof import Prover
 from tools import Broken
@@ -69,6 +69,12 @@ class Trial:
                 return "caught", bench.group
         return self.prover.decide(number, mutant.module, seconds)
 
+    def audit(self, number: int) -> None:
+        """A check of the prover, on a mutant that is known to differ at the pins."""
+        mutant = self.mutants[number - 1]
+        if self.prover.decide(number, mutant.module, 1)[0] == "equivalent":
+            raise Broken(f"caught, yet proved equivalent: {mutant.command}")
+
     def of_block(self, mutant: Mutant) -> list[tuple[Bench, list[Path]]]:
         source = source_name(mutant.module)
         block = block_of(self.chip, source)
@@ -78,7 +84,9 @@ class Trial:
             values: dict[str, Any] = self.modules[mutant.module].get("parameter_default_values", {})
             numbers = {name: int(bits, 2) for name, bits in values.items()}
             parameters = {name: str(n) if n < 1 << 31 else f"{len(values[name])}'d{n}" for name, n in numbers.items()}
-            self.of_blocks[mutant.module] = of_block(block, f"\\{mutant.module}", parameters | implied(self.chip, source))
+            self.of_blocks[mutant.module] = of_block(
+                block, f"\\{mutant.module}", parameters | implied(self.chip, source)
+            )
         return [(self.of_blocks[mutant.module], [])]
 
     def catches(self, bench: Bench, hardware: list[Path], number: int) -> bool:

@@ -36,7 +36,8 @@ module ahb_port_bench #(parameter WIDTH = 8, SIZE = 2, MAPPED = 1);
   end
   `EXPECT({hreadyout, hresp}, {!waits && !starts_error, starts_error || ends_error})
   `EXPECT({write, read, write_data}, {transfer == WRITE && can_write, transfer == READ && can_read, hwdata})
-  `EXPECT(hrdata, transfer == STATUS ? {refused, busy, can_read, can_write} : transfer == READ && can_read ? read_data : 0)
+  wire [3:0] status = {refused, busy, can_read, can_write};
+  `EXPECT(hrdata, transfer == STATUS ? status : transfer == READ && can_read ? read_data : 0)
 endmodule
 
 module axi_port_bench #(parameter WIDTH = 16, BYTES = 2, MAPPED = 1);

@@ -208,7 +208,9 @@ module repair_analyzer_bench #(
   end
   always @(compare) if (cycle > 0) begin
     choose;
-    if ({repair_next, repair_load, unrepaired} !== {chosen, analyses && failed && !is_solved, verdict}) fail("the repair");
+    if ({repair_next, repair_load, unrepaired} !== {chosen, analyses && failed && !is_solved, verdict}) begin
+      fail("the repair");
+    end
   end
 endmodule
 

@@ -125,7 +125,8 @@ module packet_control_bench #(parameter TESTS = 2, STEPS = 3, PATTERNS = 2, WORD
       if (steps || !is_due) credit <= (credit + pace) % PRICE;
       if (steps && shifts > 0) shifts <= shifts - 1;
       else if (steps && captures > 1) captures <= captures - 1;
-      else if (steps) {loads, shifts, captures} <= {loads + 32'd1, 32'(loads + 1 == patterns ? scan_out : longer), last_capture + 32'd1};
+      else if (steps) {loads, shifts, captures} <=
+        {loads + 32'd1, 32'(loads + 1 == patterns ? scan_out : longer), last_capture + 32'd1};
     end
   end
   `EXPECT({busy, refused, select}, {runs, is_refused, test})

@@ -121,7 +121,8 @@ module logic_bist_generator_bench #(parameter WIDTH = 4);
   `DUT dut (.*);
 
   always @(stir) begin
-    {load, advance, first, next_polynomial} = {held === 'x || chance(6), !chance(4), held === 'x || chance(4), chance(4)};
+    {load, advance} = {held === 'x || chance(6), !chance(4)};
+    {first, next_polynomial} = {held === 'x || chance(4), chance(4)};
     seed = {$random, $random};
   end
   always @(posedge clk) begin

@@ -154,7 +154,7 @@ module bus_master_bench;
         end else if (got & CAN_READ || chance(4)) begin
           transfer(0, port + below(STATUS), 0, 1);
           if (is_taken && !skips) check((got & masks[taken]) === responses[taken], "a response is the tester's");
-          if (is_taken && skips && taken > 2 && taken < reads - 1) check(got === level, "a test of the chains captures nothing");
+          if (is_taken && skips && taken > 2 && taken < reads - 1) check(got === level, "no capture takes place");
           taken = taken + is_taken;
         end
       end

@@ -64,7 +64,7 @@ module self_test_bench;
 `endif
 `ifdef CHECKS
         checks = checks + (dut.u_compactor.u_verdict.check != 0);
-        check(dut.u_compactor.u_verdict.check == 0 || dut.u_compactor.u_verdict.check == checks, "the checks come in their order");
+        if (dut.u_compactor.u_verdict.check != 0) check(dut.u_compactor.u_verdict.check == checks, "checks in order");
 `endif
         pulse;
       end

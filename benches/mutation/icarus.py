@@ -42,8 +42,22 @@ class Bench:
         tops = [self.top, *(Path(name).stem for name in written)]
         tops += ["mutation"] * any(path.name == "mutants.v" for path in hardware)
         roots = [f"-s{top}" for top in dict.fromkeys(tops)]
-        includes = [f"-I{path}" for path in (*(source.parent for source in self.sources), Path(__file__).parent / "chips")]
-        run(folder, "iverilog", "-g2012", "-o", "bench.vvp", *roots, *includes, *self.options, *hardware, *self.sources, *written)
+        includes = [
+            f"-I{path}" for path in (*(source.parent for source in self.sources), Path(__file__).parent / "chips")
+        ]
+        run(
+            folder,
+            "iverilog",
+            "-g2012",
+            "-o",
+            "bench.vvp",
+            *roots,
+            *includes,
+            *self.options,
+            *hardware,
+            *self.sources,
+            *written,
+        )
         self.folder = folder
 
     def says(self, mutant: int = 0) -> str:
@@ -59,7 +73,9 @@ class Bench:
 def simulations(chip: Chip) -> Iterator[tuple[Bench, list[Path]]]:
     """The runs of `socdft sim`, each with the hardware in its kept folder."""
     programs = ["production", "instructions"] + ["jtag"] * ("tck" in chip.ports(chip.top))
-    runs = [(program, f"--program {program}") for program in programs] + [("faults", fault) for fault in chip.recipe.faults]
+    runs = [(program, f"--program {program}") for program in programs] + [
+        ("faults", fault) for fault in chip.recipe.faults
+    ]
     for number, (group, arguments) in enumerate(runs):
         kept, top = chip.folder / f"kept_{number}", f"{chip.name}_bench"
         if not (kept / "vectors.txt").exists():
@@ -68,5 +84,7 @@ def simulations(chip: Chip) -> Iterator[tuple[Bench, list[Path]]]:
             if status not in ((0, 1) if group == "faults" else (0,)):
                 raise Broken(f"socdft {' '.join(command)} failed:\n{said}")
         plusargs = [f"+vectors={kept}/vectors.txt", "+phases=1"] + ["+verbose"] * ("--inject-memory" in arguments)
-        bench = Bench(group, arguments, top, [kept / f"{top}.v"], {"stop.v": STOP.format(bench=top)}, arguments=plusargs)
+        bench = Bench(
+            group, arguments, top, [kept / f"{top}.v"], {"stop.v": STOP.format(bench=top)}, arguments=plusargs
+        )
         yield bench, sorted((kept / "rtl").rglob("*.v"))
