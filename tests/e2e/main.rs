@@ -20,6 +20,7 @@ mod library;
 mod logic_bist;
 mod manual;
 mod memories;
+mod mutation;
 mod netlists;
 mod packets;
 mod plan;
