@@ -8,7 +8,7 @@ rtl/memory_bist_boundary_cells.v
 rtl/memory_bist_self_test_monitor.v
 rtl/memory_bist_march_controller.v
 rtl/memory_bist_memory_checker.v
-rtl/memory_bist_repair_analyser.v
+rtl/memory_bist_repair_analyzer.v
 rtl/memory_bist_repair_register.v
 rtl/memory_bist_repair_monitor.v
 rtl/memory_bist_row_remap.v

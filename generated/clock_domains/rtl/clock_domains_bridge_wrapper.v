@@ -5,7 +5,7 @@
 //
 // Boundary cells: 5 for inputs, 2 for bidirectional bits, 5 for outputs, 1 for enables.
 //
-// The wrapper chains of layout 0, for WP_INTEST, transition, broadside, stuck_at:
+// The wrapper chains of layout 0, for WP_INTEST, transition, by_capture, stuck_at:
 // - 0: cpu_in[0] to cpu_in[2], chain 0, cpu_out[0] to cpu_out[2]
 // - 1: bus_in[0] to bus_in[1], chain 1, bus_out[0] to bus_out[1]
 // - 2: link_bidir_i[0] to link_bidir_i[1], chain 2, chain 3

@@ -59,7 +59,7 @@ module clock_domains_schedule (
   // bridge.transition
   assign starts[0] = cycle_q == 10'd0;
   assign ends[0]   = cycle_q == 10'd301;
-  // bridge.broadside
+  // bridge.by_capture
   assign starts[1] = cycle_q == 10'd301;
   assign ends[1]   = cycle_q == 10'd602;
   // bridge.stuck_at

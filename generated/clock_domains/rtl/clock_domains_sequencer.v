@@ -57,7 +57,7 @@ module clock_domains_sequencer (
     .LOAD     (5'd13),
     .SHIFTS   (5'd13),
     .CAPTURES (5'd11)
-  ) u_bridge_broadside_timer (
+  ) u_bridge_by_capture_timer (
     .wrck    (wrck),
     .wrstn   (wrstn),
     .active  (bridge_seq_select[1]),

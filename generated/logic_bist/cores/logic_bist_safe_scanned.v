@@ -2,7 +2,7 @@
 // Regenerate with: socdft generate logic_bist.yaml
 
 // The core safe, with scan chains and a self-test.
-// With self_test_start high, pulse self_test_clk and all clocks together 381 times: self_test_pass
+// With self_test_start high, pulse self_test_clk and all clocks together 349 times: self_test_pass
 // is high at the last rising edge if the core is good. Hold the resets inactive, and any test mode
 // high.
 module logic_bist_safe_scanned (

@@ -5,7 +5,7 @@
 // sessions. A round applies one pattern: shifts that load it and unload the response before it, any
 // launch, and a capture. A session may end with a flush, which is a round of shifts alone.
 //
-// The test takes 381 clocks with `start` high: one to begin, the sessions, and one with `done`
+// The test takes 349 clocks with `start` high: one to begin, the sessions, and one with `done`
 // high. It holds while the clock is stopped, and a clock with `start` low takes it back to the
 // beginning.
 module logic_bist_safe_scanned_controller (
@@ -37,7 +37,7 @@ module logic_bist_safe_scanned_controller (
   localparam [1:0] Running = 2'd1;
   localparam [1:0] Done    = 2'd2;
 
-  localparam [3:0] LastSession = 4'd12;
+  localparam [3:0] LastSession = 4'd11;
   localparam [2:0] LastShift   = 3'd4;
   localparam [2:0] Capture     = 3'd5;
 

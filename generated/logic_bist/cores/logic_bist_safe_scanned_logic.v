@@ -59,7 +59,7 @@ module logic_bist_safe_scanned_logic (
   assign next1 = try1 | carry;
 
   // Chain 0, of length 5
-  assign scan_out[0] = k4;
+  assign scan_out[0] = try1;
 
   logic_bist_safe_scanned_logic_clock_gate u_clk_gated_0 (
     .clk     (clk),
@@ -67,26 +67,10 @@ module logic_bist_safe_scanned_logic (
     .clk_out (clk_gated_0)
   );
 
-  logic_bist_safe_scanned_logic_flip_flop u_k0 (
-    .clk         (clk_gated_0),
-    .scan_enable (scan_enable),
-    .scan_in     (scan_in[0]),
-    .d           (digit),
-    .q           (k0)
-  );
-
-  logic_bist_safe_scanned_logic_flip_flop u_k1 (
-    .clk         (clk_gated_0),
-    .scan_enable (scan_enable),
-    .scan_in     (k0),
-    .d           (k0),
-    .q           (k1)
-  );
-
   logic_bist_safe_scanned_logic_flip_flop u_k2 (
     .clk         (clk_gated_0),
     .scan_enable (scan_enable),
-    .scan_in     (k1),
+    .scan_in     (scan_in[0]),
     .d           (k1),
     .q           (k2)
   );
@@ -107,8 +91,24 @@ module logic_bist_safe_scanned_logic (
     .q           (k4)
   );
 
+  logic_bist_safe_scanned_logic_flip_flop u_try0 (
+    .clk         (clk_gated_0),
+    .scan_enable (scan_enable),
+    .scan_in     (k4),
+    .d           (next0),
+    .q           (try0)
+  );
+
+  logic_bist_safe_scanned_logic_flip_flop u_try1 (
+    .clk         (clk_gated_0),
+    .scan_enable (scan_enable),
+    .scan_in     (try0),
+    .d           (next1),
+    .q           (try1)
+  );
+
   // Chain 1, of length 4
-  assign scan_out[1] = try1;
+  assign scan_out[1] = k8;
 
   logic_bist_safe_scanned_logic_clock_gate u_clk_gated_1 (
     .clk     (clk),
@@ -116,57 +116,16 @@ module logic_bist_safe_scanned_logic (
     .clk_out (clk_gated_1)
   );
 
-  logic_bist_safe_scanned_logic_flip_flop u_k9 (
+  logic_bist_safe_scanned_logic_flip_flop u_k5 (
     .clk         (clk_gated_1),
     .scan_enable (scan_enable),
     .scan_in     (scan_in[1]),
-    .d           (k8),
-    .q           (k9)
-  );
-
-  logic_bist_safe_scanned_logic_flip_flop u_open (
-    .clk         (clk_gated_1),
-    .scan_enable (scan_enable),
-    .scan_in     (k9),
-    .d           (opens),
-    .q           (open)
-  );
-
-  logic_bist_safe_scanned_logic_flip_flop u_try0 (
-    .clk         (clk_gated_1),
-    .scan_enable (scan_enable),
-    .scan_in     (open),
-    .d           (next0),
-    .q           (try0)
-  );
-
-  logic_bist_safe_scanned_logic_flip_flop u_try1 (
-    .clk         (clk_gated_1),
-    .scan_enable (scan_enable),
-    .scan_in     (try0),
-    .d           (next1),
-    .q           (try1)
-  );
-
-  // Chain 2, of length 4
-  assign scan_out[2] = k8;
-
-  logic_bist_safe_scanned_logic_clock_gate u_clk_gated_2 (
-    .clk     (clk),
-    .enable  (clock_enable[2]),
-    .clk_out (clk_gated_2)
-  );
-
-  logic_bist_safe_scanned_logic_flip_flop u_k5 (
-    .clk         (clk_gated_2),
-    .scan_enable (scan_enable),
-    .scan_in     (scan_in[2]),
     .d           (k4),
     .q           (k5)
   );
 
   logic_bist_safe_scanned_logic_flip_flop u_k6 (
-    .clk         (clk_gated_2),
+    .clk         (clk_gated_1),
     .scan_enable (scan_enable),
     .scan_in     (k5),
     .d           (k5),
@@ -174,7 +133,7 @@ module logic_bist_safe_scanned_logic (
   );
 
   logic_bist_safe_scanned_logic_flip_flop u_k7 (
-    .clk         (clk_gated_2),
+    .clk         (clk_gated_1),
     .scan_enable (scan_enable),
     .scan_in     (k6),
     .d           (k6),
@@ -182,11 +141,52 @@ module logic_bist_safe_scanned_logic (
   );
 
   logic_bist_safe_scanned_logic_flip_flop u_k8 (
-    .clk         (clk_gated_2),
+    .clk         (clk_gated_1),
     .scan_enable (scan_enable),
     .scan_in     (k7),
     .d           (k7),
     .q           (k8)
+  );
+
+  // Chain 2, of length 4
+  assign scan_out[2] = open;
+
+  logic_bist_safe_scanned_logic_clock_gate u_clk_gated_2 (
+    .clk     (clk),
+    .enable  (clock_enable[2]),
+    .clk_out (clk_gated_2)
+  );
+
+  logic_bist_safe_scanned_logic_flip_flop u_k0 (
+    .clk         (clk_gated_2),
+    .scan_enable (scan_enable),
+    .scan_in     (scan_in[2]),
+    .d           (digit),
+    .q           (k0)
+  );
+
+  logic_bist_safe_scanned_logic_flip_flop u_k1 (
+    .clk         (clk_gated_2),
+    .scan_enable (scan_enable),
+    .scan_in     (k0),
+    .d           (k0),
+    .q           (k1)
+  );
+
+  logic_bist_safe_scanned_logic_flip_flop u_k9 (
+    .clk         (clk_gated_2),
+    .scan_enable (scan_enable),
+    .scan_in     (k1),
+    .d           (k8),
+    .q           (k9)
+  );
+
+  logic_bist_safe_scanned_logic_flip_flop u_open (
+    .clk         (clk_gated_2),
+    .scan_enable (scan_enable),
+    .scan_in     (k9),
+    .d           (opens),
+    .q           (open)
   );
 
 endmodule

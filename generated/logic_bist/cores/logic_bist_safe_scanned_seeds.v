@@ -10,18 +10,17 @@ module logic_bist_safe_scanned_seeds (
   function automatic [15:0] row(input [3:0] address);
     case (address)
       4'd0: row = 16'h0000;
-      4'd1: row = 16'he992;
-      4'd2: row = 16'h2474;
-      4'd3: row = 16'ha836;
-      4'd4: row = 16'h8f6b;
-      4'd5: row = 16'h8730;
-      4'd6: row = 16'hb804;
-      4'd7: row = 16'ha838;
-      4'd8: row = 16'h2a66;
-      4'd9: row = 16'h80dd;
-      4'd10: row = 16'h7a69;
-      4'd11: row = 16'he201;
-      4'd12: row = 16'h886e;
+      4'd1: row = 16'h6835;
+      4'd2: row = 16'hba67;
+      4'd3: row = 16'hba69;
+      4'd4: row = 16'hb276;
+      4'd5: row = 16'h8a92;
+      4'd6: row = 16'he86b;
+      4'd7: row = 16'h40d4;
+      4'd8: row = 16'h9d3a;
+      4'd9: row = 16'h2004;
+      4'd10: row = 16'hdc15;
+      4'd11: row = 16'h7809;
       default: row = 16'd0;
     endcase
   endfunction

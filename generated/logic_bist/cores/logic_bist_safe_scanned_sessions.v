@@ -19,11 +19,10 @@ module logic_bist_safe_scanned_sessions (
       4'd5: row = {2'd2, 1'd1, 3'b111};
       4'd6: row = {2'd2, 1'd1, 3'b111};
       4'd7: row = {2'd2, 1'd1, 3'b111};
-      4'd8: row = {2'd2, 1'd1, 3'b111};
-      4'd9: row = {2'd2, 1'd0, 3'b011};
+      4'd8: row = {2'd2, 1'd0, 3'b101};
+      4'd9: row = {2'd2, 1'd1, 3'b111};
       4'd10: row = {2'd2, 1'd1, 3'b111};
       4'd11: row = {2'd2, 1'd1, 3'b111};
-      4'd12: row = {2'd2, 1'd1, 3'b111};
       default: row = 6'd0;
     endcase
   endfunction

@@ -8,7 +8,7 @@ module logic_bist_safe_scanned_verdict (
   output wire        pass
 );
 
-  localparam [31:0] Expected = 32'ha3c1410e;
+  localparam [31:0] Expected = 32'he906f424;
 
   assign pass = done && signature == Expected;
 

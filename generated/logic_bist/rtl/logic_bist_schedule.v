@@ -69,7 +69,7 @@ module logic_bist_schedule (
   assign ends[1]   = cycle_q == 11'd1599;
   // safe.seeds
   assign starts[2] = cycle_q == 11'd0;
-  assign ends[2]   = cycle_q == 11'd381;
+  assign ends[2]   = cycle_q == 11'd349;
   // compare.shared
   assign starts[3] = cycle_q == 11'd0;
   assign ends[3]   = cycle_q == 11'd14;

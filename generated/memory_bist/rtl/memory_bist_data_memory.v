@@ -123,13 +123,13 @@ module memory_bist_data_memory (
     .repair  (repair)
   );
 
-  memory_bist_repair_analyser #(
+  memory_bist_repair_analyzer #(
     .ROWS        (2),
     .COLUMNS     (1),
     .WIDTH       (10),
     .ROW_BITS    (4),
     .COLUMN_BITS (4)
-  ) u_analyser (
+  ) u_analyzer (
     .wrck        (mbist_clk),
     .wrstn       (mbist_rst_n),
     .begins      (begins),

@@ -137,15 +137,8 @@ module paulin_paulin_self_testing_microprogram (
         end
         default: ;
       endcase
-    end else if (running) begin
+    end else if (step_q != 3'd0) begin
       case (step_q)
-        // Step 0: load x; load y; load u; load dx.
-        3'd0: begin
-          x_load  = 1'b1;
-          y_load  = 1'b1;
-          u_load  = 1'b1;
-          dx_load = 1'b1;
-        end
         // Step 1: t1 = multiply(u, dx); t2 = multiply(three, x); x1 = add(x, dx).
         3'd1: begin
           t1_load = 1'b1;
@@ -174,6 +167,12 @@ module paulin_paulin_self_testing_microprogram (
         end
         default: ;
       endcase
+    end else if (running) begin
+      // Step 0: load x; load y; load u; load dx.
+      x_load  = 1'b1;
+      y_load  = 1'b1;
+      u_load  = 1'b1;
+      dx_load = 1'b1;
     end
   end
 

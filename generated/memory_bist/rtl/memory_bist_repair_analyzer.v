@@ -10,7 +10,7 @@
 // A fault that is not yet covered needs a spare for either its row or its column. The analysis tries
 // every order of these choices: a step to start afresh, and one for each spare. It stays at the first
 // order that covers all faults, and `unrepaired` is low a step later. A failing retest raises it again.
-module memory_bist_repair_analyser #(
+module memory_bist_repair_analyzer #(
   // The spares.
   parameter integer ROWS        = 1,
   parameter integer COLUMNS     = 1,
