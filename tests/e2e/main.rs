@@ -26,6 +26,7 @@ mod packets;
 mod plan;
 mod random_socs;
 mod real_cores;
+mod released;
 mod report;
 mod rtl_cores;
 mod self_testing;
