@@ -103,7 +103,8 @@ fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<
     if let TestKind::SelfTest { pass, .. } = core.tests[slot.test].kind {
         return pass.filter(|_| !core.tests[slot.test].is_paused).map(of_core);
     }
-    if let Some(port) = core.mega_pin("tam_out") {
+    // A generated chip may have no test on its TAM, but always reads its serial port.
+    if let Some(port) = core.mega_pin("wso").or_else(|| core.mega_pin("tam_out")) {
         return Some(of_core(PortBit { port, offset: 0 }));
     }
     let segments =

@@ -78,6 +78,11 @@ impl Wrapper<'_> {
             self.scanned.boundary.forget_all_but(&[]);
         }
         if route != self.mode.route {
+            // What one core's test leaves in lent cells is not compared in another's, which a fault
+            // in the first would then fail.
+            if [route, self.mode.route].iter().any(|it| matches!(it, Route::Duty(_))) {
+                self.scanned.boundary.forget_all_but(&[]);
+            }
             if let Route::Lending(instruction) = route {
                 self.lending = self.design.lending_paths(instruction);
             }

@@ -36,7 +36,7 @@ pub fn generated(sandbox: &Sandbox, chip: &Chip, dice: &mut Dice, seed: u64) -> 
     if seed % 64 == 63 {
         sandbox.socdft(&["sim", "chip.yaml", "--simulator", "verilator"]).exits(0);
     }
-    inject(sandbox, &plan, dice.pick(&chip.instances).as_str());
+    inject(sandbox, dice.pick(&chip.instances).as_str());
     if chip.spec.get("jtag").is_some() {
         attempt(&["sim", "chip.yaml", "--program", "jtag"]);
     }
@@ -82,21 +82,13 @@ fn lint(sandbox: &Sandbox) {
     }
 }
 
-/// The fault must fail its core, and no other but those that borrow its cells.
-fn inject(sandbox: &Sandbox, plan: &Value, victim: &str) {
+/// The fault must fail its core, and no other.
+fn inject(sandbox: &Sandbox, victim: &str) {
     let run = sandbox.socdft(&["sim", "chip.yaml", "--json", "--inject", victim]);
     if refusal(&run).is_some_and(|code| code == "not_observed") {
         return;
     }
-    let result = run.exits(1).json();
-    let borrows = |core: &Value| {
-        let tests = plan["tests"].as_array().unwrap().iter().filter(|it| it["core"] == *core);
-        let lenders = tests.flat_map(|test| [&test["producers"], &test["consumers"]]);
-        lenders.filter_map(Value::as_array).flatten().any(|lender| lender == victim)
-    };
-    let mut failing = result["failing_cores"].as_array().unwrap().clone();
-    failing.retain(|core| core == victim || !borrows(core));
-    assert_eq!(failing, [victim], "{result}");
+    assert_eq!(run.exits(1).json()["failing_cores"], json!([victim]));
 }
 
 /// With one more core, and without it again, the lock file is repaired, and the chip still passes.
