@@ -71,7 +71,7 @@ pub(super) const TRANSPARENT_INSTANCES: Total =
     Total { what: "instances on a transparent TAM", most: 1_000 };
 pub(super) const CONFLICTS: Total = Total { what: "pairs in conflict", most: 10_000_000 };
 pub(super) const PRECEDENCES: Total = Total { what: "pairs in precedence", most: 1_000_000 };
-pub(super) const REFERENCES: Total = Total { what: "tests named in constraints", most: 10_000_000 };
+pub(super) const REFERENCES: Total = Total { what: "tests named in constraints", most: 2_000_000 };
 pub(super) const WILDCARD_MATCHES: Total =
     Total { what: "pairs of a port and a name with `*`", most: 100_000_000 };
 /// With every bus and every domain at its slowest.
