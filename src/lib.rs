@@ -24,6 +24,7 @@ mod random;
 mod replace;
 mod report;
 mod sat_budget;
+mod scratch;
 mod self_testing;
 mod sim;
 mod soc;

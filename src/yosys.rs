@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use crate::cache;
 use crate::diagnostic::Diagnostic;
+use crate::scratch;
 use crate::source::Source;
 
 const SCRIPT: &str = "script.ys";
@@ -36,9 +37,7 @@ impl Job {
     }
 
     fn execute(&self, purpose: &str) -> Result<String, Diagnostic> {
-        let scratch = tempfile::Builder::new().prefix("socdft-").tempdir();
-        let scratch = scratch
-            .map_err(|error| Diagnostic::io("create a folder in", &std::env::temp_dir(), &error))?;
+        let scratch = scratch::folder()?;
         let of_files = self.files.iter().filter_map(|(path, _)| Path::new(path).parent());
         for folder in of_files
             .chain(self.folders.iter().map(Path::new))

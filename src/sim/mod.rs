@@ -26,6 +26,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::output::{self, Content, Folder, OutputFile};
 use crate::plan::{self, Plan};
 use crate::program::{self, Program};
+use crate::scratch;
 use crate::soc::{InstanceId, Soc};
 use crate::source::Source;
 use crate::units::Cycles;
@@ -88,9 +89,7 @@ pub(crate) fn simulate(
         vectors::save(folder, options.program, &target)?;
     }
     // The build is elsewhere even then, since Verilator's fails in a folder with a space in its path.
-    let scratch = tempfile::Builder::new().prefix("socdft-").tempdir();
-    let scratch = scratch
-        .map_err(|error| Diagnostic::io("create a folder in", &std::env::temp_dir(), &error))?;
+    let scratch = scratch::folder()?;
     workspace.tree.write(&Folder::new(scratch.path())?, false)?;
 
     tell(Event::Compiling);

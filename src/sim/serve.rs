@@ -18,6 +18,7 @@ use crate::hw::{Module, Rtl, packet};
 use crate::output::Folder;
 use crate::plan::{self, Plan};
 use crate::program::{self, Control, PinBit, Program, Signal, Target};
+use crate::scratch;
 use crate::soc::{InstanceId, Level, Soc};
 use crate::verilog::{Direction, Expr, Ident, Literal, Net};
 
@@ -56,9 +57,7 @@ pub(crate) fn run(soc: &Soc, plan: &Plan, options: &Options, tell: Tell) -> Resu
         )))?;
     }
     let workspace = Workspace::with_bench(&target, fault.as_ref(), module)?;
-    let scratch = tempfile::Builder::new().prefix("socdft-").tempdir();
-    let scratch = scratch
-        .map_err(|error| Diagnostic::io("create a folder in", &std::env::temp_dir(), &error))?;
+    let scratch = scratch::folder()?;
     workspace.tree.write(&Folder::new(scratch.path())?, false)?;
     tell(Event::Compiling)?;
     run::compile(&workspace, options.simulator, false, scratch.path())?;

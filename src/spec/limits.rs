@@ -53,6 +53,8 @@ pub(super) struct Total {
 
 pub(super) const INSTANCES: Total = Total { what: "instances", most: 100_000 };
 pub(super) const PORTS: Total = Total { what: "ports", most: 2_000_000 };
+/// Instances share a wrapper, so their ports cost far less than those of different cores.
+pub(super) const RTL_PORTS: Total = Total { what: "ports in its cores' RTL", most: 400_000 };
 pub(super) const PORT_BITS: Total = Total { what: "port bits", most: 100_000_000 };
 pub(super) const OUTPUT_PIN_BITS: Total = Total { what: "bits of output pins", most: 100_000_000 };
 pub(super) const SCAN_CELLS: Total = Total { what: "scan cells", most: 2_000_000_000 };

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const LAYERS: &str = "
-    bits random sat_budget units location diagnostic source replace cache yosys gf2 verilog
+    bits random sat_budget units location diagnostic source replace scratch cache yosys gf2 verilog
     netlist fault bist self_testing
     soc import spec plan hw model program
     output export sim report

@@ -118,6 +118,9 @@ impl<'a> Body<'a> {
         } else {
             plain(None, counts::ports(written, report)?)
         };
+        if body.rtl.is_some() {
+            report.spend(limits::RTL_PORTS, body.ports.len() as u64, name.span)?;
+        }
         chip.spend(id, (limits::PORTS, body.ports.len() as u64), name.span, report)?;
         chip.spend(id, (limits::PORT_BITS, body.ports.bits()), name.span, report)?;
         match (inner, &body.rtl) {

@@ -34,3 +34,15 @@ fn the_longest_chain_is_planned_at_once() {
         diff(tam, &format!("inputs: 20, scan_chains: [100000000, 400], {TEST}")).exits(1);
     }
 }
+
+#[test]
+fn the_ports_of_different_cores_add_up() {
+    let ports = Vec::from_iter((0..10_001).map(|n| format!("p{n}"))).join(", ");
+    let core = |n| format!("  - {{ name: c{n}, rtl: {{ files: [wide.v], top: wide }} }}\n");
+    let cores: String = (0..40).map(core).collect();
+    let sandbox = Sandbox::new();
+    sandbox.write("wide.v", format!("module wide(input {ports}); endmodule"));
+    sandbox
+        .write("soc.yaml", format!("version: 1\nname: soc\ntam: {{ width: 1 }}\ncores:\n{cores}"));
+    sandbox.socdft(&["plan", "soc.yaml"]).exits(2).says("400000 ports");
+}
