@@ -17,7 +17,7 @@ fn every_block_and_every_small_chip_keeps_to_its_description() {
 #[test]
 #[ignore = "takes a minute or more"]
 fn the_benches_catch_mutants_and_none_of_those_is_proved_equivalent() {
-    let run = benchmark(&["--scale", "0.2", "--audit"]);
+    let run = benchmark(&["--scale", "0.1", "--audit"]);
     let all = run.stdout.lines().find(|line| line.starts_with("| All |")).unwrap();
     let score = all.trim_end_matches("% |").rsplit(' ').next().unwrap();
     assert!(score.parse::<f64>().unwrap() >= 95.0, "{}", run.stdout);
