@@ -167,8 +167,8 @@ fn a_launch_joins_the_copies_of_the_logic() {
                         .unwrap()]
                 };
                 let mut state = [2, 1, 0].map(|step| at(step, 0));
-                for (step, pulse) in (3..).zip(launch[2..].chars()) {
-                    state = if pulse == 's' {
+                for (step, pulse) in (3..).zip(launch.split('_')) {
+                    state = if pulse == "shift" {
                         [at(step, 0), state[0], state[1]]
                     } else {
                         capture(state, at(step, 1))

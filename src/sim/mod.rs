@@ -22,7 +22,7 @@ pub(crate) use verdict::Verdict;
 
 use self::fault::Fault;
 use self::workspace::Workspace;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::output::{self, Content, Folder, OutputFile};
 use crate::plan::{self, Plan};
 use crate::program::{self, Program};

@@ -66,7 +66,7 @@ fn what_is_not_supported_is_refused_by_name() {
         ("carry", "carri", "did you mean `carry`"),
         ("ScanOut \"so[1]\"", "ScanOut \"so[2]\"", "no signal or group `so[2]`"),
         ("C { rst_n=1; se=0; }", "Call capture;", "calls itself"),
-        ("si[0]=10", "si[0]=\\r99999999999 1", "too long"),
+        ("si[0]=10", "si[0]=\\r99999999999 1", "check its repeats"),
         ("STIL 1.0;", "\u{1f}", "does not start with `STIL`"),
     ] {
         let original = edit(&sandbox, "adder.stil", old, new);
