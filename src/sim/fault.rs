@@ -117,7 +117,10 @@ fn observed_by<'a>(design: &Design, rtl: &'a WrapperRtl, slot: &Slot) -> Option<
         .data_ports(Direction::Output)
         .next()
         .filter(|_| captures(core, &core.tests[slot.test]));
-    let last_cell = (wrapper.boundary.outputs.end > wrapper.boundary.bidirs.start)
+    // One pattern with no capture brings out only what the cells held, which lending makes unknown.
+    let test = &core.tests[slot.test];
+    let is_compared = captures(core, test) || test.kind.units() > 1 || wrapper.duties.is_empty();
+    let last_cell = (is_compared && wrapper.boundary.outputs.end > wrapper.boundary.bidirs.start)
         .then(|| wrapper.boundary.outputs.end - 1);
     chain
         .or(output.map(|(port, ..)| PortBit { port, offset: 0 }))
