@@ -157,10 +157,9 @@ fn every_case_is_clean_and_passes_in_verilator() {
     let sandbox = sandbox();
     add_awkward(&sandbox, AWKWARD);
     let mut benches = String::new();
-    for case in 0..CASES.len() {
-        bist(&sandbox, &format!("{} -o out", arguments(&sandbox, case)));
-    }
     for (case, words) in CASES.iter().enumerate() {
+        bist(&sandbox, &format!("{} -o case{case}", arguments(&sandbox, case)));
+        shell(&sandbox, &format!("cp -R case{case}/. out")).exits(0);
         let bench = format!("{}{case}_bist_bench", words.split(' ').next().unwrap());
         edit(&sandbox, &format!("out/{bench}.v"), "$finish;", "");
         benches += &format!("{bench} u_{case} ();\n");
