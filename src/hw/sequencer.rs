@@ -116,8 +116,7 @@ pub(super) fn build(design: &Design) -> Built {
     }
     module.section("A lender's cells follow the steps of the test that borrows them.");
     let clock = fast.as_ref().unwrap_or(&serial.wrck);
-    let pulses =
-        soc.instances.indices().map(|id| capture_pulse(&mut module, design, id, clock, &hold));
+    let pulses = soc.instances.indices().map(|id| capture_pulse(&mut module, design, id, clock));
     let pulses = pulses.collect();
     soc.instances.indices().for_each(|id| lend(&mut module, design, id, &pulses));
     module.finish()
@@ -157,7 +156,6 @@ fn capture_pulse(
     design: &Design,
     id: InstanceId,
     clock: &Net,
-    hold: &Net,
 ) -> Option<Net> {
     let (core, name) = (design.soc.core_of(id), &design.soc.instances[id].name);
     design.soc.instances[id].neighbours.lenders().next()?;
@@ -170,7 +168,7 @@ fn capture_pulse(
     let guard = (module.block(Block::CaptureGuard, &format!("u_{name}_capture_guard")))
         .input("wrck", clock)
         .input("wrstn", &SerialControl::new().wrstn)
-        .input("hold", hold)
+        .input("selected", Expr::any(core.tests.indices().map(|test| select(design, (id, test)))))
         .input("capture", &capture)
         .output("is_open", &is_open)
         .output("pulse", &pulse);

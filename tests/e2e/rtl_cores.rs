@@ -172,6 +172,21 @@ fn lock_up_latches_carry_two_clocks_and_both_edges_through_skew() {
 }
 
 #[test]
+fn a_fast_test_that_ends_within_a_capture_does_not_harm_the_next() {
+    let sandbox = sandbox_with(&["clocks.yaml", "clocks.v"]);
+    edit(&sandbox, "clocks.yaml", "patterns: 6 }", "patterns: 2 }, { name: u, patterns: 2 }");
+    // Each test has 51 steps, so its last tester cycle holds one more.
+    for rate in [2, 4] {
+        let tam = format!("{{ width: {rate}, architecture: bus, fastest: {rate} }}");
+        let fast = tam + "\ntester: { frequency: 100 MHz }";
+        let original = edit(&sandbox, "clocks.yaml", "{ width: 1 }", &fast);
+        sandbox.socdft(&["plan", "clocks.yaml"]).says(&format!("bus on 0 at rate {rate}"));
+        sandbox.socdft(&["sim", "clocks.yaml"]).exits(0);
+        sandbox.write("clocks.yaml", original);
+    }
+}
+
+#[test]
 fn library_cells_replace_ours() {
     let sandbox = sandbox_with(&["clocks.yaml", "clocks.v", "library.v"]);
     let cells = "cells:

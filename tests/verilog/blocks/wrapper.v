@@ -115,16 +115,16 @@ endmodule
 module capture_guard_bench;
   localparam CYCLES = 300, CALM = 10;
   `include "harness.vh"
-  reg     hold, capture;
+  reg     selected, capture;
   wire    is_open, pulse;
   // Of the three steps. One that is broken off in its pulse is at 3, and takes a step to close.
   integer step;
   `DUT dut (.*);
 
-  always @(stir) {hold, capture} = {!chance(6), !chance(3)};
+  always @(stir) {selected, capture} = {!chance(6), !chance(3)};
   always @(posedge clk or negedge rst_n) begin
     if (!rst_n) step = 0;
-    else if (!hold) step = step == 1 && capture ? 3 : 0;
+    else if (!selected) step = step == 1 && capture ? 3 : 0;
     else if (capture) step = step >= 2 ? 0 : step + 1;
   end
   `EXPECT({is_open, pulse}, {step == 1 || step == 2, step == 1 && capture})

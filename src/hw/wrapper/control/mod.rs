@@ -164,7 +164,7 @@ impl Control {
         let guard = (module
             .block(Block::CaptureGuard, "u_capture_guard")
             .inputs(frame.serial.clock_and_reset()))
-        .input("hold", &frame.hold)
+        .input("selected", Expr::any(selects(frame, |_| true)))
         .input("capture", capture)
         .output("is_open", &is_open)
         .output("pulse", &pulse);
