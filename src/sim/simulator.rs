@@ -57,9 +57,11 @@ impl Simulator {
                 // That optimisation drops a net which only a hierarchical `force` needs.
                 let force = if sources.has_fault { "-fno-dfg" } else { "" };
                 let level = if sources.is_long { "-O2" } else { "-O0" };
+                // A reset that comes from a flip-flop may power up low, and would then have no edge.
+                let power_up = "--x-initial unique --x-initial-edge";
                 format!(
                     "verilator --binary --timing -j 0 -Wno-fatal -Wno-lint -Wno-style {language} {trace} {force} \
-                     --x-initial unique --top-module {top} --Mdir {BUILD}/verilator -o bench \
+                     {power_up} --top-module {top} --Mdir {BUILD}/verilator -o bench \
                      -MAKEFLAGS OPT_FAST={level} -MAKEFLAGS OPT_GLOBAL={level}"
                 )
             }

@@ -172,6 +172,21 @@ fn degenerate_chips_and_packets_are_tested_through_a_tap() {
 }
 
 #[test]
+fn the_taps_reset_takes_hold_in_verilator_however_it_powers_up() {
+    let spec = "{ version: 1, name: chip, tam: { width: 8, architecture: packet, pipeline: 2 }, \
+                jtag: { idcode: 1 }, cores: [{ name: c, scan_chains: [3], tests: [{ name: t, patterns: 2 }] }] }";
+    let sandbox = Sandbox::new();
+    sandbox.write("chip.yaml", spec).socdft(&["sim", "chip.yaml", "--keep", "kept"]).exits(0);
+    sandbox.tool("make", &["-C", "kept", "verilator"]).exits(0);
+    let bench = sandbox.path("kept/build/verilator/bench");
+    for seed in 1..=16 {
+        let seed = format!("+verilator+seed+{seed}");
+        let args = ["+verilator+rand+reset+2", &seed, "+vectors=kept/vectors.txt"];
+        sandbox.tool(bench.to_str().unwrap(), &args).says("PASS");
+    }
+}
+
+#[test]
 fn a_fault_behind_the_tap_is_traced_to_its_core() {
     let (sandbox, spec) = (Sandbox::new(), repository("specs/jtag.yaml"));
     for core in ["filter", "codec", "arbiter"] {
