@@ -56,9 +56,15 @@ pub(crate) struct WrapperSummary {
 
 impl Rtl {
     pub fn new(soc: &Soc, plan: &Plan, scope: Scope) -> Self {
+        let given = soc;
         let (soc, plan) = &plan::harden(soc, plan);
         let design = Design::new(soc, plan);
-        let in_scope = |core| scope == Scope::Chip || scope == Scope::Core(core);
+        // `harden` may have made copies of the core that was asked for.
+        let cores: BTreeSet<_> = (given.instances.iter().zip(&soc.instances))
+            .filter(|(before, _)| scope == Scope::Chip || scope == Scope::Core(before.core))
+            .map(|(_, after)| after.core)
+            .collect();
+        let in_scope = |core| cores.contains(&core);
 
         let wrappers = design.wrappers.raw.par_iter().filter(|wrapper| in_scope(wrapper.core));
         let mut parts: Vec<_> =
@@ -89,8 +95,10 @@ impl Rtl {
             stand_ins: stand_ins
                 .flat_map(|(core, one)| stand_in::modules(soc, &soc.cores[core], one.as_ref()))
                 .collect(),
+            // The copies that `harden` makes of a self-testing block share its modules.
             scanned: (soc.cores.iter_enumerated().filter(|(core, _)| in_scope(*core)))
                 .flat_map(|(_, core)| scanned(soc, core))
+                .unique_by(|module| module.name.clone())
                 .collect(),
             wrappers: instances.map(|instance| summary(&design, instance)).collect(),
             instance_names,
@@ -105,8 +113,7 @@ fn scanned(soc: &Soc, core: &Core) -> Vec<Module> {
     if let Some(shell) = Shell::in_chip(soc, core) {
         // The wrapper has a clock gate too, which is the only library block that it may need.
         let built = shell.build().built;
-        let parts = [built.module].into_iter().chain(built.submodules);
-        return parts.unique_by(|module| module.name.clone()).collect();
+        return [built.module].into_iter().chain(built.submodules).collect();
     }
     let (Some(gates), Some(rtl)) = (&core.gates, &core.rtl) else { return Vec::new() };
     let mut order = gates.order.iter().copied();

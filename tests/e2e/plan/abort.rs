@@ -5,7 +5,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use serde_json::Value;
 
 use super::spec;
-use crate::hardware_rules::assert_clean;
+use crate::hardware_rules::{assert_clean, manifest};
 use crate::harness::{Sandbox, benchmark, repository};
 use crate::sim::{assert_catches, assert_passes};
 
@@ -114,6 +114,22 @@ fn self_tests_and_instances_that_are_split_differently_pass() {
         let split = plan["tests"].as_array().unwrap().iter().find(|it| it["piece"].is_object());
         assert_catches(&sandbox, &["soc.yaml"], "icarus", split.unwrap()["core"].as_str().unwrap());
     }
+}
+
+#[test]
+fn a_block_whose_instances_are_split_differently_has_each_file_once_and_every_wrapper() {
+    let rest = "power_limit: 2\nschedule: { discipline: preemptive }\n\
+                cores: [{ name: c, count: 3, self_testing: { netlist: toggle.bench, power: 1 } }]";
+    let sandbox = spec("width: 1", rest);
+    sandbox.write("toggle.bench", "INPUT(a)\nOUTPUT(q)\nq = DFF(d)\nd = XOR(a, q)\n");
+    sandbox.socdft(&["generate", "soc.yaml", "-o", "out"]).exits(0);
+    assert_clean(&sandbox, "out", "chip_top");
+    assert_passes(&sandbox, &["soc.yaml"], "icarus");
+
+    sandbox.socdft(&["generate", "soc.yaml", "--core", "c", "-o", "alone"]).exits(0);
+    let wrappers = |folder| manifest(&sandbox, folder)["wrappers"].take();
+    assert_ne!(wrappers("out")[0]["module"], wrappers("out")[2]["module"]);
+    assert_eq!(wrappers("alone"), wrappers("out"));
 }
 
 #[test]
