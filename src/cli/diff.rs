@@ -1,9 +1,11 @@
 //! `socdft diff`.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use anstyle::{AnsiColor, Style};
-use similar::{ChangeTag, TextDiff};
+use similar::algorithms::{Capture, Compact, Replace, myers};
+use similar::{ChangeTag, DiffOp, group_diff_ops};
 
 use super::generate::TargetArgs;
 use super::{Outcome, terminal};
@@ -48,20 +50,39 @@ fn unified(change: &Change) -> String {
         line(Style::new().bold(), sign, &name);
         String::from_utf8_lossy(bytes.unwrap_or_default())
     });
-    let diff = TextDiff::from_lines(&*old, &*new);
-    for hunk in diff.unified_diff().iter_hunks() {
-        line(AnsiColor::Cyan.on_default(), "", &hunk.header().to_string());
-        for edit in hunk.iter_changes() {
+    let [old, new] = [&old, &new].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
+    for hunk in hunks(&old, &new) {
+        let [from, to] = [DiffOp::old_range, DiffOp::new_range].map(|side| extent(&hunk, side));
+        line(AnsiColor::Cyan.on_default(), "", &format!("@@ -{from} +{to} @@"));
+        for edit in hunk.iter().flat_map(|op| op.iter_changes(&old, &new)) {
             let (style, sign) = match edit.tag() {
                 ChangeTag::Equal => (Style::new(), " "),
                 ChangeTag::Delete => (AnsiColor::Red.on_default(), "-"),
                 ChangeTag::Insert => (AnsiColor::Green.on_default(), "+"),
             };
             line(style, sign, edit.value().trim_end_matches('\n'));
-            if edit.missing_newline() {
+            if !edit.value().ends_with('\n') {
                 line(Style::new(), "\\ ", "No newline at end of file");
             }
         }
     }
     text
+}
+
+/// The crate's `text` feature would do this too, but takes a minute to compile all its algorithms.
+fn hunks(old: &[&str], new: &[&str]) -> Vec<Vec<DiffOp>> {
+    const CONTEXT_LINES: usize = 3;
+    let mut edits = Compact::new(Replace::new(Capture::new()), old, new);
+    let Ok(()) = myers::diff(&mut edits, old, 0..old.len(), new, 0..new.len());
+    group_diff_ops(edits.into_inner().into_inner().into_ops(), CONTEXT_LINES)
+}
+
+/// The first line of one side of a hunk, and its length. An empty side names the line before it.
+fn extent(hunk: &[DiffOp], side: fn(&DiffOp) -> Range<usize>) -> String {
+    let before = hunk.first().map_or(0, |op| side(op).start);
+    match hunk.iter().map(|op| side(op).len()).sum::<usize>() {
+        0 => format!("{before},0"),
+        1 => format!("{}", before + 1),
+        lines => format!("{},{lines}", before + 1),
+    }
 }
