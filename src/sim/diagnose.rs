@@ -38,10 +38,15 @@ pub(crate) fn run(soc: &Soc, plan: &Plan, log: &Arc<Source>) -> Result<Vec<Misma
             let mut site = locator.site(cycle, bit);
             if bit.signal == Signal::TestFail {
                 // It tells the test's row next. A chip that has stopped fails all else, so that is dropped.
-                let told = failures.by_ref().filter(|later| later.1 == place);
-                let places =
-                    told.map(|later| (later.0 - cycle).0 - 1).filter(|&it| it < usize::BITS.into());
-                site = locator.stop(cycle, places.map(|it| 1 << it).sum());
+                let (told, others): (Vec<_>, Vec<_>) =
+                    failures.by_ref().partition(|it| it.1 == place);
+                let places = told.iter().map(|later| (later.0 - cycle).0 - 1);
+                let row = places.filter(|&it| it < usize::BITS.into()).map(|it| 1 << it).sum();
+                let condemned = (others.iter().map(|later| (later.0, outputs[later.1].0)))
+                    .filter(|(_, bit)| bit.signal == Signal::Wso)
+                    .filter_map(|(cycle, bit)| locator.site(cycle, bit).instance)
+                    .collect_vec();
+                site = locator.stop(cycle, row, &condemned);
             }
             let core = site.instance.map(|instance| soc.instances[instance].name.clone());
             let [expected, got] = [level, !level].map(|level| u8::from(level).to_string());

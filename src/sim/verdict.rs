@@ -73,6 +73,8 @@ pub(super) struct Reader<'a> {
     verdict: Verdict,
     /// The cycle in which `test_fail` rose, and the row that it has told so far.
     stop: Option<(Cycles, usize)>,
+    /// The cores with a wrong bit at the serial port after that.
+    condemned: Vec<InstanceId>,
     is_complete: bool,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Reader<'a> {
             outputs: Pins::bits(&pins.outputs).collect(),
             verdict: Verdict::default(),
             stop: None,
+            condemned: Vec::new(),
             is_complete: false,
         }
     }
@@ -161,8 +164,8 @@ impl<'a> Reader<'a> {
     /// `None` if the bench did not reach the end of the program.
     pub fn finish(mut self) -> Option<Verdict> {
         if let Some((cycle, row)) = self.stop {
-            let site = self.locator.as_ref().map(|it| it.stop(cycle, row)).unwrap_or_default();
-            self.blame(site, cycle, || "test_fail".into(), "0", "1");
+            let site = self.locator.as_ref().map(|it| it.stop(cycle, row, &self.condemned));
+            self.blame(site.unwrap_or_default(), cycle, || "test_fail".into(), "0", "1");
         }
         self.verdict.memories.finish(self.target, self.verdict.mismatches == 0);
         self.is_complete.then_some(self.verdict)
@@ -178,6 +181,9 @@ impl<'a> Reader<'a> {
         } else if self.stop.is_none() {
             let site = self.locator.as_mut().map(|it| it.site(cycle, bit)).unwrap_or_default();
             self.blame(site, cycle, || net.name.bit_name(net.range, bit.offset), expected, got);
+        } else if bit.signal == Signal::Wso {
+            self.condemned
+                .extend(self.locator.as_mut().and_then(|it| it.site(cycle, bit).instance));
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod serial;
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::packets::Turns;
@@ -123,9 +124,9 @@ impl<'a> Locator<'a> {
         Site { instance: Some(slot.instance), test: Some(test.name.clone()), ..Site::default() }
     }
 
-    /// The self-test that stopped the schedule in `cycle`. `row` is what `test_fail` told of it, which
-    /// is cut short if the program had little left to run.
-    pub fn stop(&self, cycle: Cycles, row: usize) -> Site {
+    /// The self-test that stopped the schedule in `cycle`. `row` is what `test_fail` told of it. That is
+    /// cut short near the schedule's end, and the `condemned`, whose verdicts then read bad, decide.
+    pub fn stop(&self, cycle: Cycles, row: usize, condemned: &[InstanceId]) -> Site {
         let test = |slot: &Slot| &self.design.soc.core_of(slot.instance).tests[slot.test];
         let slots = self.design.slots.iter().enumerate();
         let ending = slots.filter(|(_, it)| {
@@ -133,7 +134,11 @@ impl<'a> Locator<'a> {
             let is_early = test(it).early_failure.is_some() && start < cycle && cycle < end;
             is_early || (end == cycle && test(it).kind.is_self_test())
         });
-        let likeliest = ending.min_by_key(|&(number, _)| (number ^ row).reverse_bits());
+        let told = (self.set_up + self.design.plan.test_cycles).0.saturating_sub(cycle.0);
+        let likeliest = ending.min_by_key(|&(number, slot)| {
+            let agreeing = u64::from((number ^ row).trailing_zeros());
+            Reverse((agreeing.min(told), condemned.contains(&slot.instance), agreeing))
+        });
         likeliest.map_or_else(Site::default, |(_, slot)| self.in_test(slot))
     }
 

@@ -82,6 +82,19 @@ fn the_sequencer_stops_at_a_failing_self_test_and_tells_which() {
 }
 
 #[test]
+fn the_verdicts_tell_which_self_test_failed_when_the_schedule_ends_first() {
+    let cores = "schedule: { abort_on_fail: true }
+cores: [{ name: ram, count: 4, tests: [{ name: march, cycles: 20, defect_probability: 0.1 }] }]";
+    let sandbox = spec("width: 1", cores);
+    for ram in 0..4 {
+        assert_catches(&sandbox, &["soc.yaml"], "icarus", &format!("ram_{ram}"));
+    }
+    // The two mismatches of a fault in ram_2.
+    sandbox.write("fails", "24 test_fail\n33 wso\n");
+    sandbox.socdft(&["diagnose", "soc.yaml", "fails"]).exits(0).says("failing cores: ram_2\n");
+}
+
+#[test]
 fn only_a_single_control_bus_costs_cycles() {
     let sandbox =
         spec("width: 1", "cores: [{ name: c, count: 3, tests: [{ name: t, cycles: 6 }] }]");
