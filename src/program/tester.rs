@@ -95,6 +95,9 @@ impl<'a, E> Tester<'a, E> {
         }
         self.vector.functional_pins_changed |= self.observes_pins;
         self.record();
+        if matches!(self.place, Place::Embedded { .. }) && self.inputs.test_run {
+            self.mask_feedthroughs();
+        }
         (self.sink)(&self.vector)?;
         // Pins that were compared in this cycle must be masked again in the next.
         self.vector.functional_pins_changed = self.observes_pins;
@@ -175,6 +178,21 @@ impl<'a, E> Tester<'a, E> {
             }
         }
         self.vector.functional_pins_changed = true;
+    }
+
+    /// An empty wrapper chain leads from `tam_in` straight to `tam_out`. An outer converter reads the
+    /// answer while the word is still arriving, so such bits cannot be compared.
+    fn mask_feedthroughs(&mut self) {
+        let mut other = self.inputs.clone();
+        other.tam_in.iter_mut().for_each(|bit| *bit = !*bit);
+        self.chip.settle(&other);
+        let first = Pins::position(&self.pins.outputs, Signal::TamOut);
+        for (expected, level) in self.vector.expect[first..].iter_mut().zip(self.chip.tam_out()) {
+            if expected != level {
+                *expected = Logic::Unknown;
+            }
+        }
+        self.chip.settle(&self.inputs);
     }
 
     fn record(&mut self) {

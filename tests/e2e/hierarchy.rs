@@ -74,6 +74,17 @@ fn the_inner_chip_gets_its_whole_test() {
 }
 
 #[test]
+fn an_inner_chip_with_more_wires_than_cells_passes_behind_a_converter() {
+    let sandbox = Sandbox::new();
+    let tests = json!([{ "name": "t", "patterns": 4 }]);
+    let wide = json!({ "name": "p", "inputs": 1, "outputs": 1, "width": 7, "tests": tests });
+    write_chip(&sandbox, "a", json!({ "width": 7 }), json!([wide]));
+    let spec = write_chip(&sandbox, "b", json!({ "width": 2 }), json!([holding("a", 2)]));
+    assert_passes(&sandbox, &[&spec], "icarus");
+    assert_catches(&sandbox, &[&spec], "icarus", "inner");
+}
+
+#[test]
 fn chips_nest_three_deep_on_any_tam() {
     let sandbox = Sandbox::new();
     write_chip(
