@@ -31,6 +31,37 @@ impl Chip {
         Self::named(dice, "chip", 5)
     }
 
+    /// Of many random chips, the one with the most of five features that are drawn for it. Mixes that
+    /// one random chip in a thousand has are common here.
+    pub fn crowded(dice: &mut Dice) -> Self {
+        const FEATURES: [&str; 18] = [
+            "\"fastest\": 4",
+            "\"slowest\": 8",
+            "\"rate\": 8",
+            "transparent",
+            "preemptive",
+            "\"abort_on_fail\": true",
+            "power_limit",
+            "\"count\": 2",
+            "jtag",
+            "compression",
+            "falling",
+            "clock_domains",
+            "mega_core",
+            "spare",
+            "self_testing",
+            "logic_bist",
+            "\"auto\"",
+            "second_vector",
+        ];
+        let wanted = [(); 5].map(|()| *dice.pick(&FEATURES));
+        let score = |chip: &Self| {
+            let text = chip.text();
+            wanted.iter().filter(|feature| text.contains(**feature)).count()
+        };
+        (0..200).map(|_| Self::random(dice)).max_by_key(score).unwrap()
+    }
+
     /// The spec, less its empty lists.
     pub fn text(&self) -> String {
         let mut spec = self.spec.clone();

@@ -26,11 +26,16 @@ use self::dice::Dice;
 use crate::harness::{Sandbox, repository};
 
 const USUAL_SEEDS: u64 = 48;
+/// Seeds from here on draw [`Chip::crowded`].
+const CROWDED: u64 = 1_000_000;
+const USUAL_CROWDED_SEEDS: u64 = 6;
 const MOST_DRAWS: usize = 20;
 
 /// Ranges and single seeds, between commas.
 fn seeds() -> Vec<u64> {
-    let Ok(list) = std::env::var("SOCDFT_SEEDS") else { return (0..USUAL_SEEDS).collect() };
+    let Ok(list) = std::env::var("SOCDFT_SEEDS") else {
+        return (0..USUAL_SEEDS).chain(CROWDED..CROWDED + USUAL_CROWDED_SEEDS).collect();
+    };
     let number = |text: &str| text.parse::<u64>().expect("SOCDFT_SEEDS is like 7,100..200");
     let range = |text: &str| match text.split_once("..") {
         Some((first, end)) => number(first)..number(end),
@@ -47,7 +52,8 @@ fn files(chip: &Chip) -> impl Iterator<Item = (String, String)> {
 fn run(seed: u64, limits: &str) -> Option<Vec<String>> {
     let (mut dice, mut refusals) = (Dice::new(seed), Vec::new());
     for _ in 0..MOST_DRAWS {
-        let (chip, sandbox) = (Chip::random(&mut dice), Sandbox::new());
+        let chip = if seed < CROWDED { Chip::random(&mut dice) } else { Chip::crowded(&mut dice) };
+        let sandbox = Sandbox::new();
         files(&chip).for_each(|(name, text)| _ = sandbox.write(&name, text));
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let specs = chip.inner_specs.iter().map(String::as_str).chain(["chip.yaml"]);
